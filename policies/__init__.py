@@ -1,0 +1,1 @@
+"""The built-in routing policies. They use only the public names of `retviz`."""

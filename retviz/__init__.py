@@ -1,0 +1,73 @@
+"""A simulator of the Radially Escaping Targets problem.
+
+The names in `__all__` are the public interface; every submodule is internal. They load on first
+use, so that `retviz --help` does not wait for numpy, numba or pygame.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from retviz.errors import InputError, PolicyError
+    from retviz.files.arrivals import read_arrivals
+    from retviz.runs import simulate
+    from retviz.sim.arrivals import Arrivals
+    from retviz.sim.compiled import compiled
+    from retviz.sim.contract import Command, Policy
+    from retviz.sim.result import Result
+    from retviz.sim.scenario import Scenario
+    from retviz.sim.shapes import Band, Marker, Path, Region, Ring
+    from retviz.sim.view import View
+    from retviz.theory.bounds import Bounds, bounds
+    from retviz.theory.station import best_station
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Arrivals",
+    "Band",
+    "Bounds",
+    "Command",
+    "InputError",
+    "Marker",
+    "Path",
+    "Policy",
+    "PolicyError",
+    "Region",
+    "Result",
+    "Ring",
+    "Scenario",
+    "View",
+    "best_station",
+    "bounds",
+    "compiled",
+    "read_arrivals",
+    "simulate",
+]
+
+_HOMES = {
+    "errors": ("InputError", "PolicyError"),
+    "files.arrivals": ("read_arrivals",),
+    "runs": ("simulate",),
+    "sim.arrivals": ("Arrivals",),
+    "sim.compiled": ("compiled",),
+    "sim.contract": ("Command", "Policy"),
+    "sim.result": ("Result",),
+    "sim.scenario": ("Scenario",),
+    "sim.shapes": ("Band", "Marker", "Path", "Region", "Ring"),
+    "sim.view": ("View",),
+    "theory.bounds": ("Bounds", "bounds"),
+    "theory.station": ("best_station",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"retviz.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'retviz' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

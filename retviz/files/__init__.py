@@ -1,0 +1,1 @@
+"""What retviz reads and writes: arrivals, events, replays and video."""

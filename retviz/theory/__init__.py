@@ -1,0 +1,1 @@
+"""The formulas of the paper, and where they can be relied on."""
