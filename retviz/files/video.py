@@ -1,0 +1,144 @@
+"""Writing rendered frames as an MP4, a GIF or a PNG still."""
+
+import logging
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, islice
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from retviz.errors import InputError
+from retviz.files.output import replacing
+from retviz.limits import MAX_FRAME_PIXELS, MAX_FRAME_SIDE, MIN_FRAME_SIDE
+from retviz.sim.scenario import checked
+
+Frame = NDArray[np.uint8]
+"""C-contiguous, of shape (height, width, 4), in B, G, R, unused order. The writer may keep it."""
+
+Colour = tuple[int, int, int]
+
+FORMATS = (".mp4", ".gif", ".png")
+
+_DEFAULT_FPS = 60.0
+_DEFAULT_GIF_FPS = 25.0
+_MAX_GIF_FPS = 50.0
+_QUEUED_FRAMES = 4
+
+_log = logging.getLogger("retviz")
+
+
+@dataclass(frozen=True)
+class VideoFormat:
+    suffix: str
+    size: tuple[int, int]
+    fps: float
+
+
+class Encoder(Protocol):
+    def write(self, frame: Frame) -> None: ...
+
+    def close(self) -> None:
+        """Finish and release the file. Called even after a failed write."""
+
+
+def video_format(path: Path, size: tuple[int, int], fps: float | None) -> VideoFormat:
+    """Check what is asked for, and adjust it with a notice to what the file type can hold."""
+    suffix = path.suffix.lower()
+    if suffix not in FORMATS:
+        raise InputError(f"Cannot record to {path}: the name must end in .mp4, .gif or .png.")
+    width, height = size
+    if min(size) < MIN_FRAME_SIDE or max(size) > MAX_FRAME_SIDE:
+        raise InputError(
+            f"Each side must be from {MIN_FRAME_SIDE} to {MAX_FRAME_SIDE} pixels, "
+            f"not {width}x{height}."
+        )
+    if width * height > MAX_FRAME_PIXELS:
+        raise InputError(
+            f"A frame of {width}x{height} has {width * height:,} pixels and the limit is "
+            f"{MAX_FRAME_PIXELS:,}."
+        )
+    if fps is None:
+        fps = _DEFAULT_GIF_FPS if suffix == ".gif" else _DEFAULT_FPS
+    fps = checked("frame rate", fps, "from 0.1 to 1000", lambda rate: 0.1 <= rate <= 1000)
+
+    if suffix == ".mp4" and (width % 2 or height % 2):
+        width, height = width - width % 2, height - height % 2
+        _log.warning("MP4 needs even sides, so %dx%d becomes %dx%d.", *size, width, height)
+    if suffix == ".gif" and fps > _MAX_GIF_FPS:
+        fps = _MAX_GIF_FPS
+        _log.warning("Players slow down GIFs above %g frames a second, so this has %g.", fps, fps)
+    return VideoFormat(suffix, (width, height), fps)
+
+
+def write_video(
+    path: Path,
+    format: VideoFormat,
+    frames: Iterable[Frame],
+    samples: Callable[[], Iterable[Frame]],
+    palette_colours: Sequence[Colour] = (),
+) -> int:
+    """Encode `frames` on another thread as they come, and return how many were written.
+
+    A GIF's palette is computed first from `samples()`, and holds `palette_colours` exactly.
+    If `frames` raises, what came before is put in place as a playable file and the exception
+    goes on. With no frames, nothing is written.
+    """
+    open_encoder = _choose_encoder(format, samples, palette_colours)
+    remaining = islice(frames, 1 if format.suffix == ".png" else None)
+    first = next(remaining, None)
+    if first is None:
+        return 0
+    with replacing(path) as scratch:
+        count, interruption = _encode(open_encoder(scratch), chain([first], remaining))
+        if interruption is not None and not count:
+            raise interruption
+    if interruption is not None:
+        raise interruption
+    return count
+
+
+def _choose_encoder(
+    format: VideoFormat, samples: Callable[[], Iterable[Frame]], colours: Sequence[Colour]
+) -> Callable[[Path], Encoder]:
+    # Codecs are slow to import, and checking a format needs none.
+    from retviz.files.encoders import GifEncoder, Mp4Encoder, PngEncoder
+    from retviz.files.palette import choose_palette
+
+    if format.suffix == ".gif":
+        palette = choose_palette(samples(), colours)
+        return partial(GifEncoder, size=format.size, fps=format.fps, palette=palette)
+    if format.suffix == ".mp4":
+        return partial(Mp4Encoder, size=format.size, fps=format.fps)
+    return PngEncoder
+
+
+def _encode(encoder: Encoder, frames: Iterable[Frame]) -> tuple[int, BaseException | None]:
+    """Return the count written, and what cut `frames` short. Only the encoder's errors raise."""
+    queued: deque[Future[None]] = deque()
+    count, interruption = 0, None
+    with ThreadPoolExecutor(max_workers=1, thread_name_prefix="retviz-encoder") as thread:
+        try:
+            for frame in frames:
+                queued.append(thread.submit(encoder.write, frame))
+                count += 1
+                if len(queued) > _QUEUED_FRAMES:
+                    if queued[0].exception():  # Waits, so the queue stays short.
+                        break
+                    queued.popleft()
+        except BaseException as error:  # Ctrl-C can land in the wait as well as in `frames`.
+            interruption = error
+        closing = thread.submit(encoder.close)
+        while not closing.done():
+            try:
+                closing.exception()
+            except BaseException as error:  # An impatient Ctrl-C must not cost the recording.
+                interruption = interruption or error
+    for step in (*queued, closing):
+        step.result()
+    return count, interruption
