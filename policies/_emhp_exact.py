@@ -26,7 +26,7 @@ def _held_karp(
     following: NDArray[np.int32],
     order: NDArray[np.int32],
 ) -> None:
-    """Fill `order`. `remaining[subset, node]` is the least length from node via subset to node 1."""
+    """Fill `order`. `remaining[subset, node]` is the least length on to node 1 via subset."""
     count = len(order)
     for node in range(count + 2):
         remaining[0, node] = gaps[node, 1]

@@ -1,43 +1,56 @@
-"""A first tour: take edges shortest first, unless one would make a branch or an early cycle."""
+"""A first tour: greedy fragments, strung together along a path through their midpoints.
+
+Joining the fragments greedily too would often go out along a narrow band and back again, which
+local search cannot mend.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from policies._emhp_neighbours import neighbour_lists
 from retviz import compiled
 
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+Indices = NDArray[np.uint32]
+
 _UNLINKED = -1
+_NEIGHBOURS_USED = 4
 
 
 def greedy_tour(
-    nodes: NDArray[np.float64], neighbours: NDArray[np.int32], distances: NDArray[np.float64]
-) -> NDArray[np.int32]:
-    """Return a closed tour of the nodes in which 0 and 1 are adjacent."""
+    nodes: Floats,
+    neighbours: Indices,
+    distances: Floats,
+    plan: Callable[[Floats, Floats, Floats], NDArray[np.intp]],
+) -> Indices:
+    """Return a closed tour of the nodes in which 0 and 1 are adjacent.
+
+    `plan(points, start, end)` orders the midpoints, which are fewer than the nodes.
+    """
     links = np.full((len(nodes), 2), _UNLINKED, np.int32)
     far_end = np.arange(len(nodes), dtype=np.int32)
-    loose = far_end.copy()
-    links[:2, 0] = far_end[:2] = 1, 0
-    while True:
-        rows, columns = np.nonzero(np.isfinite(distances))
-        by_length = np.argsort(distances[rows, columns], kind="stable")
-        _link(loose[rows][by_length], loose[neighbours[rows, columns]][by_length], links, far_end)
-        loose = loose[links[loose, 1] == _UNLINKED]
-        if len(loose) == 2:
-            break
-        # The ends of the fragments have used up their neighbours, so look among the other ends.
-        neighbours, distances = neighbour_lists(nodes[loose])
+    links[0], links[1] = 1, 0  # Full, so that the path's two ends join no fragment.
+    by_length = np.argsort(distances[:, :_NEIGHBOURS_USED], axis=None, kind="stable")
+    tails = (by_length // _NEIGHBOURS_USED).astype(np.int32)
+    heads = neighbours[:, :_NEIGHBOURS_USED].ravel()[by_length].astype(np.int32)
+    _link(tails, heads, links, far_end)
 
-    tour = np.empty(len(nodes), np.int32)
-    _follow(links, int(loose[0]), tour)
+    ends = np.flatnonzero((links[:, 1] == _UNLINKED) & (far_end >= np.arange(len(nodes))))
+    midpoints = (nodes[ends] + nodes[far_end[ends]]) / 2
+    order = plan(midpoints, nodes[0], nodes[1])
+    tour = np.empty(len(nodes), np.uint32)
+    _string_together(nodes, ends[order], links, far_end, tour)
     return tour
 
 
 @compiled
 def _link(
-    tails: NDArray[np.int32],
-    heads: NDArray[np.int32],
-    links: NDArray[np.int32],
-    far_end: NDArray[np.int32],
+    tails: Ints,
+    heads: Ints,
+    links: Ints,
+    far_end: Ints,
 ) -> None:
     """Take each edge that joins two fragments. `far_end` pairs the ends of each fragment."""
     for edge in range(len(tails)):
@@ -50,8 +63,21 @@ def _link(
 
 
 @compiled
-def _follow(links: NDArray[np.int32], node: int, tour: NDArray[np.int32]) -> None:
-    previous = _UNLINKED
-    for place in range(len(tour)):
-        tour[place] = node
-        previous, node = node, links[node, 1 if links[node, 0] == previous else 0]
+def _string_together(
+    nodes: Floats, ends: NDArray[np.intp], links: Ints, far_end: Ints, tour: Indices
+) -> None:
+    """Fill `tour` with 1, 0 and the fragment at each of `ends`, entered at its nearer end."""
+    tour[0], tour[1] = 1, 0
+    place, previous = 2, 0
+    for node in ends:
+        other = far_end[node]
+        x, y = nodes[previous, 0], nodes[previous, 1]
+        dx, dy = nodes[node, 0] - x, nodes[node, 1] - y
+        far_dx, far_dy = nodes[other, 0] - x, nodes[other, 1] - y
+        if far_dx * far_dx + far_dy * far_dy < dx * dx + dy * dy:
+            node = other
+        previous = _UNLINKED
+        while node != _UNLINKED:
+            tour[place] = node
+            place += 1
+            previous, node = node, links[node, 1 if links[node, 0] == previous else 0]

@@ -10,12 +10,15 @@ from retviz import compiled
 _NEAREST = 5
 _WIDTH = _NEAREST + 4
 _LEAF_POINTS = 12
+# A quadrant's point may be this much off the nearest, in squared distance. Across a ring a great
+# many are almost equally near, and telling them apart is slow.
+_QUADRANT_SLACK = 2.0
 
 
-def neighbour_lists(points: NDArray[np.float64]) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+def neighbour_lists(points: NDArray[np.float64]) -> tuple[NDArray[np.uint32], NDArray[np.float64]]:
     """Return each point's neighbours and their distances, nearest first, padded with infinity.
 
-    They are its few nearest points and the nearest in each quadrant, which link up clusters.
+    They are its few nearest points and a near one in each quadrant, which link up clusters.
     """
     count = len(points)
     members = np.arange(count, dtype=np.int32)
@@ -24,7 +27,7 @@ def neighbour_lists(points: NDArray[np.float64]) -> tuple[NDArray[np.int32], NDA
     boxes = np.empty((2 * count, 4))
     _build_tree(arranged, members, cells, boxes)
 
-    neighbours = np.zeros((count, _WIDTH), np.int32)
+    neighbours = np.zeros((count, _WIDTH), np.uint32)
     squares = np.full((count, _WIDTH), np.inf)
     _search_tree(arranged, members, cells, boxes, np.empty(count, np.int32), neighbours, squares)
     return neighbours, np.sqrt(squares, out=squares)
@@ -81,7 +84,7 @@ def _search_tree(
     cells: NDArray[np.int32],
     boxes: NDArray[np.float64],
     stack: NDArray[np.int32],
-    neighbours: NDArray[np.int32],
+    neighbours: NDArray[np.uint32],
     squares: NDArray[np.float64],
 ) -> None:
     """Fill `neighbours` and their squared distances. A row's last four slots are the quadrants."""
@@ -96,12 +99,13 @@ def _search_tree(
             dx = left if left > 0 else right if right < 0 else 0.0
             dy = bottom if bottom > 0 else top if top < 0 else 0.0
             square = dx * dx + dy * dy
+            slack = _QUADRANT_SLACK * square
             if not (
                 (square < squares[row, _NEAREST - 1])
-                | (square < squares[row, _NEAREST]) & (left < 0) & (bottom < 0)
-                | (square < squares[row, _NEAREST + 1]) & (right >= 0) & (bottom < 0)
-                | (square < squares[row, _NEAREST + 2]) & (left < 0) & (top >= 0)
-                | (square < squares[row, _NEAREST + 3]) & (right >= 0) & (top >= 0)
+                | (slack < squares[row, _NEAREST]) & (left < 0) & (bottom < 0)
+                | (slack < squares[row, _NEAREST + 1]) & (right >= 0) & (bottom < 0)
+                | (slack < squares[row, _NEAREST + 2]) & (left < 0) & (top >= 0)
+                | (slack < squares[row, _NEAREST + 3]) & (right >= 0) & (top >= 0)
             ):
                 continue
 

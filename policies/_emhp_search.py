@@ -5,10 +5,13 @@ end. A step adds (t2, t3), removes (t3, t4), adds (t4, t5) and removes (t5, t6),
 the new t2. Each step is a few *flips* of a range of ranks. Flips are only noted while a chain of
 steps is explored, and the tour is rearranged once a chain is known to shorten it.
 
-Nodes 0 and 1 are the two ends of the wanted path, and the edge between them is never removed.
+Nodes 0 and 1 are the two ends of the wanted path, and the edge between them is never removed. They
+are the only two nodes whose sum is 1.
 """
 
 import math
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,32 +20,46 @@ from retviz import compiled
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
+# Unsigned, which spares the compiled code a test for a negative index at each use.
+Indices = NDArray[np.uint32]
+# Keeps numba from compiling a kernel once for each integer type and literal that reaches it.
+_int64 = cast(Callable[[Any], int], np.int64)
 
-_MAX_STEPS = 5
-_MAX_FLIPS = 3 * _MAX_STEPS
+_MAX_STEPS = 8
+_BASE_KICKS = 10
+_POINTS_PER_KICK = 25
 _KICK_SPAN = 30
 _JOURNAL_ROWS = 1024
+_LEHMER_FACTOR, _LEHMER_MODULUS = 48271, 2**31 - 1
 # Above the rounding error of a chain, for nodes that are scaled to unit size.
 _LEAST_GAIN = 1e-13
 
 
-def improve(nodes: Floats, neighbours: Ints, distances: Floats, tour: Ints, kicks: int) -> None:
-    """Shorten the closed `tour` in place: descend, then try `kicks` times to do better."""
+def improve(
+    nodes: Floats, neighbours: Indices, distances: Floats, tour: Indices, effort: float
+) -> None:
+    """Shorten the closed `tour` in place. More effort buys longer chains and more kicks."""
     count = len(tour)
-    places = np.empty(count, np.int32)
+    steps = min(1 + math.ceil(effort), _MAX_STEPS)
+    places = np.empty(count, np.uint32)
     places[tour] = np.arange(count)
+    # The kernels allocate nothing, because allocation is slow to compile.
+    former = np.full((count, 3), -1, np.int32)
+    former[:, 0] = 0
     _iterate(
         nodes,
         neighbours,
         distances,
         tour,
         places,
-        kicks,
-        tour.copy(),
-        np.ones(count, np.bool_),
-        np.empty((_MAX_FLIPS, 2), np.int32),
-        np.empty(4 * _MAX_STEPS + 8, np.int32),
-        np.empty((_JOURNAL_ROWS, 2), np.int32),
+        steps,
+        kicks=math.ceil(effort * (_BASE_KICKS + count / _POINTS_PER_KICK)),
+        queue=tour.copy(),
+        queued=np.ones(count, np.bool_),
+        former=former,
+        flips=np.empty((3 * _MAX_STEPS, 2), np.int32),
+        touched=np.empty(4 * _MAX_STEPS + 2, np.uint32),
+        journal=np.empty((_JOURNAL_ROWS, 2), np.int32),
     )
 
 
@@ -54,11 +71,13 @@ def _gap(nodes: Floats, a: int, b: int) -> float:
 
 @compiled
 def _wrapped(place: int, count: int) -> int:
-    return place + count * (place < 0) - count * (place >= count)
+    """Return `place` modulo `count`, given that it is less than one lap out."""
+    place = place + count if place < 0 else place - count if place >= count else place
+    return _int64(np.uint32(place))
 
 
 @compiled
-def _rank_of(node: int, places: Ints, origin: int, way: int, flips: Ints, noted: int) -> int:
+def _rank_of(node: int, places: Indices, origin: int, way: int, flips: Ints, noted: int) -> int:
     rank = _wrapped((places[node] - origin) * way, len(places))
     for flip in range(noted):
         low, high = flips[flip, 0], flips[flip, 1]
@@ -67,37 +86,40 @@ def _rank_of(node: int, places: Ints, origin: int, way: int, flips: Ints, noted:
 
 
 @compiled
-def _node_at(rank: int, tour: Ints, origin: int, way: int, flips: Ints, noted: int) -> int:
+def _node_at(rank: int, tour: Indices, origin: int, way: int, flips: Ints, noted: int) -> int:
     for flip in range(noted - 1, -1, -1):
         low, high = flips[flip, 0], flips[flip, 1]
         rank = low + high - rank if (low <= rank) & (rank <= high) else rank
-    return np.int64(tour[_wrapped(origin + way * rank, len(tour))])
+    return _int64(tour[_wrapped(origin + way * rank, len(tour))])
 
 
 @compiled
 def _find_chain(
     nodes: Floats,
-    neighbours: Ints,
+    neighbours: Indices,
     distances: Floats,
-    tour: Ints,
-    places: Ints,
+    tour: Indices,
+    places: Indices,
     origin: int,
     way: int,
+    steps: int,
     flips: Ints,
-    touched: Ints,
+    touched: Indices,
 ) -> tuple[float, int, int]:
     """Seek an improving chain from t2 = tour[origin], with ranks rising in the direction `way`.
 
-    Returns the gain, 0 if there is none, and how much of `flips` and `touched` it filled.
+    Each step takes the first move that shortens the tour, or else the one with most gain so far.
+    Returns the gain, and how many `flips` and `touched` nodes it wrote; all 0 if it finds none.
+    The touched nodes come in pairs, one for each added edge.
     """
     last = len(tour) - 1
-    t1 = np.int64(tour[_wrapped(origin - way, len(tour))])
-    t2 = np.int64(tour[origin])
-    noted = np.int64(0)
+    t1 = _int64(tour[_wrapped(origin - way, len(tour))])
+    t2 = _int64(tour[origin])
+    noted = _int64(0)
     if t1 + t2 == 1:
         return 0.0, 0, 0
     gain = _gap(nodes, t1, t2)
-    for step in range(_MAX_STEPS):
+    for step in range(steps):
         best, closes = 0.0, False
         best3 = best4 = best5 = best6 = t2
         rank3 = rank4 = rank5 = rank6 = 0
@@ -105,7 +127,7 @@ def _find_chain(
             gain1 = gain - distances[t2, i]
             if gain1 <= 0 or closes:
                 break
-            t3 = np.int64(neighbours[t2, i])
+            t3 = _int64(neighbours[t2, i])
             r3 = _rank_of(t3, places, origin, way, flips, noted)
             if r3 == 1 or r3 == last:
                 continue
@@ -123,7 +145,7 @@ def _find_chain(
                     gain3 = gain2 - distances[t4, j]
                     if gain3 <= 0 or closes:
                         break
-                    t5 = np.int64(neighbours[t4, j])
+                    t5 = _int64(neighbours[t4, j])
                     r5 = _rank_of(t5, places, origin, way, flips, noted)
                     if r5 == r4 - 1 or r5 == r4 + 1 or (r4 > r3 and r5 > r3):
                         continue
@@ -172,12 +194,13 @@ def _find_chain(
 
 
 @compiled
-def _reverse(tour: Ints, places: Ints, low: int, size: int) -> None:
+def _reverse(tour: Indices, places: Indices, low: int, size: int) -> None:
+    """Reverse `size` nodes from place `low`, which may run past the end of the array."""
     count = len(tour)
     high = _wrapped(low + size - 1, count)
     for _ in range(size // 2):
-        a, b = tour[low], tour[high]
-        tour[low], tour[high] = b, a
+        a, b = tour[np.uint64(low)], tour[np.uint64(high)]
+        tour[np.uint64(low)], tour[np.uint64(high)] = b, a
         places[a], places[b] = high, low
         low = low + 1 if low + 1 < count else 0
         high = high - 1 if high else count - 1
@@ -185,8 +208,8 @@ def _reverse(tour: Ints, places: Ints, low: int, size: int) -> None:
 
 @compiled
 def _apply(
-    tour: Ints,
-    places: Ints,
+    tour: Indices,
+    places: Indices,
     origin: int,
     way: int,
     flips: Ints,
@@ -209,77 +232,112 @@ def _apply(
 
 
 @compiled
+def _draw_kick(
+    nodes: Floats, tour: Indices, origin: int, draw: int, flips: Ints, touched: Indices
+) -> float:
+    """Note a double bridge, which turns three short runs A B C from `origin` into C B A.
+
+    Returns its gain, or minus infinity if it would part nodes 0 and 1.
+    """
+    count = len(tour)
+    span = _KICK_SPAN if count - 1 > 3 * _KICK_SPAN else (count - 2) // 3
+    rank = 0
+    for run in range(3):
+        flips[run, 0], flips[run, 1] = rank, rank + draw % span
+        rank += draw % span + 1
+        draw //= span
+    flips[3, 0], flips[3, 1] = 0, rank - 1
+    for cut in range(4):
+        place = origin + (flips[cut, 0] if cut < 3 else rank)
+        touched[2 * cut] = tour[_wrapped(place - 1, count)]
+        touched[2 * cut + 1] = tour[_wrapped(place, count)]
+
+    gain = 0.0
+    for cut in range(4):
+        before, after = _int64(touched[2 * cut]), _int64(touched[2 * cut + 1])
+        if before + after == 1:
+            return -math.inf
+        new_after = _int64(touched[(2 * cut + 5) % 8])
+        gain += _gap(nodes, before, after) - _gap(nodes, before, new_after)
+    return gain
+
+
+@compiled
 def _iterate(
     nodes: Floats,
-    neighbours: Ints,
+    neighbours: Indices,
     distances: Floats,
-    tour: Ints,
-    places: Ints,
+    tour: Indices,
+    places: Indices,
+    steps: int,
     kicks: int,
-    queue: Ints,
+    queue: Indices,
     queued: NDArray[np.bool_],
+    former: Ints,
     flips: Ints,
-    touched: Ints,
+    touched: Indices,
     journal: Ints,
 ) -> None:
-    count = len(tour)
-    span = _KICK_SPAN if 3 * _KICK_SPAN < count - 1 else (count - 2) // 3
-    head, waiting, state = 0, count, 1
-    for kick in range(kicks + 1):
-        rows = np.int64(0)
-        total = 0.0
-        if kick:
-            state = state * 48271 % 2147483647
-            origin = state % count
-            rank = 0
-            pinned = False
-            for cut in range(4):
-                a = np.int64(tour[_wrapped(origin + rank - 1, count)])
-                b = np.int64(tour[_wrapped(origin + rank, count)])
-                touched[2 * cut], touched[2 * cut + 1] = a, b
-                pinned |= a + b == 1
-                total += _gap(nodes, a, b)
-                if cut < 3:
-                    state = state * 48271 % 2147483647
-                    flips[cut, 0], flips[cut, 1] = rank, rank + state % span
-                    rank += state % span + 1
-            if pinned:
-                continue
-            flips[3, 0], flips[3, 1] = 0, rank - 1
-            for cut in range(4):
-                total -= _gap(
-                    nodes, np.int64(touched[2 * cut]), np.int64(touched[(2 * cut + 5) % 8])
-                )
-            _apply(tour, places, origin, np.int64(1), flips, np.int64(4), journal, rows)
-            rows += 4
-            for k in range(8):
-                if not queued[touched[k]]:
-                    queued[touched[k]] = True
-                    queue[_wrapped(head + waiting, count)] = touched[k]
-                    waiting += 1
+    """Run round 0, a descent from every node, then a round of kick and descent for each kick.
 
-        while waiting:
+    A round that lengthens the tour is undone from the journal.
+    `former[node]` is the last round that touched the node, and its two tour neighbours before it.
+    """
+    count = len(tour)
+    head, waiting, draw = 0, count, 1
+    for kick in range(kicks + 1):
+        total, rows = 0.0, _int64(0)
+        gain, origin, way, noted, ends = 0.0, 0, 1, _int64(0), 0
+        if kick:
+            draw = draw * _LEHMER_FACTOR % _LEHMER_MODULUS
+            origin = draw % count
+            draw = draw * _LEHMER_FACTOR % _LEHMER_MODULUS
+            gain, noted, ends = _draw_kick(nodes, tour, origin, draw, flips, touched), 4, 8
+            if gain == -math.inf:
+                continue
+
+        while noted or waiting:
+            if noted:
+                for k in range(ends):
+                    node = touched[k]
+                    if former[node, 0] != kick:
+                        former[node, 0] = kick
+                        former[node, 1] = tour[_wrapped(places[node] - 1, count)]
+                        former[node, 2] = tour[_wrapped(places[node] + 1, count)]
+                    if not queued[node]:
+                        queued[node] = True
+                        queue[_wrapped(head + waiting, count)] = node
+                        waiting += 1
+                _apply(tour, places, origin, way, flips, noted, journal, rows)
+                total += gain
+                rows += noted if kick else 0  # Round 0 is never undone.
+                noted = 0
+
             node = queue[head]
             head, waiting = _wrapped(head + 1, count), waiting - 1
             queued[node] = False
-            if rows + _MAX_FLIPS > _JOURNAL_ROWS:
+            if rows + len(flips) > len(journal):  # No room to undo another chain.
                 continue
+            origin = _int64(places[node])
             for way in range(-1, 2, 2):
-                origin = np.int64(places[node])
-                gain, noted, ends = _find_chain(
-                    nodes, neighbours, distances, tour, places, origin, way, flips, touched
-                )
-                if gain > 0:
-                    total += gain
-                    _apply(tour, places, origin, way, flips, noted, journal, rows)
-                    rows += noted if kick else 0
-                    for k in range(ends):
-                        if not queued[touched[k]]:
-                            queued[touched[k]] = True
-                            queue[_wrapped(head + waiting, count)] = touched[k]
-                            waiting += 1
-                    break
+                # An edge that was there before the kick has already been tried.
+                other = tour[_wrapped(origin - way, count)]
+                if other != former[node, 1] and other != former[node, 2]:
+                    gain, noted, ends = _find_chain(
+                        nodes,
+                        neighbours,
+                        distances,
+                        tour,
+                        places,
+                        origin,
+                        way,
+                        steps,
+                        flips,
+                        touched,
+                    )
+                    if noted:
+                        break
 
         if total < 0:
             for row in range(rows - 1, -1, -1):
-                _reverse(tour, places, np.int64(journal[row, 0]), np.int64(journal[row, 1]))
+                _reverse(tour, places, _int64(journal[row, 0]), _int64(journal[row, 1]))
