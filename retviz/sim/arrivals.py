@@ -88,5 +88,5 @@ class PoissonStream:
         r = scenario.radius * np.sqrt(area)
         table = np.array([time, r, math.tau * turn])
         if time[0] < 0:
-            return table[:, time + (scenario.radius - r) / scenario.speed > 0]
+            return table[:, scenario.deadline(time, r) > 0]
         return table

@@ -4,9 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
+from typing import TYPE_CHECKING
 
 from retviz.errors import InputError
 from retviz.limits import MAX_POPULATION
+
+if TYPE_CHECKING:
+    from retviz.sim.arrivals import Floats
 
 
 def checked(name: str, value: object, allowed: str, test: Callable[[float], bool]) -> float:
@@ -69,3 +73,7 @@ class Scenario:
     def population(self) -> float:
         """λD/3v, the mean number of targets on a disk that nobody serves."""
         return self.rate * self.crossing_time / 3
+
+    def deadline(self, time: "Floats", r: "Floats") -> "Floats":
+        """When targets at radii `r` at `time` reach the boundary."""
+        return time + (self.radius - r) / self.speed

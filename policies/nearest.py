@@ -1,0 +1,23 @@
+"""A greedy baseline."""
+
+from policies._script import Script, Scripted, at_radius, chase
+from retviz import Scenario, View, best_station
+
+
+class Nearest(Scripted):
+    """Nearest: catch whichever target can be caught soonest.
+
+    With none capturable, it moves radially toward radius x* and looks again at each arrival.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._station = best_station(scenario)[0]
+        self.start = (self._station, 0.0)
+
+    def script(self, view: View) -> Script:
+        while True:
+            if len(soonest := view.soonest()):
+                yield from chase(view, soonest[0])
+                continue
+            home = view.go_to(at_radius(view, self._station), wake_on_arrival=True)
+            yield home if any(home.velocity) else view.wait()

@@ -1,0 +1,42 @@
+"""Stay-at-Center, for light load."""
+
+import math
+
+from policies._script import Script, Scripted, chase, complete
+from retviz import Marker, Scenario, View, best_station, bounds
+
+
+class StayAtCenter(Scripted):
+    """Stay-at-Center: wait at the best station, catch what appears within reach, and go back.
+
+    Algorithm 1 of the paper. The station is (x*, 0). Targets that appear while the vehicle is
+    away are ignored, unless `backlog` is true: then those still capturable on its return are
+    served too, oldest first.
+    """
+
+    def __init__(self, scenario: Scenario, backlog: bool = False) -> None:
+        self.start = (best_station(scenario)[0], 0.0)
+        self._scenario = scenario
+        self._backlog = backlog
+
+    def script(self, view: View) -> Script:
+        while True:
+            while (target := self._first_capturable(view)) is None:
+                yield view.wait()
+            yield from chase(view, target)
+            yield from complete(view, view.go_to(self.start))
+            if not self._backlog:
+                yield view.wait()
+
+    def guarantee(self) -> float | None:
+        """Theorem 4.1, which is proved without the backlog."""
+        return None if self._backlog else bounds(self._scenario).reliable("sac_bound")
+
+    def overlay(self, view: View) -> list[Marker]:
+        return [Marker(self.start, "station")]
+
+    def _first_capturable(self, view: View) -> int | None:
+        for target in view.ids.tolist() if self._backlog else view.newcomers:
+            if view.intercept_time(target) < math.inf:
+                return target
+        return None

@@ -1,0 +1,56 @@
+"""Sector-wise, for moderate load."""
+
+import math
+
+import numpy as np
+
+from policies._script import Script, Scripted, at_radius, chase, complete
+from retviz import Region, Ring, Scenario, View, bounds
+
+# Keeps a target on the vehicle's own ray from being rounded to a full turn away.
+_ANGLE_SLACK = 1e-12
+
+
+class SectorWise(Scripted):
+    """Sector-wise: circle the disk counterclockwise, catching the next target in a sector ahead.
+
+    Algorithm 2 of the paper. From radius X = D√(1−v²), the sector holds the targets at a
+    counterclockwise separation θ < π/2 with r ≤ X cos θ. The vehicle catches the one of least θ,
+    moves radially back to X, and waits W = max(0, X(1/4v − √2)).
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._ring = scenario.radius * math.sqrt(1 - scenario.speed**2)
+        self._rest = max(0.0, self._ring * (1 / (4 * scenario.speed) - math.sqrt(2)))
+        self._angle = 0.0
+        self.start = (self._ring, 0.0)
+
+    def script(self, view: View) -> Script:
+        self._angle = 0.0
+        while True:
+            while (target := self._next_in_sector(view)) is None:
+                yield view.wait()
+            yield from chase(view, target)
+            x, y = at_radius(view, self._ring)
+            self._angle = math.atan2(y, x)
+            yield from complete(view, view.go_to((x, y)))
+            yield from complete(view, view.wait(view.time + self._rest, wake_on_arrival=False))
+
+    def guarantee(self) -> float | None:
+        """Theorem 4.4, where it applies and holds."""
+        return bounds(self._scenario).reliable("sw_theorem_bound")
+
+    def overlay(self, view: View) -> list[Ring | Region]:
+        separation = np.linspace(0, math.pi / 2, 49)
+        edge = self._ring * np.cos(separation) * np.exp(1j * (self._angle + separation))
+        sector = np.column_stack([edge.real, edge.imag])
+        return [Region(sector, "sector"), Ring(self._ring, "ring")]
+
+    def _next_in_sector(self, view: View) -> int | None:
+        separation = (view.angles - (self._angle - _ANGLE_SLACK)) % math.tau
+        if not len(separation):
+            return None
+        separation[view.radii > self._ring * np.cos(separation)] = math.inf
+        first = separation.argmin()
+        return int(view.ids[first]) if separation[first] < math.pi / 2 else None

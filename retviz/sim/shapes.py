@@ -1,0 +1,91 @@
+"""Plain shapes, in world coordinates, with which a policy shows its reasoning.
+
+A shape's `label` names it in the legend.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from retviz.errors import InputError
+from retviz.sim.arrivals import Floats
+
+_LONGEST_LABEL = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """The one form in which every shape is traced, stored and drawn."""
+
+    kind: str
+    numbers: Floats
+    label: str
+
+    def __post_init__(self) -> None:
+        columns = {"marker": 2, "ring": 3, "band": 2, "region": 2, "path": 3}.get(self.kind)
+        try:
+            numbers = np.array(self.numbers, dtype=np.float64, order="C")
+        except (TypeError, ValueError):
+            numbers = np.empty(0)
+        well_formed = numbers.ndim == 2 and numbers.shape[1] == columns
+        if not well_formed or (self.kind not in ("region", "path") and len(numbers) != 1):
+            raise InputError(f"A {self.kind} needs numbers, with each point as (x, y).")
+        # A path that is never passed has infinite times.
+        if np.isnan(numbers).any() or np.isinf(numbers[:, : 2 if self.kind == "path" else 3]).any():
+            raise InputError(f"A {self.kind} needs finite numbers.")
+        object.__setattr__(self, "numbers", numbers)
+        object.__setattr__(self, "label", str(self.label)[:_LONGEST_LABEL])
+
+    def same_as(self, other: "Shape") -> bool:
+        return self is other or (
+            (self.kind, self.label) == (other.kind, other.label)
+            and np.array_equal(self.numbers, other.numbers)
+        )
+
+
+class Marker(Shape):
+    """A place, such as a station."""
+
+    def __init__(self, point: ArrayLike, label: str = "") -> None:
+        super().__init__("marker", [point], label)  # type: ignore[arg-type]
+
+
+class Ring(Shape):
+    """A dashed circle."""
+
+    def __init__(
+        self, radius: float, label: str = "", *, center: tuple[float, float] = (0.0, 0.0)
+    ) -> None:
+        super().__init__("ring", [(*center, radius)], label)  # type: ignore[arg-type]
+
+
+class Band(Shape):
+    """The shaded annulus between two radii."""
+
+    def __init__(self, inner: float, outer: float, label: str = "") -> None:
+        super().__init__("band", [(inner, outer)], label)  # type: ignore[arg-type]
+
+
+class Region(Shape):
+    """A shaded polygon."""
+
+    def __init__(self, points: ArrayLike, label: str = "") -> None:
+        super().__init__("region", points if np.size(points) else np.empty((0, 2)), label)  # type: ignore[arg-type]
+
+
+class Path(Shape):
+    """A line through `points`.
+
+    Given the `times` at which the vehicle will reach them, it is drawn from the vehicle through
+    the points still ahead.
+    """
+
+    def __init__(
+        self, points: ArrayLike, label: str = "", *, times: ArrayLike | None = None
+    ) -> None:
+        corners = np.asarray(points, dtype=np.float64) if np.size(points) else np.empty((0, 2))
+        reached = np.full(len(corners), np.inf) if times is None else np.asarray(times)
+        if reached.shape != (len(corners),):
+            raise InputError("A path needs one time for each point.")
+        super().__init__("path", np.column_stack([corners, reached]), label)

@@ -1,0 +1,178 @@
+"""The record of a run, from which any moment can be drawn without its policy."""
+
+import math
+import threading
+from array import array
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+
+import numpy as np
+
+from retviz.sim import motion
+from retviz.sim.motion import Floats
+from retviz.sim.pool import Pool
+from retviz.sim.result import Result, summarise
+from retviz.sim.setup import Setup
+from retviz.sim.shapes import Shape
+from retviz.sim.tally import Tally
+
+LEG_FIELDS = 7
+"""time, x, y, vx, vy, and the aim's x and y (NaN for none)."""
+
+_SHAPE_OVERHEAD_BYTES = 500
+_OVERLAY_OVERHEAD_BYTES = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Moment:
+    """Everything that a picture of one instant shows, in world coordinates."""
+
+    time: float
+    position: tuple[float, float]
+    heading: tuple[float, float] | None
+    aim: tuple[float, float] | None
+    targets: Floats
+    """Rows (x, y, 1 if capturable else 0)."""
+    capturable_outline: Floats
+    trail: Floats
+    """Rows (time, x, y), ending at the vehicle."""
+    outcomes: Floats
+    """Recent ones, as rows (id, 1 if captured else 0, time, x, y)."""
+    shapes: tuple[Shape, ...]
+    tally: Tally
+
+
+class Trace:
+    """Targets, the vehicle's legs and the policy's shapes from time `start` to `end`.
+
+    One thread may write it while another reads.
+    """
+
+    def __init__(self, setup: Setup, policy: str) -> None:
+        self.setup = setup
+        self.policy = policy
+        self.guarantee: float | None = None
+        self.failure: str | None = None
+        self.start = 0.0
+        self.end = -math.inf
+        self.pools: list[tuple[Pool, Tally]] = []
+        """Each with the tally of all before it."""
+        self.legs = array("d")
+        self.overlays: list[tuple[float, tuple[Shape, ...]]] = []
+        self.legend: dict[tuple[str, str], float] = {}
+        """When each labelled (kind, label) of shape was first shown."""
+        self.lock = threading.RLock()
+        self._last_leg: tuple[float, float, tuple[float, float] | None] | None = None
+        self._pool_bytes = 0
+        self._overlay_bytes = 0
+
+    def add_pool(self, pool: Pool, earlier: Tally) -> None:
+        with self.lock:
+            self.pools.append((pool, earlier))
+            self._pool_bytes += pool.table.nbytes + earlier.counts.nbytes
+
+    def add_leg(
+        self, leg: tuple[float, float, float, float, float], aim: tuple[float, float] | None
+    ) -> None:
+        if (leg[3], leg[4], aim) != self._last_leg:
+            self._last_leg = (leg[3], leg[4], aim)
+            with self.lock:
+                self.legs.extend((*leg, *(aim or (math.nan, math.nan))))
+
+    def add_overlay(self, time: float, shapes: tuple[Shape, ...]) -> None:
+        previous = self.overlays[-1][1] if self.overlays else ()
+        if len(shapes) == len(previous) and all(map(Shape.same_as, shapes, previous)):
+            return
+        with self.lock:
+            self.overlays.append((time, shapes))
+            self._overlay_bytes += _overlay_bytes(shapes)
+            for shape in shapes:
+                if shape.label and len(self.legend) < 8:
+                    self.legend.setdefault((shape.kind, shape.label), time)
+
+    def reach(self, time: float) -> None:
+        self.end = time
+
+    @property
+    def nbytes(self) -> int:
+        return self._pool_bytes + self._overlay_bytes + len(self.legs) * self.legs.itemsize
+
+    def forget_before(self, time: float) -> None:
+        with self.lock:
+            self.start = time = max(self.start, min(time, self.end))
+            for pool, earlier in self.pools[: self._pool_at(time)]:
+                self._pool_bytes -= pool.table.nbytes + earlier.counts.nbytes
+            del self.pools[: self._pool_at(time)]
+            del self.legs[: self._leg_at(time) * LEG_FIELDS]
+            stale = max(self._overlay_at(time), 0)
+            self._overlay_bytes -= sum(_overlay_bytes(s) for _, s in self.overlays[:stale])
+            del self.overlays[:stale]
+
+    def result(self, time: float) -> Result:
+        """What a headless run of this duration gives."""
+        with self.lock:
+            time = self._clamp(time)
+            pool, earlier = self.pools[self._pool_at(time)]
+        return summarise(self.policy, self.setup, pool, earlier.plus(pool, time))
+
+    def moment(self, time: float, trail_span: float, outcome_span: float) -> Moment:
+        """The state at `time`, or at the nearest time that the trace holds."""
+        with self.lock:
+            time = self._clamp(time)
+            since = max(time - trail_span, self.start)
+            first, last = self._leg_at(since), self._leg_at(time)
+            legs = np.array(self.legs[first * LEG_FIELDS : (last + 1) * LEG_FIELDS])
+            pools = self.pools[self._pool_at(time - outcome_span) : self._pool_at(time) + 1]
+            overlay = self._overlay_at(time)
+            shapes = self.overlays[overlay][1] if overlay >= 0 else ()
+
+        legs = legs.reshape(-1, LEG_FIELDS)
+        times = np.append(legs[:, 0].clip(since), time)
+        along = np.vstack([legs, legs[-1]])
+        trail = np.column_stack(
+            [times, along[:, 1:3] + along[:, 3:5] * (times - along[:, 0])[:, None]]
+        )
+        _, x, y = trail[-1].tolist()
+        _, _, _, vx, vy, aim_x, aim_y = legs[-1].tolist()
+        speed = math.hypot(vx, vy)
+        scenario = self.setup.scenario
+        physics = (scenario.speed, scenario.radius, scenario.capture_radius)
+        pool, earlier = pools[-1]
+        return Moment(
+            time=time,
+            position=(x, y),
+            heading=(vx / speed, vy / speed) if speed > 1e-6 else None,
+            aim=None if math.isnan(aim_x) else (aim_x, aim_y),
+            targets=motion.snapshot(pool.table, *physics, time, x, y),
+            capturable_outline=motion.capturable_outline(*physics, x, y, 160),
+            trail=trail,
+            outcomes=np.concatenate(
+                [
+                    motion.outcomes(p.table, scenario.speed, time - outcome_span, min(time, p.end))
+                    for p, _ in pools
+                ]
+            ),
+            shapes=shapes,
+            tally=earlier.plus(pool, time),
+        )
+
+    def _clamp(self, time: float) -> float:
+        return float(max(min(time, self.end), self.start))
+
+    def _pool_at(self, time: float) -> int:
+        return min(bisect_left(self.pools, time, key=lambda p: p[0].end), len(self.pools) - 1)
+
+    # A leg or overlay shows only after its first instant (bar the run's own), since at that very
+    # time the engine may not yet have asked for it, and the picture must not depend on that.
+    def _leg_at(self, time: float) -> int:
+        starts = range(0, len(self.legs), LEG_FIELDS)
+        find = bisect_left if time > 0 else bisect_right
+        return max(find(starts, time, key=self.legs.__getitem__) - 1, 0)
+
+    def _overlay_at(self, time: float) -> int:
+        find = bisect_left if time > 0 else bisect_right
+        return find(self.overlays, time, key=lambda overlay: overlay[0]) - 1
+
+
+def _overlay_bytes(shapes: tuple[Shape, ...]) -> int:
+    return _OVERLAY_OVERHEAD_BYTES + sum(_SHAPE_OVERHEAD_BYTES + s.numbers.nbytes for s in shapes)

@@ -1,0 +1,179 @@
+"""What a policy can see."""
+
+import math
+import operator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from retviz.errors import InputError
+from retviz.sim import motion
+from retviz.sim.contract import Command
+from retviz.sim.motion import ANGLE, DEADLINE, ID, UX, UY, Floats, Ints
+
+if TYPE_CHECKING:
+    from retviz.sim.engine import Engine
+
+_STILL = (0.0, 0.0)
+
+
+class View:
+    """The present state of the run, read-only and computed on demand.
+
+    A policy is handed the same view each time, and it always shows the current moment. The arrays
+    it returns never change. They have one entry for each outstanding target, oldest first.
+    """
+
+    __slots__ = ("_engine", "_known", "_physics")
+
+    def __init__(self, engine: "Engine") -> None:
+        self._engine = engine
+        scenario = engine.setup.scenario
+        self._physics = (scenario.speed, scenario.radius, scenario.capture_radius)
+        self._known: dict[str, Any] = {}
+
+    @property
+    def time(self) -> float:
+        return self._engine.time
+
+    @property
+    def position(self) -> Floats:
+        """The vehicle's (x, y)."""
+        position = np.array((self._engine.x, self._engine.y))
+        position.setflags(write=False)
+        return position
+
+    @property
+    def ids(self) -> Ints:
+        return self._recall("ids", lambda table, at: table[ID].take(at).astype(np.int64))
+
+    @property
+    def targets(self) -> Floats:
+        """Positions, n×2."""
+        return self._recall("targets", self._positions)
+
+    @property
+    def velocities(self) -> Floats:
+        """n×2."""
+        return self._recall("velocities", self._velocities)
+
+    @property
+    def deadlines(self) -> Floats:
+        """The simulated times at which the targets reach the boundary."""
+        return self._recall("deadlines", lambda table, at: table[DEADLINE].take(at))
+
+    @property
+    def radii(self) -> Floats:
+        """Distances from the centre."""
+        speed, time = self._physics[0], self._engine.time
+        return self._recall("radii", lambda table, at: motion.radii(table, at, speed, time))
+
+    @property
+    def angles(self) -> Floats:
+        """Polar angles, from 0 to 2π."""
+        return self._recall("angles", lambda table, at: table[ANGLE].take(at))
+
+    @property
+    def newcomers(self) -> list[int]:
+        """Ids of the outstanding targets that appeared since the previous command."""
+        table = self._engine.pool.table
+        return [int(table[ID, i]) for i in self._present(self._engine.asked_at).tolist()]
+
+    def locate(self, ids: ArrayLike) -> tuple[Floats, Floats]:
+        """Positions and velocities (each n×2) of some outstanding targets."""
+        table, wanted = self._engine.pool.table, _as_ids(ids)
+        columns = motion.columns_of(table, wanted, self._engine.time)
+        if len(columns) and columns.min() < 0:
+            raise _not_outstanding(wanted[columns.argmin()])
+        return self._positions(table, columns), self._velocities(table, columns)
+
+    def soonest(self, count: int = 1) -> Ints:
+        """Ids of up to `count` capturable targets, in order of intercept time."""
+        engine = self._engine
+        count = min(operator.index(count), engine.pool.table.shape[1])
+        if count < 1:
+            return np.empty(0, np.int64)
+        return motion.soonest(
+            engine.pool.table, *engine.index, *self._physics, engine.time, engine.x, engine.y, count
+        )
+
+    def intercept_time(self, target: int) -> float:
+        """How long it takes to catch a target; infinite if it is gone or would escape first."""
+        delay, in_time, _, _, _ = self._aim(target)
+        return delay if in_time else math.inf
+
+    def route(self, ids: ArrayLike) -> tuple[Ints, Floats, Floats]:
+        """Foresee serving targets in this order, skipping any that could not be caught.
+
+        Returns the ids served, and the time and the vehicle's position (n×2) at each capture.
+        """
+        engine = self._engine
+        served = motion.follow(
+            engine.pool.table, *self._physics, engine.time, engine.x, engine.y, _as_ids(ids)
+        )
+        return served[:, 0].astype(np.int64), served[:, 1], served[:, 2:]
+
+    def intercept(self, target: int, *, wake_on_arrival: bool = False) -> Command:
+        """Chase a target, given by id, on a constant bearing until it is caught or escapes."""
+        delay, in_time, x, y, deadline = self._aim(target)
+        if math.isnan(delay):
+            raise _not_outstanding(target)
+        engine = self._engine
+        dx, dy = x - engine.x, y - engine.y
+        distance = math.hypot(dx, dy) or 1.0
+        until, aim = (engine.time + delay, (x, y)) if in_time else (deadline, None)
+        return Command((dx / distance, dy / distance), until, wake_on_arrival, aim)
+
+    def go_to(self, point: ArrayLike, *, wake_on_arrival: bool = False) -> Command:
+        """Head straight for a point. A vehicle already there stays for one tick."""
+        engine = self._engine
+        x, y = map(float, point)  # type: ignore[arg-type]
+        dx, dy = x - engine.x, y - engine.y
+        distance = math.hypot(dx, dy)
+        if distance <= motion.tolerance(self._physics[1], engine.time):
+            return Command(_STILL, engine.time, wake_on_arrival)
+        return Command((dx / distance, dy / distance), engine.time + distance, wake_on_arrival)
+
+    def wait(self, until: float = math.inf, *, wake_on_arrival: bool = True) -> Command:
+        """Stay still until a simulated time or, by default, the next arrival."""
+        return Command(_STILL, until, wake_on_arrival)
+
+    def _aim(self, target: int) -> tuple[float, bool, float, float, float]:
+        engine = self._engine
+        return motion.aim(
+            engine.pool.table,
+            *self._physics,
+            engine.time,
+            engine.x,
+            engine.y,
+            operator.index(target),
+        )
+
+    def _present(self, born_after: float) -> Ints:
+        speed, radius, _ = self._physics
+        return motion.present(self._engine.pool.table, speed, radius, self._engine.time, born_after)
+
+    def _positions(self, table: Floats, columns: Ints) -> Floats:
+        # Stored as rows x and y, so that numpy's loops run along the targets.
+        return motion.positions(table, columns, self._physics[0], self._engine.time).T
+
+    def _velocities(self, table: Floats, columns: Ints) -> Floats:
+        return (table[UX : UY + 1].take(columns, axis=1) * self._physics[0]).T
+
+    def _recall(self, name: str, compute: Any) -> Any:
+        known = self._known
+        if name not in known:
+            if not known:
+                known["columns"] = self._present(-math.inf)
+            known[name] = found = compute(self._engine.pool.table, known["columns"])
+            found.setflags(write=False)
+        return known[name]
+
+
+def _as_ids(ids: ArrayLike) -> Ints:
+    return np.array(ids, dtype=np.int64).reshape(-1)
+
+
+def _not_outstanding(target: object) -> InputError:
+    return InputError(f"No outstanding target has the id {target}; take ids from view.ids.")

@@ -1,0 +1,113 @@
+"""The paper's bounds on the capture fraction, and whether each can be relied on."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from retviz.sim.scenario import Scenario
+from retviz.theory.station import best_station, mean_intercept_time
+
+BETA = 0.7120
+"""The constant in the length of a shortest tour through many random points (Theorem 3.11)."""
+
+SW_THEOREM_CHECKED_LOAD = 1e4
+"""Theorem 4.4 holds in simulation up to this λD, and fails by ten times it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bounds:
+    """Each formula's value as the paper prints it; `caveats` names those not to rely on."""
+
+    x_star: float
+    rho_star: float
+    travel_bound: float
+    sac_bound: float
+    sac_exact: float
+    sw_lemma_bound: float
+    sw_theorem_bound: float
+    snb_theorem_bound: float
+    caveats: dict[str, str]
+    """For each field that does not apply to the scenario or is known not to hold, the reason."""
+
+    @property
+    def upper_bound(self) -> float:
+        """The smaller of ρ* and the travel bound."""
+        return min(self.rho_star, self.travel_bound)
+
+    def reliable(self, name: str) -> float | None:
+        """A field's value, or None if it has a caveat."""
+        return None if name in self.caveats else getattr(self, name)
+
+
+def bounds(scenario: Scenario) -> Bounds:
+    """The theory for a scenario."""
+    v, radius = scenario.speed, scenario.radius
+    load = scenario.rate * radius
+    x_star, rho_star = best_station(scenario)
+    travel = math.sqrt(2 / (math.pi * v * load))
+    round_trip = 2 * mean_intercept_time(x_star / radius, v)
+    p = 1.0 if radius > 1 else 5 * math.sqrt(radius) / 6
+    return Bounds(
+        x_star=x_star,
+        rho_star=rho_star,
+        travel_bound=travel,
+        sac_bound=rho_star / (2 * rho_star * load + 1),
+        sac_exact=rho_star / (1 + load * rho_star * round_trip),
+        sw_lemma_bound=_sw_lemma_bound(load, v),
+        sw_theorem_bound=sw_alpha(v) * travel,
+        snb_theorem_bound=2 * p / (7 * BETA) * travel,
+        caveats=_caveats(scenario),
+    )
+
+
+def sw_alpha(v: float) -> float:
+    """α(v) of Theorem 4.4; SW's factor of optimality is 1/α."""
+    slack = 1 - v * v
+    return math.sqrt(v / (math.sqrt(v / slack**1.5) + 10 / 3 * math.sqrt(slack) / v)) / math.pi**2
+
+
+def sw_theorem_least_load(v: float) -> float:
+    """The λD above which Theorem 4.4 applies; infinite for v ≤ 1/(4√2), where it never does."""
+    return 7 * math.pi * v / (1 - v * v) ** 1.5 if v > 1 / (4 * math.sqrt(2)) else math.inf
+
+
+def _sw_lemma_bound(load: float, v: float) -> float:
+    slack = 1 - v * v
+    k = load * slack**1.5 / (72 * math.pi * v)
+    wait = max(0.0, math.sqrt(slack) * (1 / (4 * v) - math.sqrt(2)))
+    (plain_8, sine_8), (plain_12, _), (plain_20, sine_20) = (
+        _bessel_struve_gaps(multiple * k) for multiple in (8, 12, 20)
+    )
+    eta_1, eta_2 = sine_8 - sine_20, plain_8 - plain_20
+    eta_3 = 1 - math.pi / 2 * (plain_12 - plain_20)
+    return 1 / (load * (wait + math.pi / 4 * (3 * eta_1 + eta_2)) + 8 / slack * eta_3)
+
+
+def _bessel_struve_gaps(z: float) -> tuple[float, float]:
+    """I₀(z) − L₀(z) and L₋₁(z) − I₁(z), as integrals, since the differences cancel for large z."""
+    # The integrand is a spike of width 1/z, and below e⁻⁴⁰ past this angle.
+    widest = math.asin(min(40 / z, 1.0))
+    nodes, weights = np.polynomial.legendre.leggauss(48)
+    sines = np.sin(widest * (nodes + 1) / 2)
+    terms = weights * np.exp(-z * sines) * widest / math.pi
+    return float(terms.sum()), float(terms @ sines)
+
+
+def _caveats(scenario: Scenario) -> dict[str, str]:
+    if scenario.capture_radius > 0:
+        names = [name for name in Bounds.__annotations__ if name not in ("x_star", "caveats")]
+        reason = "does not apply: the paper's capture radius is 0"
+        return dict.fromkeys([*names, "upper_bound"], reason)
+    caveats = {
+        "sw_lemma_bound": "known not to hold: SW falls below it in simulation",
+        "snb_theorem_bound": "no guarantee: a limit as λ → ∞, and more than its proof reaches",
+    }
+    load, least = scenario.rate * scenario.radius, sw_theorem_least_load(scenario.speed)
+    if least == math.inf:
+        caveats["sw_theorem_bound"] = "does not apply: it needs v > 0.177"
+    elif load <= least:
+        caveats["sw_theorem_bound"] = f"does not apply: it needs λ > {least / scenario.radius:.4g}"
+    elif load > SW_THEOREM_CHECKED_LOAD:
+        caveats["sw_theorem_bound"] = "known not to hold at very high rates (λD above 10,000)"
+    return caveats

@@ -1,0 +1,74 @@
+"""The best place to wait, and what a vehicle there can catch (§3.2). Worked for D = 1."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from retviz.sim.arrivals import Floats
+from retviz.sim.scenario import Scenario
+
+
+def best_station(scenario: Scenario) -> tuple[float, float]:
+    """x*, the radius from which a new target is likeliest to be capturable, and that chance ρ*.
+
+    Both are the paper's, for a capture radius of 0.
+    """
+    x, chance = _unit_station(scenario.speed)
+    return x * scenario.radius, chance
+
+
+def capturable_chance(x: float, v: float) -> float:
+    """ρ = (1/2π) ∫ r_c(θ)² dθ, from (x, 0)."""
+    _, weights, reach = _capturable_set(x, v)
+    return float(weights @ reach**2 / math.pi)
+
+
+def mean_intercept_time(x: float, v: float) -> float:
+    """E[T given capturable], from (x, 0)."""
+    angles, weights, reach = _capturable_set(x, v)
+    cos = np.cos(angles)[:, None]
+    # T has a corner at the vehicle, so each ray is split where it passes closest.
+    corner = (x * cos).clip(0, reach[:, None])
+    nodes, node_weights = _gauss(0.0, 1.0)
+    total = 0.0
+    for inner, outer in ((np.zeros_like(corner), corner), (corner, reach[:, None])):
+        r = inner + (outer - inner) * nodes
+        fleeing = v * (r - x * cos)
+        gap = (r * r + x * x - 2 * r * x * cos).clip(0)
+        time = (fleeing + np.sqrt(fleeing**2 + (1 - v * v) * gap)) / (1 - v * v)
+        total += weights @ ((time * 2 * r * (outer - inner)) @ node_weights)
+    return float(total / math.pi / capturable_chance(x, v))
+
+
+@lru_cache(maxsize=256)
+def _unit_station(v: float) -> tuple[float, float]:
+    if v <= 0.5:
+        return 0.0, (1 - v) ** 2
+    # ρ is flat at its peak, so bisecting its slope is far sharper than maximising ρ itself.
+    low, high = 0.0, 1.0
+    for _ in range(45):
+        x = (low + high) / 2
+        angles, weights, reach = _capturable_set(x, v)
+        slope = weights @ (reach * (np.cos(angles) - x) / (1 - reach))
+        low, high = (x, high) if slope > 0 else (low, x)
+    return x, capturable_chance(x, v)
+
+
+def _capturable_set(x: float, v: float) -> tuple[Floats, Floats, Floats]:
+    """Quadrature angles and weights over the upper half of the set, and r_c at each."""
+    widest = math.pi
+    if v * (1 + x) > 1:  # Beyond this angle r_c is 0, and the corner would spoil the quadrature.
+        widest = math.acos((1 + x * x - 1 / v**2) / (2 * x))
+    angles, weights = _gauss(0.0, widest)
+    return angles, weights, 1 - v * np.hypot(np.cos(angles) - x, np.sin(angles))
+
+
+def _gauss(low: float, high: float) -> tuple[Floats, Floats]:
+    nodes, weights = _legendre()
+    return low + (high - low) * (nodes + 1) / 2, weights * (high - low) / 2
+
+
+@lru_cache(maxsize=1)
+def _legendre() -> tuple[Floats, Floats]:
+    return np.polynomial.legendre.leggauss(128)
