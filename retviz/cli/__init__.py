@@ -1,0 +1,107 @@
+"""The command line. Each command imports what it needs only when it runs, to keep --help quick."""
+
+import io
+import logging
+import os
+import sys
+from typing import Annotated, Any
+
+import typer
+
+from retviz import __version__
+from retviz.cli import bounds, check, figures, play, policies, record, replay, run, sweep, watch
+from retviz.errors import InputError, PolicyError
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _command in (
+    watch.watch,
+    play.play,
+    run.run,
+    replay.replay,
+    record.record,
+    bounds.bounds,
+    policies.policies,
+    check.check,
+    sweep.sweep,
+    figures.figures,
+):
+    app.command()(_command)
+
+
+@app.callback(invoke_without_command=True)
+def _default(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Simulate the Radially Escaping Targets problem. With no command, open the default scene."""
+    if version:
+        print(f"retviz {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        watch.default_scene()
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # Some consoles have no λ.
+    notices = logging.getLogger("retviz")
+    notices.addHandler(logging.StreamHandler(sys.stderr))
+    notices.setLevel(logging.INFO)
+    notices.propagate = False
+    try:
+        status = _dispatch()
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Otherwise Python complains again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
+    sys.exit(status)
+
+
+def _dispatch() -> int:
+    command = typer.main.get_command(app)
+    try:
+        with command.make_context("retviz", sys.argv[1:]) as context:
+            command.invoke(context)
+    except typer.Exit as done:
+        return done.exit_code
+    except InputError as error:
+        return _fail(str(error), 2)
+    except PolicyError as error:
+        return _fail(str(error), 1)
+    except KeyboardInterrupt:
+        return _fail("Interrupted.", 130)
+    except MemoryError:
+        return _fail("Out of memory: try a lower rate, a shorter run or a smaller frame.", 1)
+    except Exception as error:
+        # By shape, since typer's releases disagree on where these classes live.
+        if hasattr(error, "format_message"):
+            return _fail(_usage_sentence(error), 2)
+        if type(error).__name__ == "Exit":
+            return int(getattr(error, "exit_code", 0))
+        raise
+    return 0
+
+
+def _usage_sentence(error: Any) -> str:
+    message = " ".join(error.format_message().split())
+    command = getattr(getattr(error, "ctx", None), "command", None)
+    if command is not None and message.startswith("No such option"):
+        allowed = [name for p in command.params for name in p.opts if name.startswith("--")]
+        if hasattr(command, "commands"):
+            return f"{error.option_name} needs a command first: {', '.join(command.commands)}."
+        return f"There is no option {error.option_name}: use {', '.join([*allowed, '--help'])}."
+    if command is not None and message.startswith("No such command"):
+        return f"{message.split('. ')[0].rstrip('.')}: use {', '.join(command.commands)}."
+    return message
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"retviz: {message}", file=sys.stderr)
+    return status
