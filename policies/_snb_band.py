@@ -17,12 +17,14 @@ class BandRule(NamedTuple):
 
 
 def tuned_band(scenario: Scenario, h: float | None = None) -> BandRule:
-    """A band several target spacings wide, wide enough that a tour is mostly short hops."""
-    disk, load = scenario.radius, scenario.rate * scenario.radius
-    h = 0.9 * disk if h is None else h
-    spacing = math.sqrt(math.tau * scenario.speed * disk**2 / (scenario.rate * h))
-    spacings = 4 if load < 5000 else 8
-    return BandRule(max(h / 9, h - spacings * spacing), h, None)
+    """A band wide enough that a tour is mostly short hops, yet near the dense outer edge.
+
+    The width 1.3 D/(λD)^¼ is a fit to the best widths in simulation, which hardly depend on v.
+    """
+    disk = scenario.radius
+    h = 0.95 * disk if h is None else h
+    width = 1.3 * disk / (scenario.rate * disk) ** 0.25
+    return BandRule(max(h / 10, h - width), h, None)
 
 
 def paper_band(scenario: Scenario) -> BandRule:
