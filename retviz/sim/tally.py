@@ -13,6 +13,7 @@ from retviz.sim.scenario import Scenario
 MOST_BINS = 512
 _MOST_BATCHES = 20
 _FEWEST_BATCHES = 5
+_MEMORIES_PER_BATCH = 4
 _FEWEST_OUTCOMES = 10
 
 
@@ -80,13 +81,16 @@ class Tally:
         """A 95% interval by batch means, or None if the run is too short to give an honest one.
 
         A batch is at least as long as the system's memory: a target's longest stay, or the
-        vehicle's longest round trip.
+        vehicle's longest round trip. It is several times that if the run allows, since a target
+        whose outcome falls in the next batch adds spread that the whole run does not have.
         """
         from scipy.special import stdtrit  # Slow to import, and a window rarely needs it.
 
         settled = self._settled
         memory = max(scenario.crossing_time, 4 * scenario.radius)
-        batches = min(int((self.time - self.warmup) / memory), _MOST_BATCHES, settled.shape[1] // 2)
+        memories = int((self.time - self.warmup) / memory)
+        wanted = max(memories // _MEMORIES_PER_BATCH, _FEWEST_BATCHES)
+        batches = min(wanted, memories, _MOST_BATCHES, settled.shape[1] // 2)
         if batches < _FEWEST_BATCHES or settled.sum(axis=1).min() < _FEWEST_OUTCOMES:
             return None
         cuts = np.arange(batches) * settled.shape[1] // batches
