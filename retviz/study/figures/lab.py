@@ -1,0 +1,111 @@
+"""Measuring the points of a figure."""
+
+import bisect
+import itertools
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from retviz.errors import PolicyError
+from retviz.sim.arrivals import Floats
+from retviz.sim.scenario import Scenario
+from retviz.sim.setup import Setup
+from retviz.study.estimates import Estimate, estimate
+from retviz.study.grid import replication_seed
+from retviz.study.local import run_locally
+from retviz.study.portable import PortablePolicy
+from retviz.study.progress import RunCounter
+from retviz.theory.bounds import Bounds, bounds
+
+
+class Case(NamedTuple):
+    """One policy at one point, for D = 1. `retviz sweep` with these values makes the same runs."""
+
+    policy: str
+    rate: float
+    speed: float
+    duration: float
+    runs: int
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    case: Case
+    fractions: Floats
+
+    @property
+    def estimate(self) -> Estimate:
+        return estimate(self.fractions)
+
+    @property
+    def theory(self) -> Bounds:
+        return bounds(Scenario(self.case.rate, self.case.speed))
+
+    def row(self, *bound_names: str) -> dict[str, Any]:
+        """The CSV row, with the named bounds."""
+        found, theory = self.estimate, self.theory
+        low, high = found.ci95 or (None, None)
+        return {
+            **self.case._asdict(),
+            **{"mean": found.mean, "deviation": found.deviation},
+            **{"ci95_low": low, "ci95_high": high},
+            **{name: getattr(theory, name) for name in bound_names},
+        }
+
+
+@dataclass(frozen=True)
+class Lab:
+    name: str
+    jobs: int
+    seed: int = 0
+    quick: bool = False
+
+    def measure(self, cases: Sequence[Case]) -> list[Measured]:
+        plan = _CasePlan(cases, self.seed)
+        fractions = np.full(plan.starts[-1], np.nan)
+        # The heaviest go first, so that no worker is left with a long run at the end.
+        rows = sorted(range(len(fractions)), key=lambda row: -plan.arrivals(row))
+        with (
+            RunCounter(self.name, len(rows)) as counter,
+            closing(run_locally(plan, rows, self.jobs)) as outcomes,
+        ):
+            for row, fields, failure in outcomes:
+                if fields is None:
+                    raise PolicyError(f"A run for the figure {self.name} failed. {failure}")
+                fractions[row] = fields["capture_fraction"]
+                counter.count()
+        return list(map(Measured, cases, np.split(fractions, plan.starts[1:-1])))
+
+
+def rates(first_power: int, last_power: int, *, halves: bool = True) -> list[float]:
+    """Powers of ten, and the round number about halfway between each two."""
+    steps = ("1", "3") if halves else ("1",)
+    powers = range(first_power, last_power)
+    return [float(f"{step}e{power}") for power in powers for step in steps] + [10.0**last_power]
+
+
+def duration_for(rate: float, speed: float, *, arrivals: float, crossings: float) -> float:
+    """The warm-up, then enough time for so many arrivals and so many crossings of the disk."""
+    return float(round(1 / speed + max(arrivals / rate, crossings * max(1 / speed, 4))))
+
+
+class _CasePlan:
+    def __init__(self, cases: Sequence[Case], seed: int) -> None:
+        self._cases, self._seed = cases, seed
+        self.starts = [0, *itertools.accumulate(case.runs for case in cases)]
+
+    def task(self, row: int) -> tuple[PortablePolicy, Setup]:
+        case, run = self._place(row)
+        scenario, seed = Scenario(case.rate, case.speed), replication_seed(self._seed, run)
+        return PortablePolicy(case.policy), Setup.of(scenario, seed=seed, duration=case.duration)
+
+    def arrivals(self, row: int) -> float:
+        case, _ = self._place(row)
+        return case.rate * case.duration
+
+    def _place(self, row: int) -> tuple[Case, int]:
+        number = bisect.bisect_right(self.starts, row) - 1
+        return self._cases[number], row - self.starts[number]

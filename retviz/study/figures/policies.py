@@ -1,0 +1,66 @@
+"""Every built-in policy against λ, under the upper bound."""
+
+from importlib.util import find_spec
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from retviz.loading import installed_policies
+from retviz.sim.scenario import Scenario
+from retviz.study import style
+from retviz.study.figures.lab import Case, Lab, duration_for, rates
+from retviz.study.figures.sheet import Sheet
+from retviz.theory.bounds import bounds
+
+_SPEED = 0.3
+
+
+def make(lab: Lab) -> Sheet:
+    looks = style.policy_looks(_built_in_policies())
+    found = lab.measure(
+        [
+            _case(policy, rate, lab.quick)
+            for policy in looks
+            for rate in rates(-1, 4, halves=not lab.quick)
+        ]
+    )
+    figure = Figure(figsize=(style.PAGE_WIDTH, 3.5))
+    left, right = figure.subplots(1, 2)
+    shown = {}
+    for policy, look in looks.items():
+        own = [each for each in found if each.case.policy == policy]
+        x, means = [each.case.rate for each in own], [each.estimate for each in own]
+        upper = np.array([each.theory.upper_bound for each in own])
+        shown[policy] = style.draw_means(left, x, means, **look)
+        style.draw_means(right, x, means, per=upper, **look)
+    smooth = np.geomspace(0.1, 1e4, 201)
+    ceiling = [bounds(Scenario(rate, _SPEED)).upper_bound for rate in smooth]
+    (shown["upper bound"],) = left.plot(smooth, ceiling, "--", color=style.INK, linewidth=1)
+    right.axhline(1, linestyle="--", color=style.INK, linewidth=1)
+    left.set(title=f"(a) $v$ = {_SPEED}, $D$ = 1", ylabel=style.FRACTION_LABEL, yscale="log")
+    right.set(title="(b) The same, against the bound", ylabel="$F$ / upper bound", ylim=(0, None))
+    right.yaxis.set_major_formatter(PercentFormatter(1))
+    for axes in (left, right):
+        axes.set(xscale="log", xlabel=style.AXIS_LABELS["rate"])
+    figure.legend(shown.values(), shown, loc="outside lower center", ncols=len(shown))
+    return Sheet(figure, [each.row("upper_bound") for each in found])
+
+
+def _case(policy: str, rate: float, quick: bool) -> Case:
+    """Planning is costly at heavy load, where a short run already has many captures."""
+    if quick:
+        return Case(
+            policy, rate, _SPEED, duration_for(rate, _SPEED, arrivals=200, crossings=0.5), 2
+        )
+    duration = duration_for(rate, _SPEED, arrivals=2000, crossings=4)
+    return Case(policy, rate, _SPEED, duration, 8 if rate < 1000 else 4)
+
+
+def _built_in_policies() -> list[str]:
+    own = [
+        name
+        for name, point in installed_policies().items()
+        if point.module.startswith("policies.") and find_spec(point.module)
+    ]
+    return sorted(own, key=style.legend_order)

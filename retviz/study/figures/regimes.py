@@ -1,0 +1,101 @@
+"""The regimes that the paper designs its three policies for, beside which one wins where."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from retviz.study import style
+from retviz.study.estimates import paired_difference
+from retviz.study.figures.lab import Case, Lab, Measured, duration_for, rates
+from retviz.study.figures.sheet import Sheet
+from retviz.theory.bounds import sw_theorem_least_load
+
+_LOOKS = style.policy_looks(["sac", "sw", "snb"])
+_SMOOTH_SPEEDS = np.linspace(0.177, 0.995, 200)
+
+
+def make(lab: Lab) -> Sheet:
+    speeds = [tenths / 10 for tenths in range(1, 10, 2 if lab.quick else 1)]
+    loads = rates(-1, 3, halves=False) if lab.quick else rates(-1, 4)
+    points = list(itertools.product(loads, speeds))
+    found = lab.measure([_case(policy, *point, lab.quick) for point in points for policy in _LOOKS])
+    contests = [found[start : start + len(_LOOKS)] for start in range(0, len(found), len(_LOOKS))]
+    verdicts = [_verdict(contest) for contest in contests]
+
+    figure = Figure(figsize=(style.PAGE_WIDTH, 3.9))
+    left, right = figure.subplots(1, 2, sharey=True)
+    speed_edges, load_edges = _edges(np.array(speeds)), 10 ** _edges(np.log10(loads))
+    _draw_design(left, load_edges[0], load_edges[-1])
+    colours = np.reshape([_tint(each["winner"]) for each in verdicts], (len(loads), -1, 3))
+    right.pcolormesh(speed_edges, load_edges, colours, edgecolors="white", linewidth=0.6)
+    for (rate, v), verdict in zip(points, verdicts, strict=True):
+        hollow = {} if verdict["clear"] else {"markerfacecolor": "white"}
+        right.plot(v, rate, markersize=4.5, **_LOOKS[verdict["winner"]], **hollow)
+    right.set_title("(b) Highest capture fraction, measured")
+    for axes in (left, right):
+        least = [sw_theorem_least_load(v) for v in _SMOOTH_SPEEDS]
+        (edge,) = axes.plot(
+            [_SMOOTH_SPEEDS[0], *_SMOOTH_SPEEDS], [load_edges[-1], *least], color=style.INK, lw=0.8
+        )
+        axes.set(xlim=(0, 1), yscale="log", ylim=(load_edges[0], load_edges[-1]))
+        axes.set(xlabel=style.AXIS_LABELS["speed"], ylabel=style.AXIS_LABELS["rate"])
+        axes.grid(False)
+        axes.label_outer()
+    shown = {name: Line2D([], [], linestyle="none", **look) for name, look in _LOOKS.items()}
+    shown["lead within its 95% interval"] = Line2D(
+        [], [], linestyle="none", marker="o", color=style.GREY, markerfacecolor="white"
+    )
+    shown["edge of SW's regime"] = edge
+    figure.legend(shown.values(), shown, loc="outside lower center", ncols=len(shown))
+    rows = [
+        {key: value for key, value in contest[0].case._asdict().items() if key != "policy"}
+        | {each.case.policy: each.estimate.mean for each in contest}
+        | verdict
+        for contest, verdict in zip(contests, verdicts, strict=True)
+    ]
+    return Sheet(figure, rows)
+
+
+def _case(policy: str, rate: float, speed: float, quick: bool) -> Case:
+    arrivals, crossings, runs = (300, 1, 3) if quick else (2000, 5, 8 if rate < 1000 else 3)
+    duration = duration_for(rate, speed, arrivals=arrivals, crossings=crossings)
+    return Case(policy, rate, speed, duration, runs)
+
+
+def _verdict(contest: list[Measured]) -> dict[str, Any]:
+    first, second, *_ = sorted(contest, key=lambda each: -(each.estimate.mean or 0))
+    lead = paired_difference(first.fractions, second.fractions)
+    return {
+        "winner": first.case.policy,
+        "lead": lead.mean,
+        "clear": lead.ci95 is not None and lead.ci95[0] > 0,
+    }
+
+
+def _draw_design(axes: Axes, lowest: float, highest: float) -> None:
+    """Table 1 of the paper. Its two limits, λ → 0 and λ → ∞, are shown as strips."""
+    strip = (highest / lowest) ** 0.1
+    least = np.minimum([sw_theorem_least_load(v) for v in _SMOOTH_SPEEDS], highest / strip)
+    axes.fill_between(_SMOOTH_SPEEDS, least, highest / strip, color=_tint("sw"), linewidth=0)
+    axes.axhspan(lowest, lowest * strip, color=_tint("sac"), linewidth=0)
+    axes.axhspan(highest / strip, highest, color=_tint("snb"), linewidth=0)
+    centred: dict[str, Any] = {"ha": "center", "va": "center", "transform": axes.transAxes}
+    axes.text(0.55, 0.05, r"SAC: $\lambda\to 0$", **centred)
+    axes.text(0.5, 0.74, r"SW: $\lambda > 7\pi v/(1-v^2)^{3/2}$" "\nand $v$ > 0.177", **centred)
+    axes.text(0.55, 0.95, r"SNB: $\lambda\to\infty$", **centred)
+    axes.set_title("(a) The paper's regimes, $D$ = 1")
+
+
+def _tint(policy: str) -> tuple[float, float, float]:
+    red, green, blue = (0.65 + 0.35 * part for part in to_rgb(_LOOKS[policy]["color"]))
+    return red, green, blue
+
+
+def _edges(centres: np.ndarray) -> np.ndarray:
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.array([2 * centres[0] - middles[0], *middles, 2 * centres[-1] - middles[-1]])

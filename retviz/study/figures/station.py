@@ -1,0 +1,33 @@
+"""The paper's Fig. 2: the best station x* and its chance ρ*, against v."""
+
+from matplotlib.figure import Figure
+
+from retviz.sim.scenario import Scenario
+from retviz.study import style
+from retviz.study.figures.lab import Lab
+from retviz.study.figures.sheet import Sheet
+from retviz.theory.station import best_station
+
+
+def make(_lab: Lab) -> Sheet:
+    # x* climbs steeply just above v = ½, so the steps are finer there.
+    thousandths = sorted({*range(5, 1000, 5), *range(500, 540)})
+    speeds = [step / 1000 for step in thousandths]
+    stations, chances = zip(*(best_station(Scenario(1, v)) for v in speeds), strict=True)
+
+    figure = Figure(figsize=(style.PAGE_WIDTH, 2.9))
+    left, right = figure.subplots(1, 2)
+    left.plot(speeds, stations, color=style.INK)
+    left.set(title="(a) Best place to wait", ylabel="Station $x^*/D$")
+    right.plot(speeds, chances, color=style.INK, label="from the best station")
+    centre = [(1 - v) ** 2 for v in speeds]
+    right.plot(speeds, centre, ":", color=style.GREY, label="from the centre, $(1-v)^2$")
+    right.set(title="(b) Chance that a new target is capturable", ylabel=r"$\rho^*$")
+    right.legend()
+    for axes in (left, right):
+        axes.set(xlabel=style.AXIS_LABELS["speed"], xlim=(0, 1), ylim=(-0.02, 1.02))
+    rows = [
+        {"speed": v, "x_star": x, "rho_star": chance}
+        for v, x, chance in zip(speeds, stations, chances, strict=True)
+    ]
+    return Sheet(figure, rows)
