@@ -44,9 +44,9 @@ class StayNearBoundary(Scripted):
         self.start = (self.h, 0.0)
         self._scenario = scenario
         self._band = Band(self.g, self.h, "band")
-        self._plan = Path([], "planned path")
 
     def script(self, view: View) -> Script:
+        self._plan = Path([], "planned path")
         while True:
             targets, times, points = view.route(self._tour(view)[: self.n_cap])
             if not len(targets):

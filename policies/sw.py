@@ -29,8 +29,10 @@ class SectorWise(Scripted):
     def script(self, view: View) -> Script:
         self._angle = 0.0
         while True:
-            while (target := self._next_in_sector(view)) is None:
+            target = self._first_in_sector(view)
+            while target is None:
                 yield view.wait()
+                target = self._first_newcomer_in_sector(view)
             yield from chase(view, target)
             x, y = at_radius(view, self._ring)
             self._angle = math.atan2(y, x)
@@ -47,10 +49,20 @@ class SectorWise(Scripted):
         sector = np.column_stack([edge.real, edge.imag])
         return [Region(sector, "sector"), Ring(self._ring, "ring")]
 
-    def _next_in_sector(self, view: View) -> int | None:
+    def _first_in_sector(self, view: View) -> int | None:
         separation = (view.angles - (self._angle - _ANGLE_SLACK)) % math.tau
         if not len(separation):
             return None
         separation[view.radii > self._ring * np.cos(separation)] = math.inf
         first = separation.argmin()
         return int(view.ids[first]) if separation[first] < math.pi / 2 else None
+
+    def _first_newcomer_in_sector(self, view: View) -> int | None:
+        """Targets move only outward, so none enters an empty sector except by appearing in it."""
+        first, least = None, math.pi / 2
+        for target in view.newcomers:
+            r, angle = view.polar(target)
+            separation = (angle - (self._angle - _ANGLE_SLACK)) % math.tau
+            if separation < least and r <= self._ring * math.cos(separation):
+                first, least = target, separation
+        return first

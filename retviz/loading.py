@@ -8,6 +8,7 @@ import math
 import re
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
@@ -23,7 +24,10 @@ from retviz.sim.scenario import Scenario
 
 PolicyLike = str | Callable[[Scenario], Policy] | Policy
 
-_FILE_SPEC = re.compile(r"(?P<path>.+?\.py)(?::(?P<name>[^,]*))?(?:,(?P<options>.*))?", re.I | re.S)
+# A path may hold commas, but ",key=" starts the options, whose values may end in .py too.
+_FILE_SPEC = re.compile(
+    r"(?P<path>(?:(?!,\s*\w+\s*=).)+?\.py)(?::(?P<name>[^,]*))?(?:,(?P<options>.*))?", re.I | re.S
+)
 _WORDS = {"true": True, "false": False, "none": None}
 _KINDS = {"bool": "true or false", "int": "a whole number", "float": "a finite number"}
 
@@ -67,7 +71,9 @@ def load_policy(spec: str, *, source: bytes | None = None) -> PolicyChoice:
     """
     path = None
     if match := _FILE_SPEC.fullmatch(spec):
-        path, options = Path(match["path"]).expanduser(), match["options"] or ""
+        path, options = Path(match["path"]), match["options"] or ""
+        with suppress(RuntimeError):  # No such home folder: the ~ is part of the name.
+            path = path.expanduser()
         factory = _class_in(_run_file(path, source), match["name"], str(path))
     else:
         target, _, options = spec.partition(",")
@@ -77,7 +83,7 @@ def load_policy(spec: str, *, source: bytes | None = None) -> PolicyChoice:
 
 def option_parameters(factory: Callable[..., Policy]) -> list[inspect.Parameter]:
     """The constructor's parameters after the scenario."""
-    return list(inspect.signature(factory).parameters.values())[1:]
+    return _parameters(factory)[1:]
 
 
 def policy_class(target: str) -> Any:
@@ -95,16 +101,29 @@ def policy_class(target: str) -> Any:
         )
     try:
         return _class_in(importlib.import_module(module), name, module)
-    except InputError:
-        raise
     except FAILURES as error:
-        found = find_spec("policies") if module.startswith("policies.") else None
-        if found and found.origin and not Path(found.origin).with_name("emhp.py").exists():
-            raise InputError(
-                f"Your file {found.origin} shadows retviz's own `policies` package, which holds "
-                f"{target!r}: rename it, or move it off Python's import path."
-            ) from error
+        _explain_name_clash(target, module, name)
+        if isinstance(error, InputError):
+            raise
         raise InputError(f"Cannot import policy {target}: {describe(error)}.") from error
+
+
+def _explain_name_clash(target: str, module: str, name: str) -> None:
+    """Say so if a failed import comes from the user's own module being named `policies` too."""
+    found = find_spec("policies") if module.partition(".")[0] == "policies" else None
+    if found is None or found.origin is None:
+        return
+    ours = Path(found.origin).with_name("emhp.py").exists()
+    if not ours and ":" not in target:
+        raise InputError(
+            f"Your file {found.origin} shadows retviz's own `policies` package, which holds "
+            f"{target!r}: rename it, or move it off Python's import path."
+        )
+    file = Path(*module.split(".")).with_suffix(".py")
+    if ours and file.is_file() and not file.resolve().is_relative_to(Path(found.origin).parent):
+        raise InputError(
+            f"The module name `policies` belongs to retviz: name your file, as in {file}:{name}."
+        )
 
 
 def _run_file(path: Path, source: bytes | None) -> ModuleType:
@@ -149,10 +168,17 @@ def _class_in(module: ModuleType, name: str | None, where: str) -> Any:
     raise InputError(f"{where} has no {wanted} with a command(view) method: {hint}.")
 
 
+def _parameters(factory: Callable[..., Policy]) -> list[inspect.Parameter]:
+    try:
+        return list(inspect.signature(factory).parameters.values())
+    except (TypeError, ValueError):  # Compiled code may have no signature.
+        return []
+
+
 def _parse_options(spec: str, factory: Callable[..., Policy], text: str) -> dict[str, Any]:
-    if not inspect.signature(factory).parameters:
+    if not (parameters := _parameters(factory)):
         raise InputError(f"Policy {spec} needs a constructor: def __init__(self, scenario).")
-    parameters = option_parameters(factory)
+    parameters = parameters[1:]
     known = {p.name: p for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
     takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters)
     options = {}

@@ -73,6 +73,7 @@ def run_headless(
             except PolicyError as error:
                 failed = True
                 tell(f"retviz: {error}")
+                engine.result()  # The event log keeps what happened before the failure.
                 if trace is not None:
                     trace.failure = str(error)
     try:

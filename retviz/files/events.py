@@ -13,7 +13,10 @@ from retviz.sim.motion import Floats
 @contextmanager
 def event_log(path: Path) -> Iterator[Callable[[str], OutcomeSink]]:
     """Yield a function that gives, for a policy's name, the sink for its outcomes."""
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+    with (
+        replacing(path) as scratch,
+        scratch.open("w", encoding="utf-8", errors="replace", newline="") as file,
+    ):
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(["policy", "id", "outcome", "time", "x", "y"])
 

@@ -1,5 +1,6 @@
 """What a policy is given and what it answers."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
@@ -19,6 +20,10 @@ class Command(NamedTuple):
     """Whether a new target also ends it early."""
     aim: tuple[float, float] | None = None
     """An intercept point to draw. It has no effect on the motion."""
+
+
+AWAIT_ARRIVAL = Command((0.0, 0.0), math.inf, True)
+"""By far the commonest command, so it is built and checked only once."""
 
 
 class Policy(Protocol):

@@ -1,18 +1,24 @@
 """Calls a policy, checks its answers, and points at the user's own line when it fails."""
 
+import dis
+import importlib
 import inspect
 import math
+import os
 import reprlib
 import sys
 import sysconfig
 import traceback
 from collections.abc import Callable
+from numbers import Real
 from pathlib import Path
 from types import FrameType
 from typing import Any
 
+import numpy as np
+
 from retviz.errors import InputError, PolicyError
-from retviz.sim.contract import Command, Policy
+from retviz.sim.contract import AWAIT_ARRIVAL, Command, Policy
 from retviz.sim.scenario import Scenario
 from retviz.sim.shapes import Shape
 from retviz.sim.view import View
@@ -22,12 +28,13 @@ PolicyBuilder = Callable[[Scenario], Policy]
 FAILURES = (Exception, SystemExit)
 """A policy that calls `sys.exit` has failed too; only Ctrl-C passes through."""
 
-_LIBRARY_FOLDERS = (
-    str(Path(__file__).parents[1] / "_")[:-1],
-    sysconfig.get_path("stdlib"),
-    sysconfig.get_path("purelib"),
-    "<frozen",
-)
+Order = tuple[float, float, float, bool, tuple[float, float] | None]
+"""A checked command: vx, vy, until, wake on arrival, aim."""
+
+_AWAIT_ARRIVAL: Order = (0.0, 0.0, math.inf, True, None)
+_OUR_FOLDER = f"{Path(__file__).parents[1]}{os.sep}"
+_MACHINERY = (_OUR_FOLDER, f"{Path(importlib.__file__).parent}{os.sep}", "<frozen")
+_LIBRARIES = tuple(sysconfig.get_path(name) + os.sep for name in ("stdlib", "purelib", "platlib"))
 
 
 class Driver:
@@ -39,30 +46,37 @@ class Driver:
             self.policy = build(scenario)
             start = self._optional("start")
             guarantee = self._optional("guarantee")
-            self.guarantee = None if guarantee is None else float(guarantee)
-            self.start = (0.0, 0.0) if start is None else _pair(start)
-        except InputError:
-            raise
         except FAILURES as error:
+            raised_by_us = _frames(error)[-1].filename.startswith(_OUR_FOLDER)
+            if isinstance(error, InputError) and not raised_by_us:
+                raise  # The policy itself refuses an option or the scenario.
             raise self.failure(0.0, describe(error)) from error
-        if not math.hypot(*self.start) <= scenario.radius * (1 + 1e-12):
-            raise self.failure(0.0, f"its start {self.start} is not in the disk")
-        if self.guarantee is not None and not 0 <= self.guarantee <= 1:
-            raise self.failure(0.0, f"its guarantee {self.guarantee} is not from 0 to 1")
+        if not callable(getattr(self.policy, "command", None)):
+            raise self.failure(0.0, f"{_brief(self.policy)} has no command(view) method")
+        try:
+            self.start = (0.0, 0.0) if start is None else _pair(start)
+        except FAILURES:
+            self.start = (math.inf, math.inf)
+        if math.hypot(*self.start) > scenario.radius * (1 + 1e-12):
+            raise self.failure(0.0, f"its start {_brief(start)} is not a point (x, y) in the disk")
+        if guarantee is not None and not (isinstance(guarantee, Real) and 0 <= guarantee <= 1):  # type: ignore[operator]
+            raise self.failure(0.0, f"its guarantee {_brief(guarantee)} is not from 0 to 1")
+        self.guarantee = None if guarantee is None else float(guarantee)
 
-    def command(self, view: View) -> tuple[float, float, float, bool, tuple[float, float] | None]:
-        """The policy's answer as vx, vy, until, wake on arrival, aim."""
+    def command(self, view: View) -> Order:
         try:
             answer = self.policy.command(view)
         except FAILURES as error:
-            raise self.failure(view.time, describe(error)) from error
+            raise self.failure(view.time, describe(error, self.policy.command)) from error
+        if answer is AWAIT_ARRIVAL:
+            return _AWAIT_ARRIVAL
         try:
             return _unpack(answer)
-        except (TypeError, ValueError, OverflowError):
+        except FAILURES:
             raise self.failure(
                 view.time,
-                f"command returned {' '.join(reprlib.repr(answer).split())}, not two finite "
-                f"numbers (vx, vy) or a valid Command{self._returning_line(view)}",
+                f"command returned {_brief(answer)}, not two finite numbers (vx, vy) or a valid "
+                f"Command{self._returning_line(view)}",
             ) from None
 
     def overlay(self, view: View) -> tuple[Shape, ...]:
@@ -70,9 +84,10 @@ class Driver:
         if draw is None:
             return ()
         try:
-            shapes = tuple(draw(view) or ())
+            drawn = draw(view)
+            shapes = () if drawn is None else (drawn,) if isinstance(drawn, Shape) else tuple(drawn)
         except FAILURES as error:
-            raise self.failure(view.time, describe(error)) from error
+            raise self.failure(view.time, describe(error, draw)) from error
         if not all(isinstance(shape, Shape) for shape in shapes):
             cause = f"overlay must list retviz shapes, such as Ring or Path{_defined_at(draw)}"
             raise self.failure(view.time, cause)
@@ -88,6 +103,15 @@ class Driver:
     def _returning_line(self, view: View) -> str:
         """A bad value leaves no traceback, so ask once more and watch which line returns it."""
         code = getattr(self.policy.command, "__code__", None)
+        if code is None:
+            return ""
+        exits = {
+            step.positions.lineno
+            for step in dis.get_instructions(code)
+            if step.opname.startswith("RETURN_") and step.positions
+        }
+        if len(exits) == 1:
+            return _place(code.co_filename, exits.pop())
         lines = []
 
         def watch(frame: FrameType, event: str, _value: object) -> None:
@@ -106,27 +130,48 @@ class Driver:
         return _defined_at(self.policy.command)
 
 
-def describe(error: BaseException) -> str:
-    """An exception in one line, with the innermost place in the user's own code."""
+def describe(error: BaseException, called: Callable[..., Any] | None = None) -> str:
+    """An exception in one line, with the innermost place in the user's own code.
+
+    If the call never got that far, the place is where `called` is defined.
+    """
     if isinstance(error, SyntaxError) and error.filename:
         return f"SyntaxError: {error.msg}{_place(error.filename, error.lineno)}"
-    frames = traceback.extract_tb(error.__traceback__)[1:]
-    own = [frame for frame in frames if not frame.filename.startswith(_LIBRARY_FOLDERS)]
+    frames = [frame for frame in _frames(error) if not frame.filename.startswith(_MACHINERY)]
+    own = [frame for frame in frames if not frame.filename.startswith((*_LIBRARIES, "<"))]
     # A policy installed as a package has no frame outside the libraries.
-    own = own or [frame for frame in frames if not frame.filename.startswith(_LIBRARY_FOLDERS[0])]
+    own = own or [f for f in frames if Path(f.filename).parent == Path(frames[0].filename).parent]
     detail = " ".join(str(error).split()).rstrip(".")[:300]
     text = f"{type(error).__name__}: {detail}" if detail else type(error).__name__
-    return text + (_place(own[-1].filename, own[-1].lineno) if own else "")
+    return text + (_place(own[-1].filename, own[-1].lineno) if own else _defined_at(called))
 
 
-def _unpack(answer: Any) -> tuple[float, float, float, bool, tuple[float, float] | None]:
+def _frames(error: BaseException) -> list[traceback.FrameSummary]:
+    return traceback.extract_tb(error.__traceback__)
+
+
+def _brief(value: object) -> str:
+    """A user's value on one short line."""
+    if isinstance(value, Command):
+        return f"Command({', '.join(map(_brief, value))})"
+    if isinstance(value, tuple) and len(value) == 2:
+        return f"({_brief(value[0])}, {_brief(value[1])})"
+    if isinstance(value, np.ndarray) and value.shape != (2,):
+        return f"an array of shape {value.shape}"
+    plain = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    return " ".join(reprlib.repr(plain).split())
+
+
+def _unpack(answer: Any) -> Order:
     if not isinstance(answer, Command):
-        return (*_pair(answer), 0.0, False, None)
+        vx, vy = _pair(answer)
+        return vx, vy, 0.0, False, None
     velocity, until, wake, aim = answer
+    vx, vy = _pair(velocity)
     until = 0.0 if until is None else float(until)
     if until != until:
         raise ValueError("until is NaN")
-    return (*_pair(velocity), until, bool(wake), None if aim is None else _pair(aim))
+    return vx, vy, until, bool(wake), None if aim is None else _pair(aim)
 
 
 def _pair(value: Any) -> tuple[float, float]:
@@ -136,7 +181,7 @@ def _pair(value: Any) -> tuple[float, float]:
     return float(x), float(y)
 
 
-def _defined_at(function: Callable[..., Any]) -> str:
+def _defined_at(function: Any) -> str:
     code = getattr(inspect.unwrap(function), "__code__", None)
     return _place(code.co_filename, code.co_firstlineno) if code else ""
 

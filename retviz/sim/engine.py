@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -56,6 +57,7 @@ class Engine:
         self._aim: tuple[float, float] | None = None
         self._wake = False
         self._command_end = self._leg_end = 0.0
+        self._instant = min(1e-9 * scenario.radius, setup.dt / 2)
         self._instant_commands = 0
 
         self._open_pool()
@@ -73,6 +75,10 @@ class Engine:
 
     def run(self) -> Result:
         self.advance(self.setup.duration)
+        return self.result()
+
+    def result(self) -> Result:
+        """The figures so far. Every outcome in them has then been passed to `on_outcomes`."""
         self._report_outcomes()
         tally = self._earlier.plus(self.pool, self.time)
         return summarise(self.driver.name, self.setup, self.pool, tally)
@@ -87,7 +93,7 @@ class Engine:
             self._ask()
         if self.time >= self._leg_end:
             self._start_leg()
-        self._sweep(min(self._leg_end, self.pool.end, self.setup.duration))
+        self._sweep(self._leg_end if self._leg_end < self._horizon else self._horizon)
         if self._trace is not None:
             self._trace.reach(self.time)
         return self.time >= self._command_end
@@ -105,7 +111,7 @@ class Engine:
         self._velocity = vx, vy
         self._command_end = until if until > self.time else self._next_tick()
         self._leg_end = self.time
-        if self._command_end - self.time > 1e-9 * self._physics[1]:
+        if self._command_end - self.time > self._instant:
             self._instant_commands = 0
         else:
             self._instant_commands += 1
@@ -124,7 +130,11 @@ class Engine:
             radius, span = self._physics[1], self._command_end - self.time
             # The same tolerance as a capture, which may happen exactly on the boundary.
             slack = 1e-9 * radius + 2e-15 * self.time
-            if not math.hypot(self.x + vx * span, self.y + vy * span) <= radius + slack:
+            x, y = self.x, self.y
+            if (vx, vy) == self._leg[3:]:  # Measured along the leg, or the slack would add up.
+                start, x, y, _, _ = self._leg
+                span = self._command_end - start
+            if not math.hypot(x + vx * span, y + vy * span) <= radius + slack:
                 vx, vy = self._keep_inside(vx, vy, slack)
         if (vx, vy) != self._leg[3:]:
             self._leg_array[:] = self._leg = (self.time, self.x, self.y, vx, vy)
@@ -151,32 +161,31 @@ class Engine:
         return vx / excess, vy / excess
 
     def _sweep(self, end: float) -> None:
-        self.time, caught, woken = motion.sweep(
-            self.pool.table,
-            *self.index,
-            *self._physics,
-            self._leg_array,
-            self.time,
-            end,
-            self._wake,
-        )
+        self.time, caught, woken = self._run_leg(self.time, end, self._wake)
         if caught or woken:
             self._command_end = self.time
             self._instant_commands = 0
         start, x, y, vx, vy = self._leg
-        x, y = x + vx * (self.time - start), y + vy * (self.time - start)
-        overshoot = math.hypot(x, y) / self._physics[1]
-        self.x, self.y = (x / overshoot, y / overshoot) if overshoot > 1 else (x, y)
+        if vx or vy:
+            x, y = x + vx * (self.time - start), y + vy * (self.time - start)
+            overshoot = math.hypot(x, y) / self._physics[1]
+            self.x, self.y = (x / overshoot, y / overshoot) if overshoot > 1 else (x, y)
         self.view._known.clear()
 
     def _open_pool(self) -> None:
         self.pool = self.pool.successor(self._stream, self.setup.scenario)
         self.index = motion.sector_index(self.pool.table)
+        self._run_leg = partial(
+            motion.sweep, self.pool.table, *self.index, *self._physics, self._leg_array
+        )
+        self._horizon = min(self.pool.end, self.setup.duration)
+        self._reported = -math.inf
         self.view._known.clear()
         if self._trace is not None:
             self._trace.add_pool(self.pool, self._earlier)
 
     def _report_outcomes(self) -> None:
         if self._on_outcomes is not None:
-            rows = motion.outcomes(self.pool.table, self._physics[0], -math.inf, self.time)
+            rows = motion.outcomes(self.pool.table, self._physics[0], self._reported, self.time)
+            self._reported = self.time
             self._on_outcomes(rows[np.argsort(rows[:, 2], kind="stable")])

@@ -140,6 +140,25 @@ def present(table: Floats, v: float, disk: float, time: float, born_after: float
 
 
 @compiled
+def newcomers(table: Floats, time: float, born_after: float) -> Ints:
+    """The ids of outstanding targets born since a given time."""
+    first, last = _born_by(table, born_after), _born_by(table, time)
+    ids = np.empty(max(last - first, 0), np.int64)
+    count = 0
+    for i in range(first, last):
+        ids[count] = int(table[ID, i])
+        count += _is_present(table, i, time)
+    return ids[:count]
+
+
+@compiled
+def polar(table: Floats, v: float, time: float, target: int) -> tuple[float, float]:
+    """A target's radius and angle, or NaNs if it is not outstanding."""
+    i = _column(table, target, time)
+    return (math.nan, math.nan) if i < 0 else (_radius(table, i, v, time), table[ANGLE, i])
+
+
+@compiled
 def columns_of(table: Floats, ids: Ints, time: float) -> Ints:
     columns = np.empty(len(ids), np.int64)
     for k in range(len(ids)):

@@ -43,6 +43,11 @@ class Setup:
             raise InputError(f"The scenario must be a retviz.Scenario, not {scenario!r}.")
         if not isinstance(seed, Integral) or isinstance(seed, bool) or not 0 <= seed < 2**64:
             raise InputError(f"The seed must be a whole number from 0 to 2^64 - 1, not {seed!r}.")
+        if not isinstance(arrivals, Arrivals | None):
+            raise InputError(
+                f"The arrivals must be a retviz.Arrivals, such as retviz.read_arrivals(path) "
+                f"returns, not a {type(arrivals).__name__}."
+            )
         if arrivals is not None and arrivals.r.max() > scenario.radius:
             raise InputError(
                 f"An arrival at r = {arrivals.r.max():g} is outside the disk of radius "

@@ -14,6 +14,11 @@ from retviz.sim.arrivals import Floats
 _LONGEST_LABEL = 60
 
 
+def printable(text: str) -> str:
+    """Blank the control characters, which fonts refuse and terminals obey."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
 @dataclass(frozen=True, eq=False)
 class Shape:
     """The one form in which every shape is traced, stored and drawn."""
@@ -35,7 +40,7 @@ class Shape:
         if np.isnan(numbers).any() or np.isinf(numbers[:, : 2 if self.kind == "path" else 3]).any():
             raise InputError(f"A {self.kind} needs finite numbers.")
         object.__setattr__(self, "numbers", numbers)
-        object.__setattr__(self, "label", str(self.label)[:_LONGEST_LABEL])
+        object.__setattr__(self, "label", printable(str(self.label)[:_LONGEST_LABEL]))
 
     def same_as(self, other: "Shape") -> bool:
         return self is other or (

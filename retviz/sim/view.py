@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from retviz.errors import InputError
 from retviz.sim import motion
-from retviz.sim.contract import Command
+from retviz.sim.contract import AWAIT_ARRIVAL, Command
 from retviz.sim.motion import ANGLE, DEADLINE, ID, UX, UY, Floats, Ints
 
 if TYPE_CHECKING:
@@ -77,8 +77,18 @@ class View:
     @property
     def newcomers(self) -> list[int]:
         """Ids of the outstanding targets that appeared since the previous command."""
-        table = self._engine.pool.table
-        return [int(table[ID, i]) for i in self._present(self._engine.asked_at).tolist()]
+        engine = self._engine
+        return motion.newcomers(engine.pool.table, engine.time, engine.asked_at).tolist()
+
+    def polar(self, target: int) -> tuple[float, float]:
+        """The radius and angle of one outstanding target."""
+        engine = self._engine
+        r, angle = motion.polar(
+            engine.pool.table, self._physics[0], engine.time, operator.index(target)
+        )
+        if math.isnan(r):
+            raise _not_outstanding(target)
+        return r, angle
 
     def locate(self, ids: ArrayLike) -> tuple[Floats, Floats]:
         """Positions and velocities (each n×2) of some outstanding targets."""
@@ -137,22 +147,19 @@ class View:
 
     def wait(self, until: float = math.inf, *, wake_on_arrival: bool = True) -> Command:
         """Stay still until a simulated time or, by default, the next arrival."""
+        if until is math.inf and wake_on_arrival:
+            return AWAIT_ARRIVAL
         return Command(_STILL, until, wake_on_arrival)
 
     def _aim(self, target: int) -> tuple[float, bool, float, float, float]:
         engine = self._engine
-        return motion.aim(
-            engine.pool.table,
-            *self._physics,
-            engine.time,
-            engine.x,
-            engine.y,
-            operator.index(target),
-        )
+        v, disk, reach = self._physics
+        table, time = engine.pool.table, engine.time
+        return motion.aim(table, v, disk, reach, time, engine.x, engine.y, operator.index(target))
 
-    def _present(self, born_after: float) -> Ints:
+    def _present(self) -> Ints:
         speed, radius, _ = self._physics
-        return motion.present(self._engine.pool.table, speed, radius, self._engine.time, born_after)
+        return motion.present(self._engine.pool.table, speed, radius, self._engine.time, -math.inf)
 
     def _positions(self, table: Floats, columns: Ints) -> Floats:
         # Stored as rows x and y, so that numpy's loops run along the targets.
@@ -165,14 +172,17 @@ class View:
         known = self._known
         if name not in known:
             if not known:
-                known["columns"] = self._present(-math.inf)
+                known["columns"] = self._present()
             known[name] = found = compute(self._engine.pool.table, known["columns"])
             found.setflags(write=False)
         return known[name]
 
 
 def _as_ids(ids: ArrayLike) -> Ints:
-    return np.array(ids, dtype=np.int64).reshape(-1)
+    given = np.asarray(ids)
+    if given.size and given.dtype.kind not in "iu":  # A mask or a position would pass as ids.
+        raise InputError(f"Ids are whole numbers from view.ids, not values of type {given.dtype}.")
+    return given.astype(np.int64).reshape(-1)
 
 
 def _not_outstanding(target: object) -> InputError:

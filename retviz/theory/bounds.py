@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from retviz.sim.scenario import Scenario
-from retviz.theory.station import best_station, mean_intercept_time
+from retviz.theory.station import best_station, gauss_rule, mean_intercept_time
 
 BETA = 0.7120
 """The constant in the length of a shortest tour through many random points (Theorem 3.11)."""
@@ -87,10 +87,9 @@ def _sw_lemma_bound(load: float, v: float) -> float:
 def _bessel_struve_gaps(z: float) -> tuple[float, float]:
     """I₀(z) − L₀(z) and L₋₁(z) − I₁(z), as integrals, since the differences cancel for large z."""
     # The integrand is a spike of width 1/z, and below e⁻⁴⁰ past this angle.
-    widest = math.asin(min(40 / z, 1.0))
-    nodes, weights = np.polynomial.legendre.leggauss(48)
-    sines = np.sin(widest * (nodes + 1) / 2)
-    terms = weights * np.exp(-z * sines) * widest / math.pi
+    angles, weights = gauss_rule(0.0, math.asin(min(40 / z, 1.0)))
+    sines = np.sin(angles)
+    terms = 2 / math.pi * weights * np.exp(-z * sines)
     return float(terms.sum()), float(terms @ sines)
 
 

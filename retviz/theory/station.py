@@ -24,13 +24,14 @@ def capturable_chance(x: float, v: float) -> float:
     return float(weights @ reach**2 / math.pi)
 
 
+@lru_cache(maxsize=256)
 def mean_intercept_time(x: float, v: float) -> float:
     """E[T given capturable], from (x, 0)."""
     angles, weights, reach = _capturable_set(x, v)
     cos = np.cos(angles)[:, None]
     # T has a corner at the vehicle, so each ray is split where it passes closest.
     corner = (x * cos).clip(0, reach[:, None])
-    nodes, node_weights = _gauss(0.0, 1.0)
+    nodes, node_weights = gauss_rule(0.0, 1.0)
     total = 0.0
     for inner, outer in ((np.zeros_like(corner), corner), (corner, reach[:, None])):
         r = inner + (outer - inner) * nodes
@@ -59,12 +60,13 @@ def _capturable_set(x: float, v: float) -> tuple[Floats, Floats, Floats]:
     """Quadrature angles and weights over the upper half of the set, and r_c at each."""
     widest = math.pi
     if v * (1 + x) > 1:  # Beyond this angle r_c is 0, and the corner would spoil the quadrature.
-        widest = math.acos((1 + x * x - 1 / v**2) / (2 * x))
-    angles, weights = _gauss(0.0, widest)
+        widest = math.acos(max((1 + x * x - 1 / v**2) / (2 * x), -1.0))
+    angles, weights = gauss_rule(0.0, widest)
     return angles, weights, 1 - v * np.hypot(np.cos(angles) - x, np.sin(angles))
 
 
-def _gauss(low: float, high: float) -> tuple[Floats, Floats]:
+def gauss_rule(low: float, high: float) -> tuple[Floats, Floats]:
+    """Nodes and weights for integrating a smooth function from `low` to `high`."""
     nodes, weights = _legendre()
     return low + (high - low) * (nodes + 1) / 2, weights * (high - low) / 2
 
