@@ -7,8 +7,11 @@ import zipfile
 import zlib
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from retviz.errors import InputError
 from retviz.files.output import replacing
@@ -24,12 +27,14 @@ from retviz.limits import MAX_PANELS, MAX_REPLAY_BYTES
 from retviz.sim.result import Result
 from retviz.sim.scenario import Scenario
 from retviz.sim.setup import Setup
+from retviz.sim.shapes import printable
 from retviz.sim.trace import Trace
 
 FORMAT = "retviz replay"
 VERSION = 1
 _HEADER = "retviz.json"
 _MOST_HEADER_BYTES = 1_000_000
+_JSON_WEIGHT = 10  # Parsed JSON takes about this many times its own size in memory.
 _DAMAGE = (
     ArithmeticError,
     EOFError,
@@ -60,7 +65,7 @@ def check_room(traces: Sequence[Trace]) -> None:
     setup = traces[0].setup
     expected = setup.duration * setup.scenario.rate + setup.scenario.population
     targets = expected if setup.arrivals is None else len(setup.arrivals)
-    _check_size(sum(targets * TARGET_BYTES + len(t.legs) * t.legs.itemsize for t in traces))
+    _check_size(sum(targets * TARGET_BYTES + _drawing_bytes(trace) for trace in traces))
 
 
 def write_replay(path: Path, traces: Sequence[Trace], end: float) -> None:
@@ -82,7 +87,7 @@ def write_replay(path: Path, traces: Sequence[Trace], end: float) -> None:
         "panels": panels,
     }
     members = {_HEADER: json.dumps(header, allow_nan=False).encode(), **members}
-    _check_size(sum(map(len, members.values())))
+    _check_size(sum(_weight(name) * len(content) for name, content in members.items()))
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         for name, content in members.items():
             # A bare ZipInfo carries no clock time, so the same run gives the same bytes.
@@ -111,25 +116,34 @@ def read_replay(path: Path) -> Replay:
     except _DAMAGE as error:
         if not ours and isinstance(error, zipfile.BadZipFile):
             raise foreign from error
-        cause = "it is cut short or corrupt" if isinstance(error, zipfile.BadZipFile) else error
-        if isinstance(error, KeyError):
-            cause = f"it lacks {error}"
-        raise InputError(f"{path} is a damaged replay: {str(cause).rstrip('.')}.") from error
+        raise InputError(f"{path} is a damaged replay: {_cause(error)}.") from error
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, KeyError):
+        return f"it lacks the field {error}"
+    if isinstance(error, zipfile.BadZipFile | zlib.error | EOFError | OSError | struct.error):
+        return "it is cut short or corrupt"
+    return printable(str(error))[:200].rstrip(".")
 
 
 def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
-    if sum(member.file_size for member in archive.infolist()) > MAX_REPLAY_BYTES:
+    if sum(_weight(m.filename) * m.file_size for m in archive.infolist()) > MAX_REPLAY_BYTES:
         raise _oversized(path)
 
-    def read(name: str) -> bytes:
-        member = archive.getinfo(name)
+    names = set(archive.namelist())
+
+    def read(folder: str, name: str) -> bytes:
+        require(folder + name in names, f"it lacks {folder}{name}")
+        member = archive.getinfo(folder + name)
         plain = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
         require(plain, f"{name} has an unknown compression")
         with archive.open(member) as content:  # Never unpacks more than the size declared.
             return content.read(member.file_size + 1)
 
-    require(archive.getinfo(_HEADER).file_size <= _MOST_HEADER_BYTES, "its header is too large")
-    header = json.loads(read(_HEADER))
+    text = read("", _HEADER)
+    require(len(text) <= _MOST_HEADER_BYTES, "its header is too large")
+    header = json.loads(text)
     require(header["format"] == FORMAT, "its header names another format")
     if type(header["version"]) is int and header["version"] > VERSION:
         raise InputError(
@@ -141,10 +155,11 @@ def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
     require(1 <= len(panels) <= MAX_PANELS, f"it needs 1 to {MAX_PANELS} panels")
     try:
         setup = _unpack_setup(header)
-        traces = [
-            unpack_panel(setup, panel, lambda name, index=index: read(f"{index}/{name}"))  # type: ignore[misc]
-            for index, panel in enumerate(panels)
-        ]
+        with np.errstate(all="ignore"):  # What overflows fails a check, and needs no warning too.
+            traces = [
+                unpack_panel(setup, panel, partial(read, f"{index}/"))
+                for index, panel in enumerate(panels)
+            ]
     except InputError as error:  # The file's fault, not the user's.
         raise ValueError(str(error)) from error
     return Replay(traces, [unpack_result(p["result"]) for p in panels if p["failure"] is None])
@@ -160,6 +175,16 @@ def _unpack_setup(header: dict[str, Any]) -> Setup:
     dt, listed = number(header["dt"]), bool(header["listed_arrivals"])
     require(0 < dt < math.inf, "its tick length is out of range")
     return Setup(scenario, checked.seed, end, checked.warmup, dt, listed=listed)
+
+
+def _drawing_bytes(trace: Trace) -> int:
+    """The memory that a trace's legs and shapes take."""
+    with trace.lock:
+        return trace.nbytes - sum(p.table.nbytes + t.counts.nbytes for p, t in trace.pools)
+
+
+def _weight(member: str) -> int:
+    return _JSON_WEIGHT if member.endswith(".json") else 1
 
 
 def _check_size(size: float) -> None:

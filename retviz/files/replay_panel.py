@@ -11,16 +11,17 @@ from typing import Any
 import numpy as np
 
 from retviz.sim.motion import BIRTH, BIRTH_RADIUS, CAUGHT, DEADLINE, ID, Floats
-from retviz.sim.pool import Pool, join_tables, target_table
+from retviz.sim.pool import LEAST_BATCH, Pool, join_tables, target_table
 from retviz.sim.result import Result
 from retviz.sim.setup import Setup
-from retviz.sim.shapes import Shape
+from retviz.sim.shapes import Shape, printable
 from retviz.sim.tally import MOST_BINS, Tally
 from retviz.sim.trace import LEG_FIELDS, Trace
 
 _TARGET_FIELDS = CAUGHT + 1
 TARGET_BYTES = 8 * _TARGET_FIELDS
-_LEAST_BATCH = 1024
+_LONGEST_TEXT = 2000
+_MOST_ARRIVALS = 2**53  # Beyond this, ids stored as floats would collide.
 
 
 def pack_panel(trace: Trace, end: float) -> tuple[dict[str, Any], dict[str, bytes]]:
@@ -81,13 +82,17 @@ def unpack_panel(setup: Setup, panel: dict[str, Any], read: Callable[[str], byte
     require(0 <= earlier.time <= trace.start <= trace.end, "its times are out of order")
     require(0 <= (trace.guarantee or 0) <= 1, "a guarantee is out of range")
 
-    facts = _floats(read("targets.f64")).reshape(_TARGET_FIELDS, -1)
-    arrived = panel["result"]["arrived"]
-    require(type(arrived) is int and arrived >= facts.shape[1], "its counts disagree")
+    facts = _floats(read("targets.f64"), _TARGET_FIELDS)
+    arrived = _count(panel["result"]["arrived"])
+    resolved = sum(earlier.counts.ravel().tolist())
+    require(arrived == resolved + facts.shape[1], "its counts disagree")
+    require(((facts[ID] >= 0) & (facts[ID] < arrived)).all(), "a target's id is out of range")
     _add_pools(trace, _checked_targets(setup, facts, earlier.time), earlier, arrived)
 
-    legs = _floats(read("legs.f64")).reshape(LEG_FIELDS, -1)
+    legs = _floats(read("legs.f64"), LEG_FIELDS)
     radius = setup.scenario.radius
+    aimed = np.isfinite(legs[5:]).all(axis=0) | np.isnan(legs[5:]).all(axis=0)
+    require(np.isfinite(legs[:5]).all() and aimed.all(), "a leg is not finite")
     require(legs.shape[1] > 0 and 0 <= legs[0, 0] <= trace.start, "the vehicle has no start")
     require(_ascending(legs[0]) and legs[0, -1] <= trace.end, "its legs are out of order")
     spans = np.diff(legs[0], append=trace.end)
@@ -96,7 +101,7 @@ def unpack_panel(setup: Setup, panel: dict[str, Any], read: Callable[[str], byte
     require((abs(legs[3:5] * spans) <= 2.002 * radius).all(), "the vehicle leaves the disk")
     trace.legs = array("d", np.ascontiguousarray(legs.T).tobytes())
 
-    drawing, numbers = json.loads(read("overlays.json")), _floats(read("shapes.f64"))
+    drawing, numbers = json.loads(read("overlays.json")), _floats(read("shapes.f64"), 1)[0]
     shapes, used = [], 0
     for kind, label, rows, columns in drawing["shapes"]:
         require(
@@ -105,10 +110,11 @@ def unpack_panel(setup: Setup, panel: dict[str, Any], read: Callable[[str], byte
         block = numbers[used : used + rows * columns].reshape(rows, columns)
         shapes.append(Shape(_text(kind), block, _text(label)))
         used += block.size
-    trace.overlays = [
-        (number(time), tuple(shapes[place] for place in shown))
-        for time, shown in drawing["overlays"]
-    ]
+    require(used == len(numbers), "its shapes disagree with their numbers")
+    for time, shown in drawing["overlays"]:
+        require(all(_count(place) < len(shapes) for place in shown), "a shape is missing")
+        trace.overlays.append((number(time), tuple(shapes[place] for place in shown)))
+    require(all(a[0] <= b[0] for a, b in pairwise(trace.overlays)), "its shapes are out of order")
     trace.legend = {(_text(k), _text(label)): number(t) for k, label, t in panel["legend"][:8]}
     return trace
 
@@ -117,7 +123,9 @@ def unpack_result(stored: dict[str, Any]) -> Result:
     values = {field.name: stored[field.name] for field in fields(Result)}
     for name, value in values.items():
         if name == "policy":
-            _text(value)
+            values[name] = _text(value)
+        elif name in ("arrived", "captured", "escaped", "outstanding"):
+            _count(value)
         elif name == "ci95" and value is not None:
             low, high = value
             values[name] = (number(low), number(high))
@@ -138,6 +146,11 @@ def number(value: Any) -> float:
 
 def _text(value: Any) -> str:
     require(isinstance(value, str), "a name is missing")
+    return printable(value[:_LONGEST_TEXT])
+
+
+def _count(value: Any) -> int:
+    require(type(value) is int and 0 <= value <= _MOST_ARRIVALS, "a count is out of range")
     return value
 
 
@@ -154,11 +167,14 @@ def _unpack_tally(setup: Setup, stored: dict[str, Any]) -> Tally:
 def _checked_targets(setup: Setup, facts: Floats, since: float) -> Floats:
     scenario = setup.scenario
     require(np.isfinite(facts[:CAUGHT]).all(), "a target is not finite")
-    require(_ascending(facts[ID]) and _ascending(facts[BIRTH]), "its targets are out of order")
+    in_order = (np.diff(facts[ID]) >= 1).all() and _ascending(facts[BIRTH])
+    require(in_order, "its targets are out of order")
     inside = (facts[BIRTH_RADIUS] >= 0) & (facts[BIRTH_RADIUS] <= scenario.radius)
     require(inside.all(), "a target is outside the disk")
     table = target_table(scenario, facts)
-    require((table[CAUGHT] >= table[BIRTH]).all(), "a target is caught before it appears")
+    caught = table[:, table[CAUGHT] != math.inf]
+    on_the_disk = (caught[BIRTH] <= caught[CAUGHT]) & (caught[CAUGHT] <= caught[DEADLINE])
+    require(on_the_disk.all(), "a target is caught while off the disk")
     require((np.minimum(table[CAUGHT], table[DEADLINE]) >= since).all(), "a target is too early")
     return table
 
@@ -170,7 +186,7 @@ def _add_pools(trace: Trace, table: Floats, earlier: Tally, arrived: int) -> Non
     pool = Pool.before_the_run()
     while pool.end < math.inf:
         survivors = pool.survivors()
-        last = taken + max(_LEAST_BATCH, survivors.shape[1])
+        last = taken + max(LEAST_BATCH, survivors.shape[1])
         end = max(float(table[BIRTH, last]), trace.start) if last < total else math.inf
         last = int(np.searchsorted(table[BIRTH], end, side="right"))
         joined = join_tables(survivors, table[:, taken:last])
@@ -188,5 +204,6 @@ def _bytes(table: Floats) -> bytes:
     return table.astype("<f8").tobytes(order="C")
 
 
-def _floats(content: bytes) -> Floats:
-    return np.frombuffer(content, "<f8").astype(np.float64, copy=False)
+def _floats(content: bytes, rows: int) -> Floats:
+    require(len(content) % (8 * rows) == 0, "a table is cut short")
+    return np.frombuffer(content, "<f8").astype(np.float64, copy=False).reshape(rows, -1)

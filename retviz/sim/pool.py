@@ -10,7 +10,7 @@ from retviz.sim.arrivals import Stream
 from retviz.sim.motion import ANGLE, BIRTH, BIRTH_RADIUS, CAUGHT, DEADLINE, ID, UX, UY, Floats
 from retviz.sim.scenario import Scenario
 
-_LEAST_BATCH = 1024
+LEAST_BATCH = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Pool:
 
     def successor(self, stream: Stream, scenario: Scenario) -> "Pool":
         survivors = self.survivors()
-        batch = max(_LEAST_BATCH, survivors.shape[1])
+        batch = max(LEAST_BATCH, survivors.shape[1])
         arrivals, end = stream.take(batch)
         count = arrivals.shape[1]
         ids = np.arange(self.next_id, self.next_id + count)
