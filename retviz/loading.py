@@ -51,6 +51,12 @@ def installed_policies() -> dict[str, EntryPoint]:
     return {point.name: point for point in entry_points(group="retviz.policies")}
 
 
+def built_in_policies() -> list[str]:
+    """The installed names that come with retviz."""
+    points = installed_policies().values()
+    return [point.name for point in points if point.dist and point.dist.name == "retviz"]
+
+
 def choose_policy(policy: PolicyLike) -> PolicyChoice:
     """Accept what the library does: a `--policy` text, a class or factory, or an instance."""
     if isinstance(policy, PolicyChoice):
