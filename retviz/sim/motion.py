@@ -39,9 +39,9 @@ def _count_to(row: Floats, value: float) -> int:
 
 
 @compiled
-def _oldest(table: Floats, v: float, disk: float, time: float) -> int:
-    """The first column that could still be on the disk."""
-    return _count_to(table[BIRTH], time - 1.001 * disk / v)
+def _oldest(table: Floats, v: float, radius: float, time: float) -> int:
+    """The first column that could still be within `radius` of the centre."""
+    return _count_to(table[BIRTH], time - 1.001 * radius / v - 1e-15 * time)
 
 
 @compiled
@@ -228,19 +228,22 @@ def soonest(
     home = math.floor(math.atan2(y, x) * sectors / math.tau)
     distance = math.hypot(x, y)
     delays, found = np.empty(most + 1), np.empty(most + 1, np.int64)
-    count = 0
+    count, low, high = 0, first, last
     for step in range(1 if by_age else sectors):
         if not by_age:
             # Fan out from the vehicle; no target is met sooner than its ray can be reached.
             away = (step + 1) // 2
-            angle = min(max(away - 1, 0) * math.tau / sectors, math.pi / 2)
-            if count == most and distance * math.sin(angle) - reach > delays[count - 1]:
-                break
+            if count == most and step % 8 == 1:
+                angle = min((away - 1) * math.tau / sectors, math.pi / 2)
+                if distance * math.sin(angle) - reach > delays[count - 1]:
+                    break
+                # An old target is far out, which rules it out without a trip to memory.
+                first = max(first, _oldest(table, v, distance + reach + delays[count - 1], time))
             sector = (home + (away if step % 2 else -away)) % sectors
-            first, last = starts[sector], starts[sector + 1]
-        for k in range(first, last):
+            low, high = starts[sector], starts[sector + 1]
+        for k in range(low, high):
             i = k if by_age else order[k]
-            if not _is_present(table, i, time):
+            if not (first <= i < last and _is_present(table, i, time)):
                 continue
             delay, in_time = _chase(table, i, v, disk, reach, time, x, y)
             if in_time:
@@ -334,9 +337,10 @@ def sweep(
         if woken:
             end = table[BIRTH, following]
     slop = tolerance(disk, end)
-    first = _oldest(table, v, disk, now)
-    count = _born_by(table, end) - first
-    by_age = True
+    x, y = leg[1] + leg[3] * (now - leg[0]), leg[2] + leg[4] * (now - leg[0])
+    farthest = math.hypot(x, y) + math.hypot(leg[3], leg[4]) * (end - now) + reach + 2 * slop
+    oldest, unborn = _oldest(table, v, min(farthest, disk), now), _born_by(table, end)
+    by_age, first, count = True, oldest, unborn - oldest
     if count > 48:
         slot, nearby = _swept_sectors(starts, leg, now, end, reach + slop)
         if nearby < count:
@@ -346,6 +350,8 @@ def sweep(
     for marking in range(2):  # Find the first capture, then mark all that coincide with it.
         for k in range(first, first + count):
             i = k if by_age else order[k if k < n else k - n]
+            if not oldest <= i < unborn:
+                continue
             time = _contact(table, i, v, reach, slop, leg, now, end)
             if not marking:
                 stop = min(stop, time)
