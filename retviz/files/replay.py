@@ -96,6 +96,8 @@ def write_replay(path: Path, traces: Sequence[Trace], end: float) -> None:
 
 def read_replay(path: Path) -> Replay:
     try:
+        if path.exists() and not path.is_file():  # Opening a pipe could wait for ever.
+            raise InputError(f"{path} is not a regular file: name a .retviz file.")
         with path.open("rb") as file:
             opening = file.read(30 + len(_HEADER))
     except OSError as error:

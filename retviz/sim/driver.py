@@ -32,6 +32,7 @@ Order = tuple[float, float, float, bool, tuple[float, float] | None]
 """A checked command: vx, vy, until, wake on arrival, aim."""
 
 _AWAIT_ARRIVAL: Order = (0.0, 0.0, math.inf, True, None)
+_UNORDERED = (dict, set)
 _OUR_FOLDER = f"{Path(__file__).parents[1]}{os.sep}"
 _MACHINERY = (_OUR_FOLDER, f"{Path(importlib.__file__).parent}{os.sep}", "<frozen")
 _LIBRARIES = tuple(sysconfig.get_path(name) + os.sep for name in ("stdlib", "purelib", "platlib"))
@@ -175,7 +176,11 @@ def _unpack(answer: Any) -> Order:
 
 
 def _pair(value: Any) -> tuple[float, float]:
-    x, y = value.tolist() if hasattr(value, "tolist") else value
+    if type(value) is not tuple:
+        if isinstance(value, _UNORDERED):  # These would unpack, but not as (x, y).
+            raise TypeError("expected a sequence")
+        value = value.tolist() if hasattr(value, "tolist") else value
+    x, y = value
     if not (math.isfinite(x) and math.isfinite(y)):
         raise ValueError(f"expected two finite numbers, not ({x}, {y})")
     return float(x), float(y)

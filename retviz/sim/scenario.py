@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING
@@ -16,9 +17,9 @@ if TYPE_CHECKING:
 def checked(name: str, value: object, allowed: str, test: Callable[[float], bool]) -> float:
     """Return `value` as a finite float that passes `test`, or say what is allowed."""
     if isinstance(value, Real) and not isinstance(value, bool):
-        number = float(value) if abs(value) < 1e300 else math.inf  # type: ignore[operator]
-        if math.isfinite(number) and test(number):
-            return number
+        with suppress(OverflowError):
+            if math.isfinite(value) and test(float(value)):
+                return float(value)
     raise InputError(f"The {name} must be {allowed}, not {value!r}.")
 
 
@@ -41,7 +42,9 @@ class Scenario:
     def __post_init__(self) -> None:
         radius = checked("radius", self.radius, "from 1e-9 to 1e9", lambda d: 1e-9 <= d <= 1e9)
         values = {
-            "rate": checked("rate", self.rate, "above 0 (1e-12 or more)", lambda r: r >= 1e-12),
+            "rate": checked(
+                "rate", self.rate, "a finite number above 0 (1e-12 or more)", lambda r: r >= 1e-12
+            ),
             "speed": checked(
                 "speed",
                 self.speed,
