@@ -1,7 +1,7 @@
 """A simulator of the Radially Escaping Targets problem.
 
-The names in `__all__` are the public interface; every submodule is internal. They load on first
-use, so that `retviz --help` does not wait for numpy, numba or pygame.
+The names in `__all__` are the public interface; every submodule but `gym` is internal. They load on
+first use, so that `retviz --help` does not wait for numpy, numba or pygame.
 """
 
 from importlib import import_module
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from retviz.errors import InputError, PolicyError
     from retviz.files.arrivals import read_arrivals
+    from retviz.recording import record
     from retviz.runs import simulate
     from retviz.sim.arrivals import Arrivals
     from retviz.sim.compiled import compiled
@@ -42,12 +43,14 @@ __all__ = [
     "bounds",
     "compiled",
     "read_arrivals",
+    "record",
     "simulate",
 ]
 
 _HOMES = {
     "errors": ("InputError", "PolicyError"),
     "files.arrivals": ("read_arrivals",),
+    "recording": ("record",),
     "runs": ("simulate",),
     "sim.arrivals": ("Arrivals",),
     "sim.compiled": ("compiled",),

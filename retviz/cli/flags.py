@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -36,7 +36,6 @@ Policies = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, one object a line.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace an existing output file.")]
 Save = Annotated[Path | None, flag("FILE.retviz", "Store the run, for `retviz replay`.")]
-ThemeName = Annotated[str, flag("NAME", "dark (default) or light.", "--theme")]
 
 
 @dataclass(frozen=True)
@@ -96,16 +95,21 @@ class ScenarioFlags:
 
 
 def takes_scenario_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Spread a command's `flags: ScenarioFlags` parameter into one option a field."""
-    names = [field.name for field in fields(ScenarioFlags)]
+    """Spread each dataclass among a command's parameters into one option a field."""
+    groups: dict[str, Any] = {}
     parameters: list[inspect.Parameter] = []
     for parameter in inspect.signature(command).parameters.values():
-        spread = inspect.signature(ScenarioFlags).parameters.values()
-        parameters.extend(spread if parameter.name == "flags" else [parameter])
+        if isinstance(group := parameter.annotation, type) and is_dataclass(group):
+            groups[parameter.name] = group
+            parameters.extend(inspect.signature(group).parameters.values())
+        else:
+            parameters.append(parameter)
 
     @functools.wraps(command)
     def gather(**values: Any) -> None:
-        command(flags=ScenarioFlags(**{name: values.pop(name) for name in names}), **values)
+        for name, group in groups.items():
+            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
+        command(**values)
 
     keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
     gather.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]

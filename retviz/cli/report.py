@@ -30,7 +30,7 @@ def print_table(rows: Sequence[Sequence[str]], *, left: Sequence[int] = (0,)) ->
         print("  ".join(cells).rstrip())
 
 
-def print_results(results: Sequence["Result"], *, as_json: bool) -> None:
+def print_results(results: Sequence["Result"], *, as_json: bool, advice: bool = True) -> None:
     if as_json:
         for result in results:
             print(json.dumps(result.to_dict()))
@@ -54,6 +54,8 @@ def print_results(results: Sequence["Result"], *, as_json: bool) -> None:
             )
         print_table(rows)
     sys.stdout.flush()
+    if not advice:
+        return
     if any(result.capture_fraction is None for result in results):
         tell("The run is too short: no outcome came after the warm-up. Raise --duration.")
     elif any(result.ci95 is None for result in results):

@@ -110,10 +110,10 @@ class Trace:
 
     def result(self, time: float) -> Result:
         """What a headless run of this duration gives."""
-        with self.lock:
-            time = self._clamp(time)
-            pool, earlier = self.pools[self._pool_at(time)]
-        return summarise(self.policy, self.setup, pool, earlier.plus(pool, time))
+        return summarise(self.policy, self.setup, *self._counted(time))
+
+    def tally(self, time: float) -> Tally:
+        return self._counted(time)[1]
 
     def moment(self, time: float, trail_span: float, outcome_span: float) -> Moment:
         """The state at `time`, or at the nearest time that the trace holds."""
@@ -155,6 +155,12 @@ class Trace:
             shapes=shapes,
             tally=earlier.plus(pool, time),
         )
+
+    def _counted(self, time: float) -> tuple[Pool, Tally]:
+        with self.lock:
+            time = self._clamp(time)
+            pool, earlier = self.pools[self._pool_at(time)]
+        return pool, earlier.plus(pool, time)
 
     def _clamp(self, time: float) -> float:
         return float(max(min(time, self.end), self.start))

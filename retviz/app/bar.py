@@ -1,0 +1,186 @@
+"""The controls along the bottom of the window."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from pygame import Rect
+
+from retviz.app.actions import RATE_RANGE, SPEED_RANGE, Action
+from retviz.app.appearance import Appearance
+from retviz.app.exports import Exports
+from retviz.app.live import LiveSession
+from retviz.app.session import Session
+from retviz.app.widgets import TEXT_SIZE, Widgets, mix
+from retviz.presets import PLAYBACK_RANGE, PRESETS
+from retviz.render.counters import number_text
+
+_ROW, _GAP, _MARGIN = 28, 5, 10
+
+
+class _Item(NamedTuple):
+    width: float
+    draw: Callable[[Rect], None]
+    stretches: bool = False
+
+
+class Bar:
+    def __init__(
+        self,
+        widgets: Widgets,
+        session: Session,
+        appearance: Appearance,
+        exports: Exports,
+        actions: dict[str, Action],
+    ) -> None:
+        self._widgets, self._session, self._appearance = widgets, session, appearance
+        self._exports, self._actions = exports, actions
+        self._rows: list[list[_Item]] = []
+
+    def arrange(self, width: int) -> int:
+        """Fit the controls to a width, in as few rows as will do, and return their height."""
+        u = self._widgets.u
+        room = width - 2 * _MARGIN * u
+        self._rows = []
+        for group in filter(None, (self._transport(), self._scenario(), self._tools())):
+            joined = [*self._rows[-1], *group] if self._rows else group
+            if self._rows and sum(item.width + _GAP * u for item in joined) <= room:
+                self._rows[-1] = joined
+            else:
+                self._rows.append(group)
+        return round((len(self._rows) * (_ROW + _GAP + 1) + 12) * u)
+
+    def draw(self, area: Rect) -> None:
+        widgets, u = self._widgets, self._widgets.u
+        widgets.surface.fill(widgets.theme.disk, area)
+        widgets.surface.fill(widgets.theme.rule, (area.topleft, (area.width, max(round(u), 1))))
+        widgets.catch_clicks(area)
+        for number, row in enumerate(self._rows):
+            spare = area.width - (2 * _MARGIN - _GAP) * u - sum(i.width + _GAP * u for i in row)
+            takers = [item for item in row if item.stretches] or row
+            x, y = area.left + _MARGIN * u, area.top + (9 + number * (_ROW + _GAP + 1)) * u
+            for item in row:
+                width = item.width + (spare / len(takers) if item in takers else 0)
+                item.draw(Rect(round(x), round(y), round(width), round(_ROW * u)))
+                x += width + _GAP * u
+
+    def _transport(self) -> list[_Item]:
+        session, playhead = self._session, self._session.playhead
+        pause = self._button("Pause", "Play" if playhead.paused or session.ended else "Pause")
+        speed = self._log_slider(
+            "playback", f"{playhead.playback:g}×", 44, playhead.playback, PLAYBACK_RANGE,
+            lambda playback: playhead.set_playback(1.0 if 0.85 < playback < 1.2 else playback),
+        )  # fmt: skip
+        timeline = _Item(150 * self._widgets.u, self._draw_timeline, stretches=True)
+        items = [pause, self._button("Step"), timeline, speed._replace(stretches=False)]
+        return [*items, *self._buttons("Restart", "New seed")]
+
+    def _scenario(self) -> list[_Item]:
+        if not isinstance(session := self._session, LiveSession):
+            return []
+        experiment, scenario = session.experiment, session.experiment.scenario
+        low, high = SPEED_RANGE
+
+        def set_rate(load: float) -> None:
+            session.change(session.experiment.with_rate(_two_figures(load / scenario.radius)))
+
+        def drag_speed(share: float) -> None:
+            session.change(session.experiment.with_speed(round(low + share * (high - low), 2)))
+
+        share = (scenario.speed - low) / (high - low)
+        speed = self._slider("v", f"v = {scenario.speed:.3g}", 60, share, drag_speed)
+        toggle = partial(self._appearance.toggle_popup, "Policy")
+        policy = self._button_for("Policy", "P", toggle, on=self._appearance.popup == "Policy")
+        if experiment.arrivals is not None:
+            return [speed, policy]
+        label, load = f"λ = {number_text(scenario.rate)}", scenario.rate * scenario.radius
+        presets = [
+            self._button(name.title(), on=preset[:2] == (scenario.rate, scenario.speed))
+            for name, preset in PRESETS.items()
+        ]
+        return [
+            self._log_slider("λ", label, 80, load, RATE_RANGE, set_rate),
+            speed,
+            *presets,
+            policy,
+        ]
+
+    def _tools(self) -> list[_Item]:
+        popup = self._appearance.popup
+        return [
+            self._button("Layers", on=popup == "Layers"),
+            *self._buttons("Theme", "Screenshot"),
+            self._button("Record", on=self._exports.recording is not None),
+            *self._buttons("Save", "Present"),
+            self._button("Help", on=popup == "Help"),
+        ]
+
+    def _draw_timeline(self, area: Rect) -> None:
+        session, widgets, theme = self._session, self._widgets, self._widgets.theme
+        if (race := session.race) is None:
+            widgets.slider(area, "timeline", 0.0, lambda _share: None)
+            return
+        playhead = session.playhead
+        extent = (race.finish if race.finish < math.inf else playhead.furthest) or 1.0
+        kept, now, seen = (t / extent for t in (race.earliest, playhead.time, playhead.furthest))
+        if kept:
+            note, room = f"kept from t = {number_text(race.earliest)}", 118 * widgets.u
+            widgets.write(note, area.move(4, 0).midleft, 14, theme.muted, room=room)
+            area = Rect(area.left + room, area.top, area.width - room, area.height)
+        accent, dashes = theme.vehicles[0], max(round(kept * area.width / (12 * widgets.u)), 1)
+        forgotten = [
+            (kept * k / dashes, kept * (k + 0.5) / dashes, theme.disk) for k in range(dashes)
+        ]
+        spans = (*forgotten, (kept, seen, mix(theme.rule, accent, 0.4)), (kept, now, accent))
+
+        def scrub(share: float) -> None:
+            playhead.held = True
+            session.seek(share * extent)
+
+        widgets.slider(area, "timeline", now, scrub, spans=spans)
+
+    def _buttons(self, *names: str) -> list[_Item]:
+        return [self._button(name) for name in names if name in self._actions]
+
+    def _button(self, name: str, label: str | None = None, *, on: bool = False) -> _Item:
+        action = self._actions[name]
+        item = self._button_for(label or name, action.hint, action.run, on=on)
+        return item._replace(width=self._widgets.button_width(name, action.hint))
+
+    def _button_for(self, label: str, hint: str, run: Callable[[], None], *, on: bool) -> _Item:
+        draw = partial(self._widgets.button, label=label, hint=hint, press=run, on=on)
+        return _Item(self._widgets.button_width(label, hint), draw)
+
+    def _log_slider(
+        self,
+        name: str,
+        label: str,
+        label_width: float,
+        value: float,
+        limits: tuple[float, float],
+        choose: Callable[[float], None],
+    ) -> _Item:
+        low, high = limits
+
+        def drag(share: float) -> None:
+            choose(_two_figures(low * (high / low) ** share))
+
+        return self._slider(name, label, label_width, math.log(value / low, high / low), drag)
+
+    def _slider(
+        self, name: str, label: str, label_width: float, share: float, drag: Callable[[float], None]
+    ) -> _Item:
+        widgets, room = self._widgets, label_width * self._widgets.u
+
+        def draw(area: Rect) -> None:
+            at = (area.left + room, area.centery)
+            widgets.write(label, at, TEXT_SIZE, widgets.theme.ink, align="right", room=room)
+            rail = Rect(area.left + room + 2, area.top, area.width - room - 2, area.height)
+            widgets.slider(rail, name, share, drag)
+
+        return _Item(room + 104 * widgets.u, draw, stretches=True)
+
+
+def _two_figures(value: float) -> float:
+    return float(f"{value:.2g}")

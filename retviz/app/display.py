@@ -1,0 +1,88 @@
+"""The operating system's window."""
+
+import os
+
+import pygame
+
+from retviz.errors import InputError
+from retviz.limits import MAX_FRAME_SIDE
+from retviz.render.style import THEMES
+
+LEAST_SIZE = (800, 600)
+_USUAL_SIZE = (1280, 800)
+_INVISIBLE_DRIVERS = ("offscreen", "dummy", "evdev")
+
+
+def has_display() -> bool:
+    """With no screen, SDL does not fail but quietly picks a driver that shows nothing."""
+    try:
+        _start_video()
+    except pygame.error:
+        return False
+    return pygame.display.get_driver() not in _INVISIBLE_DRIVERS
+
+
+def check_window_size(size: tuple[int, int]) -> None:
+    if size[0] < LEAST_SIZE[0] or size[1] < LEAST_SIZE[1] or max(size) > MAX_FRAME_SIDE:
+        raise InputError(
+            f"The window must be from {LEAST_SIZE[0]}x{LEAST_SIZE[1]} to "
+            f"{MAX_FRAME_SIDE}x{MAX_FRAME_SIDE}, not {size[0]}x{size[1]}."
+        )
+
+
+class Display:
+    """Sizes and positions here are real pixels, of which a dense screen has several to a point."""
+
+    def __init__(self, size: tuple[int, int] | None = None) -> None:
+        _start_video()
+        self.window = pygame.Window(
+            "retviz", size or _size_that_fits(), resizable=True, allow_high_dpi=True
+        )
+        self.window.minimum_size = LEAST_SIZE
+        self.window.set_icon(_icon())
+        self.surface = self.window.get_surface()
+
+    def refresh(self) -> pygame.Surface:
+        """The surface to draw on, which a resize replaces."""
+        self.surface = self.window.get_surface()
+        return self.surface
+
+    @property
+    def density(self) -> float:
+        return self.surface.get_width() / self.window.size[0]
+
+    def to_pixels(self, point: tuple[float, float]) -> tuple[float, float]:
+        return point[0] * self.density, point[1] * self.density
+
+    def fill_screen(self, full: bool) -> None:
+        if full:
+            self.window.set_fullscreen(desktop=True)
+        else:
+            self.window.set_windowed()
+
+    def close(self) -> None:
+        self.window.destroy()
+        pygame.display.quit()
+
+
+def _start_video() -> None:
+    # Without this, Windows stretches and blurs the window on a dense screen.
+    os.environ.setdefault("SDL_WINDOWS_DPI_SCALING", "1")
+    os.environ.setdefault("SDL_MOUSE_FOCUS_CLICKTHROUGH", "1")
+    pygame.display.init()  # Not pygame.init, which would look for an audio device.
+
+
+def _size_that_fits() -> tuple[int, int]:
+    width, height = pygame.display.get_desktop_sizes()[0]
+    return (
+        max(min(_USUAL_SIZE[0], width - 40), LEAST_SIZE[0]),
+        max(min(_USUAL_SIZE[1], height - 100), LEAST_SIZE[1]),
+    )
+
+
+def _icon() -> pygame.Surface:
+    theme, icon = THEMES["dark"], pygame.Surface((64, 64), pygame.SRCALPHA)
+    pygame.draw.aacircle(icon, theme.rule, (32, 32), 30)
+    pygame.draw.aacircle(icon, theme.vehicles[0], (27, 36), 10)
+    pygame.draw.aacircle(icon, theme.capturable, (45, 20), 6)
+    return icon

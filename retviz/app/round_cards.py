@@ -1,0 +1,73 @@
+"""What a round lays over the scene: the countdown, the time left, and the result."""
+
+import math
+
+from pygame import Rect
+
+from retviz.app.actions import Action
+from retviz.app.round import Round
+from retviz.app.widgets import Widgets
+from retviz.render.counters import caption
+from retviz.render.layout import Layout
+from retviz.sim.trace import Trace
+
+
+def draw_round(
+    widgets: Widgets, stage: Rect, layout: Layout, session: Round, actions: dict[str, Action]
+) -> None:
+    if session.race is None or session.starting:
+        return
+    own = layout.panels[0].area
+    if session.ended:
+        _draw_result(widgets, stage, session.race.traces, session.playhead.time, actions)
+        return
+    seconds = math.ceil(session.seconds_left - 1e-6)
+    colour = widgets.theme.escape if seconds <= 5 else widgets.theme.ink
+    size = min(max(own.width / 14 / widgets.u, 20), 36)
+    at = (own.left, own.top + 0.3 * size * widgets.u)
+    widgets.write(f"{seconds // 60}:{seconds % 60:02}", at, size, colour, bold=True)
+    if session.countdown > 0:
+        _draw_countdown(widgets, stage, layout, math.ceil(session.countdown))
+
+
+def verdict(scores: list[int]) -> str:
+    """For the first score against the best of the rest."""
+    margin = scores[0] - max(scores[1:])
+    if not margin:
+        return "A draw"
+    return f"You {'win' if margin > 0 else 'lose'} by {abs(margin)}"
+
+
+def _draw_countdown(widgets: Widgets, stage: Rect, layout: Layout, number: int) -> None:
+    u, theme = widgets.u, widgets.theme
+    card = Rect(0, 0, 300 * u, 190 * u)
+    card.center = layout.panels[1].area.center  # On an opponent, so the person can plan.
+    card.clamp_ip(stage)
+    widgets.card(card)
+    x = card.centerx
+    widgets.write(str(number), (x, card.top + 56 * u), 92, theme.ink, align="centre", bold=True)
+    for row, line in enumerate(
+        ("Steer with the arrows or WASD,", "or click a target to chase it.")
+    ):
+        widgets.write(line, (x, card.top + (128 + 26 * row) * u), 20, theme.muted, align="centre")
+
+
+def _draw_result(
+    widgets: Widgets, stage: Rect, traces: list[Trace], time: float, actions: dict[str, Action]
+) -> None:
+    u, theme = widgets.u, widgets.theme
+    scores = [trace.tally(time).captured for trace in traces]
+    card = Rect(0, 0, 380 * u, (160 + 38 * len(scores)) * u)
+    card.center = stage.center
+    widgets.card(card)
+    widgets.catch_clicks(card)
+    left, right = card.left + 30 * u, card.right - 30 * u
+    at = (card.centerx, card.top + 44 * u)
+    widgets.write(verdict(scores), at, 40, theme.ink, align="centre", bold=True)
+    for place, panel in enumerate(sorted(range(len(scores)), key=lambda k: -scores[k])):
+        y, name = card.top + (102 + 38 * place) * u, caption(traces[panel].policy)
+        widgets.write(name, (left, y), 26, theme.vehicles[panel], bold=True, room=170 * u)
+        widgets.write(f"{scores[panel]:,} caught", (right, y), 26, theme.ink, align="right")
+    for x, label, name in ((left, "Rematch", "Restart"), (right - 154 * u, "New seed", "New seed")):
+        area = Rect(x, card.bottom - 58 * u, 154 * u, 36 * u)
+        widgets.button(area, label, actions[name].hint, actions[name].run, on=name == "Restart")

@@ -1,0 +1,110 @@
+"""Puts the scene, the bar, and whatever lies over them on the display."""
+
+import time
+
+import pygame
+from pygame import Rect
+
+from retviz.app.actions import Action
+from retviz.app.appearance import Appearance
+from retviz.app.bar import Bar
+from retviz.app.display import LEAST_SIZE, Display
+from retviz.app.exports import Exports
+from retviz.app.help_card import draw_help
+from retviz.app.live import LiveSession
+from retviz.app.menus import draw_layer_menu, draw_policy_menu
+from retviz.app.round import Round
+from retviz.app.round_cards import draw_round
+from retviz.app.session import Session
+from retviz.app.status import draw_splash, draw_status, status_lines
+from retviz.app.widgets import Widgets
+from retviz.render.counters import caption
+from retviz.render.scene import Scene
+from retviz.sim.compiled import compiling
+from retviz.sim.race import Race
+
+_POINTER_SECONDS = 2.0
+
+
+class Screen:
+    def __init__(
+        self,
+        display: Display,
+        session: Session,
+        appearance: Appearance,
+        exports: Exports,
+        actions: dict[str, Action],
+    ) -> None:
+        self._display, self._session, self._appearance = display, session, appearance
+        self._exports, self._actions = exports, actions
+        self.widgets = Widgets()
+        self.scene: Scene | None = None
+        self._bar = Bar(self.widgets, session, appearance, exports, actions)
+        self._drawn: object = None
+        self._full = self._compiled_any = False
+        self._pointer_moved = time.monotonic()
+
+    def pointer_moved(self) -> None:
+        self._pointer_moved = time.monotonic()
+
+    def draw(self) -> None:
+        appearance, widgets, session = self._appearance, self.widgets, self._session
+        self._follow_presenting()
+        surface = self._display.refresh()
+        whole = surface.get_rect()
+        widgets.begin(surface, appearance.style.theme, self._unit(whole))
+        stage = whole.copy()
+        if not appearance.presenting:
+            stage.height -= self._bar.arrange(whole.width)
+            self._bar.draw(Rect(0, stage.bottom, whole.width, whole.height - stage.height))
+        if session.race is None:
+            self._compiled_any |= compiling.is_set()
+            draw_splash(widgets, stage, appearance.style.title, self._compiled_any)
+        else:
+            scene = self._draw_scene(session.race, stage)
+            if isinstance(session, Round):
+                draw_round(widgets, stage, scene.layout, session, self._actions)
+        self._draw_popup(stage)
+        draw_status(widgets, stage, status_lines(session, self._exports, widgets.theme))
+        self._display.window.flip()
+
+    def _unit(self, whole: Rect) -> float:
+        """Controls keep their size in points, and grow once the window is larger than usual."""
+        least = min(whole.width / LEAST_SIZE[0], whole.height / LEAST_SIZE[1])
+        return max(
+            min(self._display.density, least), min(whole.width / 1400, whole.height / 880), 0.5
+        )
+
+    def _follow_presenting(self) -> None:
+        presenting = self._appearance.presenting
+        if presenting != self._full:
+            self._full = presenting
+            self._display.fill_screen(presenting)
+        idle = time.monotonic() - self._pointer_moved > _POINTER_SECONDS
+        visible = not (presenting and idle) or isinstance(self._session, Round)
+        if visible != pygame.mouse.get_visible():
+            pygame.mouse.set_visible(visible)
+
+    def _draw_scene(self, race: Race, stage: Rect) -> Scene:
+        size = (max(stage.width, 160), max(stage.height, 160))  # A tiling desktop ignores limits.
+        if self.scene is None or self.scene.size != size:
+            self.scene = Scene(size)
+        now, style = self._session.playhead.time, self._appearance.style
+        wanted = (self.scene, race, now, style, [trace.failure for trace in race.traces])
+        if wanted != self._drawn:
+            self._drawn = wanted
+            self.scene.draw(race.traces, now, style)
+            title = f"{', '.join(caption(trace.policy) for trace in race.traces)} - retviz"
+            if title != self._display.window.title:
+                self._display.window.title = title
+        self.widgets.surface.blit(self.scene.canvas.opaque, stage)
+        return self.scene
+
+    def _draw_popup(self, stage: Rect) -> None:
+        appearance, session = self._appearance, self._session
+        if appearance.popup == "Help":
+            draw_help(self.widgets, stage, self._actions, steering=isinstance(session, Round))
+        elif appearance.popup == "Layers":
+            draw_layer_menu(self.widgets, stage, appearance, self._actions)
+        elif appearance.popup == "Policy" and isinstance(session, LiveSession):
+            draw_policy_menu(self.widgets, stage, appearance, session, self._actions)

@@ -1,0 +1,120 @@
+"""The race on show and the time on show. It draws nothing and reads no device."""
+
+from collections.abc import Callable
+
+from retviz.app.notices import Notices, log
+from retviz.app.playhead import Playhead
+from retviz.app.runner import Runner
+from retviz.limits import HISTORY_BYTES
+from retviz.presets import natural_pace
+from retviz.render.scene import fading_spans
+from retviz.sim.race import Race
+
+
+class Session:
+    """Enough for a replay. `LiveSession` adds new runs, and `Round` a person."""
+
+    lead_seconds = 0.5
+    """How far the simulation runs ahead of the picture, to hide a planner's pauses."""
+
+    def __init__(self, start: Callable[[], Race], playback: float = 1.0) -> None:
+        self.notices = Notices()
+        self.playhead = Playhead(playback)
+        self.race: Race | None = None
+        self.history_bytes = HISTORY_BYTES
+        self._runner = Runner(start)
+        self._sought: float | None = None
+        self._failures_told: set[str] = set()
+        self._previous: tuple[Race, float] | None = None
+
+    @property
+    def pace(self) -> float:
+        """Simulated time a second, at playback speed 1."""
+        if self.race is None:
+            return 1.0
+        return natural_pace(self.race.setup.scenario.rate, self.race.setup.scenario.radius)
+
+    @property
+    def starting(self) -> bool:
+        return self.race is None or self._runner.race is not self.race
+
+    @property
+    def ended(self) -> bool:
+        return self.race is not None and self.playhead.time >= self.race.finish
+
+    @property
+    def latest_run(self) -> tuple[Race, float] | None:
+        """The last race that got under way, and how far it was shown."""
+        if self.race is not None and self.playhead.furthest > 0:
+            return self.race, self.playhead.furthest
+        return self._previous
+
+    def update(self, elapsed: float) -> None:
+        if self._runner.error is not None:
+            raise self._runner.error
+        race, playhead = self._runner.race, self.playhead
+        if race is None:
+            return
+        if race is not self.race:
+            self._adopt(race)
+        elif self._sought is not None:
+            self.seek(self._sought)
+        else:
+            self._move(race, elapsed)
+        if playhead.furthest > 0:
+            self._previous = None
+        lead = self.lead_seconds * self.pace * playhead.playback
+        self._runner.aim_for((self._sought or playhead.time) + lead)
+        for trace in race.traces:
+            if trace.failure and trace.end <= playhead.time:
+                self._tell_once(trace.failure)
+
+    def toggle_pause(self) -> None:
+        if self.ended:
+            self.seek(0.0)
+            self.playhead.paused = False
+        else:
+            self.playhead.paused, self._sought = not self.playhead.paused, None
+
+    def seek(self, time: float) -> None:
+        """A time not yet simulated is reached as fast as the simulation goes."""
+        if (race := self.race) is not None:
+            time, reach = max(min(time, race.finish), race.earliest), race.reach
+            self._sought = time if time > reach else None
+            self.playhead.seek(min(time, reach))
+
+    def skip(self, seconds: float) -> None:
+        self.seek(self.playhead.time + seconds * self.pace * self.playhead.playback)
+
+    def step(self, ticks: int) -> None:
+        if self.race is not None:
+            self.playhead.paused = True
+            self.seek(self.playhead.time + ticks * self.race.setup.dt)
+
+    def restart(self) -> None:
+        self.seek(0.0)
+        self.playhead.paused = False
+
+    def trim_history(self, still_needed: Callable[[Race], float]) -> None:
+        """Past the cap, forget the oldest tenth, but nothing on show or still needed."""
+        if (race := self.race) is not None and race.nbytes > self.history_bytes:
+            needed = min(self.playhead.time, still_needed(race))
+            tenth = 0.9 * race.earliest + 0.1 * self.playhead.furthest
+            race.forget_before(min(tenth, needed - max(fading_spans(race.setup.scenario))))
+
+    def close(self) -> None:
+        self._runner.stop()
+        self._runner.join()
+
+    def _adopt(self, race: Race) -> None:
+        self._previous, self.race, self._sought = self.latest_run, race, None
+        self._failures_told.clear()
+        self.playhead.begin(race.earliest)
+
+    def _move(self, race: Race, elapsed: float) -> None:
+        self.playhead.tick(elapsed, self.pace, race.reach, race.finish)
+
+    def _tell_once(self, failure: str) -> None:
+        if failure not in self._failures_told:
+            self._failures_told.add(failure)
+            log.warning("retviz: %s", failure)

@@ -1,0 +1,52 @@
+"""What the window says about itself: waiting, falling behind, recording, and notices."""
+
+from pygame import Rect
+
+from retviz.app.exports import Exports
+from retviz.app.session import Session
+from retviz.app.widgets import Widgets
+from retviz.render import text
+from retviz.render.style import Colour, Theme
+from retviz.sim.compiled import compiling
+
+_KEEPING_PACE = 0.85
+_SIZE = 17
+
+
+def status_lines(session: Session, exports: Exports, theme: Theme) -> list[tuple[str, Colour]]:
+    lines, playhead = [], session.playhead
+    for clip in exports.clips:
+        seconds = int(clip.seconds)
+        rolling = f"Recording {seconds // 60}:{seconds % 60:02}"
+        finishing = f"Finishing the recording: {clip.share_written:.0%}"
+        lines.append((rolling, theme.escape) if clip.rolling else (finishing, theme.rule))
+    if compiling.is_set() and session.race is not None:
+        lines.append(("Compiling, this once only…", theme.capturable))
+    elif playhead.achieved < _KEEPING_PACE:
+        reached = playhead.achieved * playhead.playback
+        lines.append((f"Cannot keep pace: {reached:,.{int(reached < 10)}f}×", theme.capturable))
+    return lines + [(notice, theme.vehicles[0]) for notice in session.notices.current()]
+
+
+def draw_status(widgets: Widgets, stage: Rect, lines: list[tuple[str, Colour]]) -> None:
+    u, bottom = widgets.u, stage.bottom - 10 * widgets.u
+    for message, edge in lines:
+        room = stage.width - 48 * u
+        wrapped = text.wrap(message, _SIZE * u, room)[:3]
+        width = min(max(text.width(line, _SIZE * u) for line in wrapped), room)
+        card = Rect(0, 0, width + 24 * u, (10 + 21 * len(wrapped)) * u)
+        card.bottomleft = (round(stage.left + 10 * u), round(bottom))
+        widgets.card(card, edge)
+        for row, line in enumerate(wrapped):
+            at = (card.left + 12 * u, card.top + (15 + 21 * row) * u)
+            widgets.write(line, at, _SIZE, widgets.theme.ink, room=room)
+        bottom = card.top - 8 * u
+
+
+def draw_splash(widgets: Widgets, stage: Rect, title: str, compiled_any: bool) -> None:
+    theme, (x, y), u = widgets.theme, stage.center, widgets.u
+    widgets.surface.fill(theme.page, stage)
+    room = 0.9 * stage.width
+    widgets.write(title, (x, y - 30 * u), 40, theme.ink, align="centre", bold=True, room=room)
+    line = "Compiling the simulator. Later starts skip this." if compiled_any else "Starting…"
+    widgets.write(line, (x, y + 22 * u), 22, theme.muted, align="centre")

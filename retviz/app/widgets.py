@@ -1,0 +1,151 @@
+"""Buttons, sliders and cards, laid out afresh each frame.
+
+Nothing is kept between frames but where to click, so a resize or a new theme costs nothing. They
+use no compiled kernel, and so work while the kernels compile.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import pygame
+from pygame import Rect
+
+from retviz.render import text
+from retviz.render.style import THEMES, Colour, Theme
+
+Point = tuple[float, float]
+TEXT_SIZE = 16
+_HINT_SIZE = 13
+
+
+class _Zone(NamedTuple):
+    area: Rect
+    press: Callable[[], None] | None = None
+    drag: Callable[[float], None] | None = None
+    """Takes how far along `area` the pointer is, from 0 to 1."""
+
+
+class Widgets:
+    surface: pygame.Surface
+
+    def __init__(self) -> None:
+        self.theme, self.u = THEMES["dark"], 1.0
+        self.pointer: Point = (-1, -1)
+        self.places: dict[str, Rect] = {}
+        """Where each control was last drawn, by label."""
+        self._zones: list[_Zone] = []
+        self._dragged: _Zone | None = None
+
+    @property
+    def dragging(self) -> bool:
+        return self._dragged is not None
+
+    def begin(self, surface: pygame.Surface, theme: Theme, u: float) -> None:
+        self.surface, self.theme, self.u = surface, theme, u
+        self._zones, self.places = [], {}
+
+    def press(self, point: Point) -> bool:
+        """Returns whether a widget took the click."""
+        zone = next((z for z in reversed(self._zones) if z.area.collidepoint(point)), None)
+        if zone is None:
+            return False
+        if zone.press is not None:
+            zone.press()
+        if zone.drag is not None:
+            self._dragged = zone
+            self.move(point)
+        return True
+
+    def move(self, point: Point) -> None:
+        self.pointer = point
+        if self._dragged is not None and self._dragged.drag is not None:
+            rail = self._rail(self._dragged.area)
+            self._dragged.drag(min(max((point[0] - rail.left) / rail.width, 0.0), 1.0))
+
+    def release(self) -> None:
+        self._dragged = None
+
+    def catch_clicks(self, area: Rect, press: Callable[[], None] | None = None) -> None:
+        self._zones.append(_Zone(area, press))
+
+    def button_width(self, label: str, hint: str) -> float:
+        hinted = text.width(hint, _HINT_SIZE * self.u, bold=True) + 7 * self.u if hint else 0
+        return text.width(label, TEXT_SIZE * self.u) + hinted + 18 * self.u
+
+    def button(
+        self, area: Rect, label: str, hint: str, press: Callable[[], None], *, on: bool = False
+    ) -> None:
+        theme, u = self.theme, self.u
+        face = theme.vehicles[0] if on else mix(theme.disk, theme.rule, 0.6)
+        if area.collidepoint(self.pointer) and not self.dragging:
+            face = mix(face, theme.ink, 0.14)
+        self.box(area, face, 5 * u)
+        ink, faint = (theme.page, theme.page) if on else (theme.ink, theme.muted)
+        room = area.width - self.button_width("", hint) + 4 * u
+        self.write(label, (area.left + 9 * u, area.centery), TEXT_SIZE, ink, room=room)
+        at = (area.right - 9 * u, area.centery + u)
+        self.write(hint, at, _HINT_SIZE, faint, align="right", bold=True)
+        self.catch_clicks(area, press)
+        self.places[label] = area
+
+    def slider(
+        self,
+        area: Rect,
+        name: str,
+        share: float,
+        drag: Callable[[float], None],
+        *,
+        spans: tuple[tuple[float, float, Colour], ...] | None = None,
+    ) -> None:
+        """`spans` colour the rail between shares; by default it is filled up to the knob."""
+        theme, u, rail = self.theme, self.u, self._rail(area)
+        share = min(max(share, 0.0), 1.0)
+        self.box(rail, theme.rule, rail.height / 2)
+        for start, end, colour in spans or ((0.0, share, theme.vehicles[0]),):
+            left, right = (round(rail.left + part * rail.width) for part in (start, end))
+            self.box(Rect(left, rail.top, right - left, rail.height), colour, rail.height / 2)
+        size = (8.5 if area.collidepoint(self.pointer) else 7) * u
+        knob = (rail.left + share * rail.width, rail.centery)
+        pygame.draw.aacircle(self.surface, theme.ink, knob, round(size))
+        self._zones.append(_Zone(area, drag=drag))
+        self.places[name] = rail
+
+    def card(self, area: Rect, edge: Colour | None = None) -> None:
+        hair = max(round(self.u), 1)
+        self.box(area.inflate(2 * hair, 2 * hair), edge or self.theme.rule, 9 * self.u + hair)
+        self.box(area, self.theme.disk, 9 * self.u)
+
+    def box(self, area: Rect, colour: Colour, rounding: float) -> None:
+        r = int(min(rounding, (min(area.size) - 1) / 2))
+        if r < 1:
+            pygame.draw.rect(self.surface, colour, area)
+            return
+        for x in (area.left + r, area.right - 1 - r):
+            for y in (area.top + r, area.bottom - 1 - r):
+                pygame.draw.aacircle(self.surface, colour, (x, y), r)
+        pygame.draw.rect(self.surface, colour, area.inflate(-2 * r, 0))
+        pygame.draw.rect(self.surface, colour, area.inflate(0, -2 * r))
+
+    def write(
+        self,
+        line: str,
+        at: Point,
+        size: float,
+        colour: Colour,
+        *,
+        align: str = "left",
+        bold: bool = False,
+        room: float | None = None,
+    ) -> Rect:
+        size *= self.u
+        return text.write(self.surface, line, at, size, colour, align=align, bold=bold, room=room)
+
+    def _rail(self, area: Rect) -> Rect:
+        rail = Rect(0, 0, area.width - 18 * self.u, 2 * round(2 * self.u) + 1)
+        rail.center = area.center
+        return rail
+
+
+def mix(first: Colour, second: Colour, share: float) -> Colour:
+    red, green, blue, _ = pygame.Color(first).lerp(second, share)
+    return red, green, blue

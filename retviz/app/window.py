@@ -1,0 +1,132 @@
+"""The loop: read input, move the time on, draw."""
+
+import gc
+import signal
+import sys
+import time
+from pathlib import Path
+
+import pygame
+
+from retviz.app.actions import build_actions
+from retviz.app.appearance import Appearance
+from retviz.app.display import Display
+from retviz.app.exports import Exports
+from retviz.app.keyboard import Keyboard
+from retviz.app.playhead import FRAME_SECONDS
+from retviz.app.round import Round
+from retviz.app.screen import Screen
+from retviz.app.session import Session
+from retviz.errors import InputError
+
+# Drawing gives up the interpreter often, and by default would wait 5 ms each time to get it back.
+_SWITCH_SECONDS = 1e-4
+
+
+class Window:
+    def __init__(
+        self,
+        display: Display,
+        session: Session,
+        appearance: Appearance,
+        folder: Path,
+        save_to: Path | None = None,
+    ) -> None:
+        self.display, self.session, self.appearance = display, session, appearance
+        self.exports = Exports(session, folder, save_to)
+        self.open = True
+        self._round = session if isinstance(session, Round) else None
+        actions = build_actions(
+            session, appearance, self.exports, self._screenshot, self._escape, self._close
+        )
+        self._keyboard = Keyboard(actions, self._round.stick if self._round else None)
+        self.screen = Screen(display, session, appearance, self.exports, actions)
+        self._signals = 0
+
+    def run(self) -> None:
+        """Until closed. Files are completed on the way out, even after Ctrl-C or SIGTERM."""
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self._on_signal)
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        gc.freeze()  # Searching the libraries' own objects for garbage would drop frames.
+        last = due = time.perf_counter()
+        try:
+            while self.open:
+                now = time.perf_counter()
+                self.frame(now - last)
+                last, due = now, max(due + FRAME_SECONDS, time.perf_counter())
+                time.sleep(max(due - time.perf_counter(), 0.0))
+        finally:
+            self.display.close()
+            signals = self._signals
+            try:
+                self.exports.finish(lambda: self._signals > signals)
+            finally:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+                signal.signal(signal.SIGTERM, signal.SIG_DFL)
+                self.session.close()
+        if self._signals:
+            raise KeyboardInterrupt
+
+    def frame(self, elapsed: float) -> None:
+        for event in pygame.event.get():
+            try:
+                self._handle(event)
+            except InputError as error:
+                self.session.notices.post(str(error))
+        self.session.playhead.held &= self.screen.widgets.dragging
+        self.session.update(elapsed)
+        self.exports.follow(self.appearance.style)
+        self.session.trim_history(self.exports.earliest_needed)
+        self.screen.draw()
+
+    def _handle(self, event: pygame.Event) -> None:
+        widgets = self.screen.widgets
+        match event.type:
+            case pygame.QUIT | pygame.WINDOWCLOSE:
+                self._close()
+            case pygame.KEYDOWN:
+                self._keyboard.press(event)
+            case pygame.KEYUP:
+                self._keyboard.release(event)
+            case pygame.WINDOWFOCUSLOST:
+                self._keyboard.release_all()
+                widgets.release()
+            case pygame.WINDOWLEAVE if not widgets.dragging:
+                widgets.pointer = (-1, -1)
+            case pygame.MOUSEMOTION:
+                self.screen.pointer_moved()
+                widgets.move(self.display.to_pixels(event.pos))
+            case pygame.MOUSEBUTTONDOWN if event.button == pygame.BUTTON_LEFT:
+                self._click(self.display.to_pixels(event.pos))
+            case pygame.MOUSEBUTTONUP if event.button == pygame.BUTTON_LEFT:
+                widgets.release()
+
+    def _click(self, pixel: tuple[float, float]) -> None:
+        if self.screen.widgets.press(pixel):
+            return
+        if self.appearance.popup is not None:
+            self.appearance.close_popup()
+        elif self._round is not None and (scene := self.screen.scene) is not None:
+            for disk, panel in zip(scene.disks, scene.layout.panels, strict=True):
+                if panel.area.collidepoint(pixel):
+                    self._round.click(disk.to_world(pixel))
+
+    def _screenshot(self) -> None:
+        if self.screen.scene is not None:
+            self.exports.screenshot(self.screen.scene.canvas.frame())
+
+    def _escape(self) -> None:
+        if self.appearance.popup is not None:
+            self.appearance.close_popup()
+        elif self.appearance.presenting:
+            self.appearance.toggle_presenting()
+        else:
+            self._close()
+
+    def _close(self) -> None:
+        self.open = False
+
+    def _on_signal(self, _number: int, _frame: object) -> None:
+        self._signals += 1
+        self._close()

@@ -1,0 +1,75 @@
+import signal
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from retviz.cli.flags import Force, Policies, ScenarioFlags, flag, takes_scenario_flags
+from retviz.cli.look import LookFlags
+from retviz.cli.report import progress_bar, stdout_kept_clean, tell
+from retviz.errors import InputError
+
+
+@takes_scenario_flags
+def record(
+    *,
+    out: Annotated[Path, typer.Argument(metavar="OUT", help="An .mp4, .gif or .png to write.")],
+    policy: Policies = None,
+    flags: ScenarioFlags,
+    replay: Annotated[Path | None, flag("FILE", "Record a saved run.")] = None,
+    seconds: Annotated[
+        float | None, flag("NUMBER", "The clip's length. Default 10, or all of a run that ends.")
+    ] = None,
+    start: Annotated[float | None, flag("TIME", "Simulated time of the first frame.")] = None,
+    fps: Annotated[float | None, flag("NUMBER", "Default 60, or 25 for a GIF.")] = None,
+    size: Annotated[str, flag("WxH", "Or 720p (default), 1080p, 4K or square.")] = "720p",
+    look: LookFlags,
+    force: Force = False,
+) -> None:
+    """Render a scene to an MP4, a GIF or a PNG still."""
+    scene: dict[str, Any] = {"replay": replay}
+    if replay is None:
+        setup = flags.setup(endless=True)
+        scene = {
+            "scenario": setup.scenario,
+            "policy": flags.policies(policy),
+            "seed": setup.seed,
+            "duration": flags.duration,
+            "warmup": setup.warmup,
+            "dt": setup.dt,
+            "arrivals": setup.arrivals,
+        }
+    elif policy or flags != ScenarioFlags():
+        raise InputError("A replay fixes its own scenario and policies: leave those flags out.")
+
+    from retviz import recording
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    before = _identity(out)
+    try:
+        with stdout_kept_clean(), progress_bar(out.name, 1.0) as show:
+            recording.record(
+                out,
+                **scene,
+                seconds=seconds,
+                start=start,
+                playback=look.playback,
+                fps=fps,
+                size=size,
+                theme=look.theme,
+                title=look.title,
+                hide=look.hidden(),
+                force=force,
+                progress=show,
+            )
+    finally:  # An interrupted or failed run leaves a file too.
+        if _identity(out) != before:
+            tell(f"Wrote {out}.")
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_ino, status.st_mtime_ns

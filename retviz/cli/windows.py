@@ -1,0 +1,88 @@
+"""What `watch`, `play` and `replay` share: their flags, and opening the window."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from retviz.cli.flags import ScenarioFlags, flag
+from retviz.cli.look import LookFlags
+from retviz.cli.report import print_results, stdout_kept_clean
+from retviz.errors import InputError
+from retviz.presets import PLAYBACK_RANGE, frame_size
+
+if TYPE_CHECKING:
+    from retviz.app.experiment import Experiment, Shelf
+    from retviz.app.session import Session
+
+
+@dataclass(frozen=True)
+class WindowFlags:
+    size: Annotated[str | None, flag("WxH", "The window's size, at least 800x600.")] = None
+    present: Annotated[bool, typer.Option("--present", help="Start full screen.")] = False
+    paused: Annotated[bool, typer.Option("--paused", help="Start paused.")] = False
+    recordings: Annotated[
+        Path, flag("DIR", "Where the screenshot, record and save keys write. Default recordings.")
+    ] = Path("recordings")
+
+
+def experiment_from(flags: ScenarioFlags, specs: list[str] | None) -> tuple["Experiment", "Shelf"]:
+    from retviz.app.experiment import Experiment, Shelf
+    from retviz.sim.race import check_panels
+
+    setup = flags.setup(endless=True)
+    check_panels(len(specs or [flags.scene.policy]))
+    choices = flags.policies(specs)
+    names = tuple(choice.name for choice in choices)
+    given = (flags.duration, flags.warmup, flags.dt, setup.arrivals)
+    return Experiment(setup.scenario, names, setup.seed, *given), Shelf(choices)
+
+
+def open_window(
+    start: Callable[[float], "Session"],
+    look: LookFlags,
+    window_flags: WindowFlags,
+    *,
+    hidden: tuple[str, ...] = (),
+    save: Path | None = None,
+    force: bool = False,
+) -> "Session":
+    """Check the flags, then show the session that `start(playback)` makes until it is closed."""
+    from retviz.app.appearance import Appearance
+    from retviz.app.display import Display, check_window_size, has_display
+    from retviz.app.window import Window
+    from retviz.files.output import prepare_output
+    from retviz.render.style import Style
+    from retviz.sim.scenario import checked
+
+    style = Style.of(look.theme, look.title, look.hidden(hidden))
+    low, high = PLAYBACK_RANGE
+    checked(
+        "playback speed", look.playback, f"from {low:g} to {high:g}", lambda x: low <= x <= high
+    )
+    size = None if window_flags.size is None else frame_size(window_flags.size)
+    if size is not None:
+        check_window_size(size)
+    if not has_display():
+        raise InputError(
+            "There is no display to open a window on: use `retviz run` for the figures, "
+            "or `retviz record` for a video."
+        )
+    if save is not None:
+        prepare_output(save, force=force)
+    with stdout_kept_clean():
+        session = start(look.playback)
+        session.playhead.paused = window_flags.paused
+        appearance = Appearance(style, window_flags.present)
+        Window(Display(size), session, appearance, window_flags.recordings, save).run()
+    return session
+
+
+def print_outcome(session: "Session", *, as_json: bool) -> None:
+    """The results of the last run, as far as it was shown."""
+    if session.latest_run is not None:
+        race, end = session.latest_run
+        sound = [trace for trace in race.traces if not (trace.failure and trace.end <= end)]
+        print_results([trace.result(end) for trace in sound], as_json=as_json, advice=False)

@@ -1,0 +1,84 @@
+"""The figures: large counters for one policy, a scoreboard for several."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pygame import Rect
+
+from retviz.render.canvas import Canvas
+from retviz.render.layout import SCORE_ROW
+from retviz.render.style import Theme
+from retviz.render.text import write
+from retviz.sim.tally import Tally
+
+
+class Score(NamedTuple):
+    captured: int
+    escaped: int
+    fraction: float | None
+    provisional: bool
+    """Nothing has come after the warm-up yet, so the fraction covers the warm-up itself."""
+
+    @classmethod
+    def of(cls, tally: Tally) -> "Score":
+        captured, escaped, settled = tally.captured, tally.escaped, tally.capture_fraction
+        so_far = captured / (captured + escaped) if captured + escaped else None
+        provisional = settled is None and tally.warmup > 0
+        return cls(captured, escaped, so_far if provisional else settled, provisional)
+
+
+def caption(policy: str) -> str:
+    """A `--policy` text as a heading: no file or module, and a short name read as initials."""
+    name, *options = re.sub(r"^.*?\.py:|^[\w.]+:(?![\\/])", "", policy).split(",")
+    if name.isalpha() and name.islower():
+        name = name.upper() if len(name) <= 3 else name.capitalize()
+    return " ".join([name, *options])
+
+
+def number_text(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+
+
+def fraction_text(fraction: float | None) -> str:
+    """Three decimals, or more where that would leave under two figures."""
+    if fraction is None:
+        return "–"
+    return f"{fraction:.{min(max(3, 1 - math.floor(math.log10(fraction or 1))), 6)}f}"
+
+
+def draw_counters(canvas: Canvas, area: Rect, u: float, theme: Theme, score: Score) -> None:
+    heading = "fraction (warm-up)" if score.provisional else "capture fraction"
+    fraction_colour = theme.muted if score.provisional else theme.vehicles[0]
+    columns = [
+        (0.0, 0.28, "captured", f"{score.captured:,}", theme.ink),
+        (0.3, 0.3, "escaped", f"{score.escaped:,}", theme.ink),
+        (0.63, 0.37, heading, fraction_text(score.fraction), fraction_colour),
+    ]
+    for start, share, label, figure, colour in columns:
+        x, y, room = area.left + start * area.width, area.centery, share * area.width
+        write(canvas.surface, label, (x, y - 26 * u), 19 * u, theme.muted, room=room)
+        size = min(46 * u, room / (0.5 * len(figure)))
+        write(canvas.surface, figure, (x, y + 12 * u), size, colour, bold=True, room=room)
+
+
+def draw_scoreboard(
+    canvas: Canvas, area: Rect, u: float, theme: Theme, names: list[str], scores: Sequence[Score]
+) -> None:
+    surface, top = canvas.surface, area.centery - (26 + SCORE_ROW * len(scores)) * u / 2
+    edges = [area.left + share * area.width for share in (0.54, 0.79, 1.0)]
+    room = 0.22 * area.width
+    last = "warm-up" if any(score.provisional for score in scores) else "fraction"
+    for x, label in zip(edges, ("captured", "escaped", last), strict=True):
+        write(surface, label, (x, top + 11 * u), 19 * u, theme.muted, align="right", room=room)
+    best = max(score.captured for score in scores)
+    for row, (name, score) in enumerate(zip(names, scores, strict=True)):
+        y, colour = top + (26 + SCORE_ROW * (row + 0.5)) * u, theme.vehicles[row]
+        surface.fill(theme.rule, (area.left, y - SCORE_ROW * u / 2, area.width, max(round(u), 1)))
+        write(surface, name, (area.left, y), 24 * u, colour, bold=True, room=0.34 * area.width)
+        figures = (f"{score.captured:,}", f"{score.escaped:,}", fraction_text(score.fraction))
+        leads = score.captured == best > 0
+        for x, figure in zip(edges, figures, strict=True):
+            ink = theme.ink if leads else theme.muted
+            write(surface, figure, (x, y), 24 * u, ink, align="right", bold=leads, room=room)

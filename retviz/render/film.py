@@ -1,0 +1,53 @@
+"""A stretch of a race as a stream of video frames."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from retviz.render.scene import Scene, fading_spans
+from retviz.render.style import Style
+from retviz.sim.race import Race
+
+_SAMPLED_FRAMES = 8
+_SAMPLED_SPAN = 80
+_WINDING_STEPS = 200
+
+
+@dataclass(frozen=True)
+class Film:
+    """Frame k shows time `start + k × step`. The race is run as needed, and forgotten behind."""
+
+    race: Race
+    style: Style
+    scene: Scene
+    start: float
+    step: float
+    count: int
+
+    def wind(self, progress: Callable[[float], None]) -> None:
+        """Run up to the first frame, reporting the share done."""
+        for done in np.linspace(0, 1, _WINDING_STEPS).tolist():
+            self._reach(done * self.start)
+            progress(done)
+
+    def samples(self) -> Iterator[NDArray[np.uint8]]:
+        """A few early frames, for choosing a palette. Later ones would need the whole run kept."""
+        for frame in np.linspace(0, min(self.count - 1, _SAMPLED_SPAN), _SAMPLED_FRAMES).tolist():
+            self.race.advance(time := self.start + frame * self.step)
+            yield self._draw(time)
+
+    def frames(self, progress: Callable[[float], None]) -> Iterator[NDArray[np.uint8]]:
+        for frame in range(self.count):
+            self._reach(time := self.start + frame * self.step)
+            yield self._draw(time)
+            progress((frame + 1) / self.count)
+
+    def _reach(self, time: float) -> None:
+        self.race.advance(time)
+        shown = min(time, self.race.finish)
+        self.race.forget_before(shown - max(fading_spans(self.race.setup.scenario)))
+
+    def _draw(self, time: float) -> NDArray[np.uint8]:
+        return self.scene.draw(self.race.traces, min(time, self.race.finish), self.style).frame()

@@ -1,0 +1,47 @@
+"""The symbols that the disk and its legend share."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from retviz.render.canvas import Canvas
+from retviz.render.style import Colour, Theme
+
+CAPTURABLE_TINT = 0.07
+REGION_TINT = 0.16
+
+_CROSS = np.array([(-1, -1), (1, 1), (np.nan, np.nan), (-1, 1), (1, -1)])
+_DIAMOND = np.array([(0, -1), (1, 0), (0, 1), (-1, 0), (0, -1)])
+_NOSE = np.array([(0.55, 0.75), (1.85, 0), (0.55, -0.75), (0.55, 0.75)])
+
+
+def cross(canvas: Canvas, at: ArrayLike, u: float, colour: Colour) -> None:
+    canvas.line(np.asarray(at) + 5.5 * u * _CROSS, 2.4 * u, colour)
+
+
+def diamond(canvas: Canvas, at: ArrayLike, u: float, colour: Colour) -> None:
+    canvas.line(np.asarray(at) + 17 * u * _DIAMOND, 2 * u, colour)
+
+
+def vehicle(
+    canvas: Canvas,
+    at: ArrayLike,
+    u: float,
+    colour: Colour,
+    theme: Theme,
+    heading: tuple[float, float] | None = None,
+    reach: float = 0.0,
+) -> None:
+    """`reach` is the capture radius in pixels; the body stays inside it, to keep it visible."""
+    body = min(9 * u, max(0.55 * reach, 3 * u)) if reach else 9 * u
+    if reach:
+        canvas.rings(at, reach, colour, 0.3)
+        canvas.rings(at, reach, colour, width=1.5 * u)
+    else:
+        canvas.rings(at, body + 2.5 * u, theme.disk)
+    if heading is not None:
+        x, y = heading
+        nose = np.asarray(at) + body * _NOSE @ np.array([(x, -y), (y, x)])
+        canvas.polygon(nose, colour)
+        canvas.line(nose, 1.5 * u, colour)
+    canvas.rings(at, body, colour)
+    canvas.rings(at, 0.4 * body, theme.disk if theme.name == "light" else theme.ink)

@@ -1,0 +1,141 @@
+"""Where each part of a scene goes, for any size and number of panels."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pygame import Rect
+
+
+class Panel(NamedTuple):
+    area: Rect
+    centre: tuple[float, float]
+    radius: float
+    caption_y: float
+
+
+@dataclass(frozen=True)
+class Layout:
+    unit: float
+    """Pixels to one pixel of a 720-row slide; text and lines scale by it."""
+    header: Rect
+    panels: list[Panel]
+    counters: Rect | None = None
+    chart: Rect | None = None
+    legend: Rect | None = None
+
+
+LEGEND_ROW = 29
+SCORE_ROW = 36
+
+
+def unit_for(size: tuple[int, int]) -> float:
+    return min(size[0] / 960, size[1] / 690)
+
+
+def arrange(
+    size: tuple[int, int], panels: int, layers: frozenset[str], legend_widths: list[float]
+) -> Layout:
+    """Put the figures beside the disks or below them, whichever leaves the disks larger."""
+    u = unit_for(size)
+    page = Rect((0, 0), size).inflate(-56 * u, -32 * u)
+    beside = _beside(page, u, panels, layers, len(legend_widths))
+    below = _below(page, u, panels, layers, legend_widths)
+    if not layers & {"counters", "chart", "legend"} or page.width < 1.2 * page.height:
+        return below
+    return beside if beside.panels[0].radius >= below.panels[0].radius else below
+
+
+def legend_rows(widths: list[float], room: float) -> list[list[int]]:
+    """Flow entries into as few rows as fit."""
+    rows: list[list[int]] = [[]]
+    for index, width in enumerate(widths):
+        if rows[-1] and sum(widths[k] for k in rows[-1]) + width > room:
+            rows.append([])
+        rows[-1].append(index)
+    return rows
+
+
+def _beside(page: Rect, u: float, panels: int, layers: frozenset[str], entries: int) -> Layout:
+    gap = 36 * u
+    width = min(max(page.width - page.height - gap, 400 * u), 560 * u)
+    spare = max(page.width - width - gap - page.height * panels, 0)
+    page = page.inflate(-spare / 1.5, 0)
+    side = Rect(page.right - width, page.top + 8 * u, width, page.height - 16 * u)
+    header, side = _take_top(side, (112 if panels == 1 else 72) * u, 18 * u)
+    counters = chart = legend = None
+    if "counters" in layers:
+        counters, side = _take_top(side, _counters_height(panels) * u, 20 * u)
+    if "legend" in layers:
+        legend, side = _take_bottom(side, math.ceil(entries / 2) * LEGEND_ROW * u, 16 * u)
+    if "chart" in layers:
+        chart = side
+    disks = Rect(page.left, page.top, page.width - width - gap, page.height)
+    return Layout(u, header, _grid(disks, u, panels, panels > 1), counters, chart, legend)
+
+
+def _below(
+    page: Rect, u: float, panels: int, layers: frozenset[str], legend_widths: list[float]
+) -> Layout:
+    header, page = _take_top(page, 44 * u, 4 * u)
+    counters = chart = legend = None
+    if layers & {"counters", "chart"}:
+        figures = max(_counters_height(panels), 168 if "chart" in layers else 0) * u
+        if page.height > 1.4 * page.width and {"counters", "chart"} <= layers:
+            chart, page = _take_bottom(page, 300 * u, 24 * u)
+            counters, page = _take_bottom(page, _counters_height(panels) * u, 24 * u)
+        else:
+            strip, page = _take_bottom(page, figures, 12 * u)
+            counters = chart = strip
+            if {"counters", "chart"} <= layers:
+                counters = Rect(strip.topleft, (0.43 * strip.width, strip.height))
+                left = counters.right + 40 * u
+                chart = Rect(left, strip.top, strip.right - left, strip.height)
+            elif "counters" in layers:
+                counters = strip.inflate(min(560 * u - strip.width, 0), 0)
+    if "legend" in layers:
+        rows = len(legend_rows(legend_widths, page.width))
+        legend, page = _take_bottom(page, rows * LEGEND_ROW * u, 2 * u)
+    return Layout(
+        u,
+        header,
+        _grid(page, u, panels, True),
+        counters if "counters" in layers else None,
+        chart if "chart" in layers else None,
+        legend,
+    )
+
+
+def _counters_height(panels: int) -> float:
+    return 76 if panels == 1 else 26 + SCORE_ROW * panels
+
+
+def _grid(area: Rect, u: float, count: int, captioned: bool) -> list[Panel]:
+    caption = 34 * u * captioned
+
+    def side(columns: int) -> float:
+        return min(area.width / columns, area.height / math.ceil(count / columns) - caption)
+
+    columns = max(range(count, 0, -1), key=side)
+    rows, box = math.ceil(count / columns), max(side(columns), 8)
+    pitch = min(area.width / columns, 1.35 * box)
+    panels = []
+    for index in range(count):
+        row, column = divmod(index, columns)
+        in_row = min(columns, count - row * columns)
+        x = area.centerx + (column - (in_row - 1) / 2) * pitch
+        top = area.centery + (row - rows / 2) * (box + caption)
+        square = Rect(x - box / 2, top + caption, box, box)
+        # The margin is for escape marks, and for a vehicle on the boundary.
+        panels.append(Panel(square, (x, top + caption + box / 2), 0.47 * box, top + caption / 2))
+    return panels
+
+
+def _take_top(area: Rect, height: float, gap: float) -> tuple[Rect, Rect]:
+    rest = Rect(area.left, area.top + height + gap, area.width, area.height - height - gap)
+    return Rect(area.topleft, (area.width, height)), rest
+
+
+def _take_bottom(area: Rect, height: float, gap: float) -> tuple[Rect, Rect]:
+    rest = Rect(area.topleft, (area.width, area.height - height - gap))
+    return Rect(area.left, area.bottom - height, area.width, height), rest

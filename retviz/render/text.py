@@ -1,0 +1,68 @@
+"""Type: Source Sans Pro, which has λ, ρ and digits of equal width."""
+
+import threading
+from functools import lru_cache
+
+import font_source_sans_pro
+import pygame
+
+from retviz.render.style import Colour
+
+REGULAR: str = font_source_sans_pro.SourceSansPro
+BOLD: str = font_source_sans_pro.SourceSansProSemibold
+
+# A recording draws on its own thread, and FreeType is not safe across threads.
+_lock = threading.RLock()
+
+
+@lru_cache(maxsize=64)
+def _font(size: int, bold: bool) -> pygame.font.Font:
+    pygame.font.init()
+    return pygame.font.Font(BOLD if bold else REGULAR, max(size, 4))
+
+
+@lru_cache(maxsize=512)
+def lettering(text: str, size: int, colour: Colour, bold: bool, room: int | None) -> pygame.Surface:
+    """One line of text. If wider than `room`, it shrinks a little and is then cut short."""
+    text = "".join(c if c.isprintable() else " " for c in text[:300]) or " "
+    with _lock:
+        if room is not None and width(text, size, bold) > room:
+            size = max(int(size * room / width(text, size, bold)), int(0.75 * size))
+            while len(text) > 1 and width(text, size, bold) > room:
+                text = text[:-2].rstrip() + "…"
+        if not width(text, size, bold):  # Such as a lone combining mark, which SDL refuses.
+            text = " "
+        return _font(size, bold).render(text, True, colour)
+
+
+def width(text: str, size: float, bold: bool = False) -> int:
+    with _lock:
+        return _font(round(size), bold).size(text.replace("\0", " "))[0]
+
+
+def wrap(text: str, size: float, room: float) -> list[str]:
+    lines = [""]
+    for word in text.split():
+        if lines[-1] and width(f"{lines[-1]} {word}", size) > room:
+            lines.append("")
+        lines[-1] = f"{lines[-1]} {word}".lstrip()
+    return lines
+
+
+def write(
+    surface: pygame.Surface,
+    text: str,
+    at: tuple[float, float],
+    size: float,
+    colour: Colour,
+    *,
+    align: str = "left",
+    bold: bool = False,
+    room: float | None = None,
+) -> pygame.Rect:
+    """Draw a line whose vertical middle is at `at`, aligned "left", "centre" or "right" to it."""
+    image = lettering(text, round(size), colour, bold, None if room is None else int(room))
+    shift = {"left": 0.0, "centre": 0.5, "right": 1.0}[align] * image.get_width()
+    place = image.get_rect(topleft=(round(at[0] - shift), round(at[1] - image.get_height() / 2)))
+    surface.blit(image, place)
+    return place
