@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from retviz.cli.flags import Force, Json, Policies, ScenarioFlags, flag, given
+from retviz.cli.flags import Json, Policies, ScenarioFlags, flag, given
 from retviz.cli.report import print_table, stdout_kept_clean, tell
 from retviz.errors import InputError
 
@@ -49,7 +49,9 @@ def sweep(
     ] = None,
     plot: Annotated[Path | None, flag("FILE", "Draw the means, as .png, .pdf or .svg.")] = None,
     json: Json = False,
-    force: Force = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace output files that are not this sweep's.")
+    ] = False,
 ) -> None:
     """Run policies many times over a grid of scenarios, and compare them.
 
@@ -73,12 +75,13 @@ def sweep(
     from retviz.study.store import SweepFile
 
     file = SweepFile(out, grid, force=force) if out else None
+    collector = Collector(grid, file)
     if plot:
-        from retviz.study.plot import check_plot, write_plot
+        from retviz.study.plot import check_plot, is_plot_of, write_plot
 
         check_plot(grid, plot)
-        prepare_output(plot, force=force)
-    collector = Collector(grid, file)
+        redrawing = collector.finished > 0 and is_plot_of(grid, plot)
+        prepare_output(plot, force=force or redrawing)
     if collector.finished:
         tell(f"Resuming {out}: {collector.finished:,} of {len(grid):,} runs are already done.")
     if collector.missing:
@@ -103,7 +106,7 @@ def sweep(
 def _build(
     texts: dict[str, str | None], flags: ScenarioFlags, specs: list[str] | None, runs: int | None
 ) -> "Sweep":
-    from retviz.study.values import parse_values
+    from retviz.study.values import check_size, parse_values
 
     scene = flags.scene
     defaults = {"rate": scene.rate, "speed": scene.speed, "radius": 1.0, "capture_radius": 0.0}
@@ -115,11 +118,11 @@ def _build(
     axes = {name: typed.get(name, (defaults.get(name),)) for name in texts}
     specs = list(dict.fromkeys(specs or [scene.policy]))
     runs = given(runs, 1 if flags.arrivals else _DEFAULT_RUNS)
+    check_size(axes.values(), len(specs), runs)
 
-    from retviz.study.grid import Sweep, check_size
+    from retviz.study.grid import Sweep
     from retviz.study.portable import PortablePolicy
 
-    check_size(axes, len(specs), runs)
     least: dict[str, Any] = {name: min(values) for name, values in typed.items()}
     smallest = replace(flags, **least).setup()  # The arrivals must fit the smallest disk.
     if "rate" not in typed:

@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import Any
 
 from retviz.errors import InputError, PolicyError
-from retviz.limits import MAX_SWEEP_RUNS
 from retviz.sim.arrivals import Arrivals
 from retviz.sim.scenario import Scenario
 from retviz.sim.setup import Setup
@@ -31,17 +30,6 @@ def replication_seed(seed: int, run: int) -> int:
     """
     digest = hashlib.sha256(f"retviz sweep {seed}".encode()).digest()
     return 10**10 + int.from_bytes(digest[:8], "big") % (8 * 10**10) + run
-
-
-def check_size(axes: Axes, policies: int, runs: int) -> None:
-    if runs < 1:
-        raise InputError(f"--runs must be at least 1, not {runs}.")
-    size = math.prod(map(len, axes.values())) * policies * runs
-    if size > MAX_SWEEP_RUNS:
-        raise InputError(
-            f"The sweep has {size:,} runs and the limit is {MAX_SWEEP_RUNS:,}: "
-            "use fewer values or lower --runs."
-        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,9 @@ from retviz.study.grid import Sweep
 from retviz.study.report import axis_values, describe_values
 
 _SUFFIXES = (".png", ".pdf", ".svg")
+_BOUND_LABEL = "upper bound"
 _MOST_PANELS = 24
+_LARGEST_PLOT_BYTES = 200_000_000
 
 
 def check_plot(sweep: Sweep, path: Path) -> None:
@@ -32,10 +34,20 @@ def check_plot(sweep: Sweep, path: Path) -> None:
         )
 
 
+def is_plot_of(sweep: Sweep, path: Path) -> bool:
+    """Whether this sweep drew the file, so that resuming may draw it again."""
+    try:
+        if not path.is_file() or path.stat().st_size > _LARGEST_PLOT_BYTES:
+            return False
+        return _signature(sweep).encode() in path.read_bytes()
+    except OSError:
+        return False
+
+
 def write_plot(sweep: Sweep, points: Sequence[PointSummary], path: Path) -> None:
     with style.journal_style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # A file name can be in any script.
-        style.save(draw_sweep(sweep, points), path)
+        style.save(draw_sweep(sweep, points), path, creator=_signature(sweep))
 
 
 def draw_sweep(sweep: Sweep, points: Sequence[PointSummary]) -> Figure:
@@ -48,16 +60,17 @@ def draw_sweep(sweep: Sweep, points: Sequence[PointSummary]) -> Figure:
     rows = math.ceil(len(panels) / columns)
     looks = style.policy_looks(policy.spec for policy in sweep.policies)
     labels = {spec: style.literal(textwrap.fill(spec, 60)) for spec in looks}
-    legend_columns = 3 if max(map(len, looks)) <= 24 else 1
+    width = max(6.0, 4.0 * columns)
+    widest = min(max(map(len, [*looks, _BOUND_LABEL])), 60)
+    legend_columns = max(1, int(width / (0.75 + 0.095 * widest)))
     legend_lines = sum(1 + label.count("\n") for label in labels.values()) / legend_columns
-    height = 2.9 * rows + 0.7 + 0.18 * legend_lines
-    figure = Figure(figsize=(max(5.4, 3.6 * columns), height))
+    figure = Figure(figsize=(width, 3.1 * rows + 0.8 + 0.24 * legend_lines))
 
     legend: dict[str, Any] = {}
     for number, (title, members) in enumerate(panels.items(), start=1):
         axes = figure.add_subplot(rows, columns, number)
         legend |= _draw_panel(axes, members, along, looks)
-        axes.set(title=textwrap.fill(title, 44), ylabel=style.FRACTION_LABEL)
+        axes.set(title=textwrap.fill(title, 34), ylabel=style.FRACTION_LABEL)
     figure.legend(
         list(legend.values()),
         [labels.get(name, name) for name in legend],
@@ -68,17 +81,20 @@ def draw_sweep(sweep: Sweep, points: Sequence[PointSummary]) -> Figure:
     return figure
 
 
+def _signature(sweep: Sweep) -> str:
+    return f"retviz sweep {sweep.identity}"
+
+
 def _draw_panel(
     axes: Axes, points: list[PointSummary], along: str | None, looks: dict[str, dict[str, Any]]
 ) -> dict[str, Any]:
     """Returns what the legend should show, by name."""
     drawn: dict[str, Any] = {}
-    bound: dict[str, Any] = {"color": style.INK, "linestyle": "--", "linewidth": 1}
     if along is None:
         for place, (spec, look) in enumerate(looks.items()):
-            drawn[spec] = style.draw_means(axes, [place], [points[0].means[spec]], **look)
+            drawn[spec] = style.draw_means(axes, [place], [points[0].means[spec]], ls="", **look)
         if points[0].upper_bound is not None:
-            drawn["upper bound"] = axes.axhline(points[0].upper_bound, **bound)
+            drawn[_BOUND_LABEL] = axes.axhline(points[0].upper_bound, **style.UPPER_BOUND)
         axes.set(xticks=[], xlim=(-1, len(looks)), xlabel="Policy", ylim=(0, None))
         return drawn
 
@@ -88,7 +104,9 @@ def _draw_panel(
         drawn[spec] = style.draw_means(axes, x, [point.means[spec] for point in points], **look)
     if any(point.upper_bound for point in points):
         upper = [point.upper_bound or math.nan for point in points]
-        (drawn["upper bound"],) = axes.plot(x, upper, marker="_", **bound)
+        # A line through a single point would be invisible.
+        marker = "_" if sum(point.upper_bound is not None for point in points) == 1 else ""
+        (drawn[_BOUND_LABEL],) = axes.plot(x, upper, marker=marker, ms=14, **style.UPPER_BOUND)
     axes.set_xlabel(style.AXIS_LABELS[along])
     if x[0] > 0 and x[-1] >= 100 * x[0]:
         axes.set_xscale("log")

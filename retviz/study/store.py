@@ -6,7 +6,7 @@ import io
 import logging
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -91,9 +91,7 @@ class SweepFile:
             "version": __version__,
             "key": f"v1-{self._sweep.identity}-{row}-",
         }
-        text = io.StringIO()
-        csv.writer(text, lineterminator="").writerow(cells[name] for name in COLUMNS)
-        line = text.getvalue().encode()
+        line = _csv_line(cells[name] for name in COLUMNS)
         self._write(b"%s%08x\n" % (line, zlib.crc32(line)))
         self._in_order = False
 
@@ -141,7 +139,10 @@ class SweepFile:
         if _HEADER.startswith(line):  # The sweep was stopped before it wrote a whole line.
             return False
         if line.rstrip() != _HEADER:
-            raise self._refusal("is not a sweep file as retviz wrote it (its header differs)")
+            # Without its zero bytes, UTF-16 text reads as ASCII.
+            if _KEY.search((line + file.read(_LONGEST_LINE)).replace(b"\0", b"")):
+                raise self._changed("in its header, separator or encoding")
+            raise self._refusal("already exists and is not a sweep file")
         self._end = file.tell()
         return True
 
@@ -159,14 +160,20 @@ class SweepFile:
                 self._versions.add(cells[_VERSION])
                 self._in_order &= row > previous
                 previous = row
-            elif not key and not whole.endswith(b"\n") and len(whole) < _LONGEST_LINE:
+            elif self._is_half_written(whole):
                 self._in_order = False
-                return  # Half-written, so its run will be made again.
+                return  # Its run will be made again.
             elif line:
-                raise self._refusal(
-                    f"was changed at line {number} after retviz wrote it, perhaps by a spreadsheet"
-                )
+                raise self._changed(f"at line {number}")
             self._end += len(whole)
+
+    def _is_half_written(self, line: bytes) -> bool:
+        """Whether a last line is the beginning of a row, and not something that a user added."""
+        if line.endswith(b"\n") or len(line) == _LONGEST_LINE or _KEY.search(line):
+            return False
+        line = line.rstrip(b"\0")  # A power cut can leave zeros where data was due.
+        starts = (_csv_line([spreadsheet_text(each.spec), ""]) for each in self._sweep.policies)
+        return any(line.startswith(start) or start.startswith(line) for start in starts)
 
     def _checked_row(self, same_sweep: bool, row: int) -> int:
         if not same_sweep:
@@ -174,10 +181,22 @@ class SweepFile:
                 "is from a different sweep (a policy, its code, a flag or the arrivals differ)"
             )
         if row >= len(self._sweep):
-            raise self._refusal(f"is from a sweep with more than --runs {self._sweep.runs}")
+            raise self._refusal(f"holds this sweep with more than --runs {self._sweep.runs}")
         return row
+
+    def _changed(self, where: str) -> _NotThisSweep:
+        return self._refusal(
+            f"was changed {where} after retviz wrote it, perhaps by a spreadsheet, "
+            "so it cannot be resumed"
+        )
 
     def _refusal(self, cause: str) -> _NotThisSweep:
         return _NotThisSweep(
             f"{self.path} {cause}: choose another --out, or pass --force to replace it."
         )
+
+
+def _csv_line(cells: Iterable[object]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="").writerow(cells)
+    return text.getvalue().encode()

@@ -1,5 +1,6 @@
 """The look that every plot shares, and saving one."""
 
+import io
 import itertools
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
@@ -11,6 +12,8 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 from retviz.files.output import replacing
 from retviz.study.estimates import Estimate
@@ -19,8 +22,9 @@ from retviz.study.estimates import Estimate
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
 VERMILION, SKY, YELLOW = "#D55E00", "#56B4E9", "#F0E442"
 INK, GREY = "#1A1A1A", "#777777"
+UPPER_BOUND: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 1.5}
 
-PAGE_WIDTH = 7.2
+PAGE_WIDTH = 8.0
 FRACTION_LABEL = "Capture fraction $F$"
 AXIS_LABELS = {
     "rate": r"Arrival rate $\lambda$",
@@ -40,27 +44,32 @@ _LOOKS = {
     "lookahead": (VERMILION, "v"),
 }
 _SPARE_LOOKS = [(SKY, "P"), (GREY, "X"), (INK, "*"), (YELLOW, "h")]
+_DPI = 200
 _SETTINGS = {
-    "font.size": 8.5,
-    "axes.titlesize": 9,
+    "font.size": 12,
+    "axes.titlesize": 12.5,
     "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.linewidth": 0.7,
+    "axes.linewidth": 0.9,
     "axes.grid": True,
     "axes.axisbelow": True,
     "grid.color": "#E8E8E8",
-    "grid.linewidth": 0.6,
+    "grid.linewidth": 0.8,
     "legend.frameon": False,
-    "legend.fontsize": 8,
-    "lines.linewidth": 1.3,
-    "lines.markersize": 4,
+    "legend.fontsize": 11.5,
+    "legend.columnspacing": 1.3,
+    "legend.handletextpad": 0.5,
+    "lines.linewidth": 2,
+    "lines.markersize": 6,
     "figure.constrained_layout.use": True,
-    "savefig.dpi": 200,
+    "figure.constrained_layout.w_pad": 0.08,
+    "figure.constrained_layout.h_pad": 0.06,
+    "savefig.dpi": _DPI,
     "pdf.fonttype": 42,  # Journals refuse the default, Type 3.
     "svg.hashsalt": "retviz",
 }
-_UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_DATE = {"pdf": "CreationDate", "svg": "Date"}
 
 
 def journal_style() -> AbstractContextManager[None]:
@@ -88,7 +97,7 @@ def draw_means(
     """Plot means with their 95% intervals, each divided by its value in `per`."""
     means = np.array([each.mean for each in found], float) / per
     ends = np.array([each.ci95 or (np.nan, np.nan) for each in found], float).T / per
-    return axes.errorbar(x, means, np.abs(ends - means), elinewidth=0.9, **look)
+    return axes.errorbar(x, means, np.abs(ends - means), elinewidth=1.3, **look)
 
 
 def literal(text: str) -> str:
@@ -96,7 +105,21 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def save(figure: Figure, path: Path) -> None:
+def save(figure: Figure, path: Path, creator: str = "retviz") -> None:
+    """The file holds no date, so the same data gives the same bytes."""
     kind = path.suffix[1:].lower()
     with replacing(path) as scratch:
-        figure.savefig(scratch, format=kind, metadata=_UNDATED.get(kind))
+        if kind == "png":
+            _save_png(figure, scratch, creator)
+        else:
+            figure.savefig(scratch, format=kind, metadata={"Creator": creator, _DATE[kind]: None})
+
+
+def _save_png(figure: Figure, path: Path, creator: str) -> None:
+    """A plot has few colours, and a palette of them makes the file less than half the size."""
+    drawn, notes = io.BytesIO(), PngInfo()
+    figure.savefig(drawn, format="png")
+    notes.add_text("Software", creator)
+    with Image.open(drawn) as picture:
+        indexed = picture.convert("RGB").quantize(256, Image.Quantize.MEDIANCUT)
+    indexed.save(path, "png", optimize=True, pnginfo=notes, dpi=(_DPI, _DPI))

@@ -1,9 +1,11 @@
-"""Lists and ranges of numbers, as typed on the command line."""
+"""Lists and ranges of numbers as typed, checked without numpy so that a refusal is instant."""
 
 import math
+from collections.abc import Iterable, Sized
 from decimal import Decimal, InvalidOperation
 
 from retviz.errors import InputError
+from retviz.limits import MAX_SWEEP_RUNS
 
 MAX_AXIS_VALUES = 100_000
 
@@ -20,6 +22,17 @@ def parse_values(flag: str, text: str) -> tuple[float, ...]:
         else:
             raise InputError(f"A range for {flag} is START:END:STEP, as in 1:9:2, not {item!r}.")
     return tuple(dict.fromkeys(values))
+
+
+def check_size(axes: Iterable[Sized], policies: int, runs: int) -> None:
+    if runs < 1:
+        raise InputError(f"--runs must be at least 1, not {runs}.")
+    size = math.prod(map(len, axes)) * policies * runs
+    if size > MAX_SWEEP_RUNS:
+        raise InputError(
+            f"The sweep has {size:,} runs and the limit is {MAX_SWEEP_RUNS:,}: "
+            "use fewer values or lower --runs."
+        )
 
 
 def _decimal(flag: str, text: str) -> Decimal:

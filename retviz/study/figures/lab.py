@@ -34,6 +34,7 @@ class Case(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Measured:
     case: Case
+    seed: int
     fractions: Floats
 
     @property
@@ -50,6 +51,7 @@ class Measured:
         low, high = found.ci95 or (None, None)
         return {
             **self.case._asdict(),
+            "seed": self.seed,
             **{"mean": found.mean, "deviation": found.deviation},
             **{"ci95_low": low, "ci95_high": high},
             **{name: getattr(theory, name) for name in bound_names},
@@ -66,8 +68,7 @@ class Lab:
     def measure(self, cases: Sequence[Case]) -> list[Measured]:
         plan = _CasePlan(cases, self.seed)
         fractions = np.full(plan.starts[-1], np.nan)
-        # The heaviest go first, so that no worker is left with a long run at the end.
-        rows = sorted(range(len(fractions)), key=lambda row: -plan.arrivals(row))
+        rows = sorted(range(len(fractions)), key=plan.turn)
         with (
             RunCounter(self.name, len(rows)) as counter,
             closing(run_locally(plan, rows, self.jobs)) as outcomes,
@@ -77,7 +78,8 @@ class Lab:
                     raise PolicyError(f"A run for the figure {self.name} failed. {failure}")
                 fractions[row] = fields["capture_fraction"]
                 counter.count()
-        return list(map(Measured, cases, np.split(fractions, plan.starts[1:-1])))
+        by_case = zip(cases, np.split(fractions, plan.starts[1:-1]), strict=True)
+        return [Measured(case, self.seed, own) for case, own in by_case]
 
 
 def rates(first_power: int, last_power: int, *, halves: bool = True) -> list[float]:
@@ -102,9 +104,13 @@ class _CasePlan:
         scenario, seed = Scenario(case.rate, case.speed), replication_seed(self._seed, run)
         return PortablePolicy(case.policy), Setup.of(scenario, seed=seed, duration=case.duration)
 
-    def arrivals(self, row: int) -> float:
-        case, _ = self._place(row)
-        return case.rate * case.duration
+    def turn(self, row: int) -> tuple[float, float]:
+        """The cases advance together, which keeps the time remaining true.
+
+        In each round the heaviest go first, so that no worker is left with a long run at the end.
+        """
+        case, run = self._place(row)
+        return (run + 1) / case.runs, -case.rate * case.duration
 
     def _place(self, row: int) -> tuple[Case, int]:
         number = bisect.bisect_right(self.starts, row) - 1

@@ -1,12 +1,10 @@
 """Every built-in policy against λ, under the upper bound."""
 
-from importlib.util import find_spec
-
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from retviz.loading import installed_policies
+from retviz.loading import built_in_policies
 from retviz.sim.scenario import Scenario
 from retviz.study import style
 from retviz.study.figures.lab import Case, Lab, duration_for, rates
@@ -17,15 +15,16 @@ _SPEED = 0.3
 
 
 def make(lab: Lab) -> Sheet:
-    looks = style.policy_looks(_built_in_policies())
+    looks = style.policy_looks(sorted(built_in_policies(), key=style.legend_order))
+    last = 3 if lab.quick else 4
     found = lab.measure(
         [
             _case(policy, rate, lab.quick)
             for policy in looks
-            for rate in rates(-1, 4, halves=not lab.quick)
+            for rate in rates(-1, last, halves=not lab.quick)
         ]
     )
-    figure = Figure(figsize=(style.PAGE_WIDTH, 3.5))
+    figure = Figure(figsize=(style.PAGE_WIDTH, 4.3))
     left, right = figure.subplots(1, 2)
     shown = {}
     for policy, look in looks.items():
@@ -36,31 +35,25 @@ def make(lab: Lab) -> Sheet:
         style.draw_means(right, x, means, per=upper, **look)
     smooth = np.geomspace(0.1, 1e4, 201)
     ceiling = [bounds(Scenario(rate, _SPEED)).upper_bound for rate in smooth]
-    (shown["upper bound"],) = left.plot(smooth, ceiling, "--", color=style.INK, linewidth=1)
-    right.axhline(1, linestyle="--", color=style.INK, linewidth=1)
+    (shown["upper bound"],) = left.plot(smooth, ceiling, **style.UPPER_BOUND)
+    right.axhline(1, **style.UPPER_BOUND)
     left.set(title=f"(a) $v$ = {_SPEED}, $D$ = 1", ylabel=style.FRACTION_LABEL, yscale="log")
-    right.set(title="(b) The same, against the bound", ylabel="$F$ / upper bound", ylim=(0, None))
+    right.set(title="(b) As a share of the bound", ylabel="$F$ / upper bound", ylim=(0, 1.08))
     right.yaxis.set_major_formatter(PercentFormatter(1))
     for axes in (left, right):
         axes.set(xscale="log", xlabel=style.AXIS_LABELS["rate"])
-    figure.legend(shown.values(), shown, loc="outside lower center", ncols=len(shown))
+        axes.set_xticks(rates(-1, 4, halves=False))
+        axes.minorticks_off()
+    figure.legend(
+        shown.values(), shown, loc="outside lower center", ncols=len(shown), handlelength=1.6
+    )
     return Sheet(figure, [each.row("upper_bound") for each in found])
 
 
 def _case(policy: str, rate: float, quick: bool) -> Case:
     """Planning is costly at heavy load, where a short run already has many captures."""
     if quick:
-        return Case(
-            policy, rate, _SPEED, duration_for(rate, _SPEED, arrivals=200, crossings=0.5), 2
-        )
-    duration = duration_for(rate, _SPEED, arrivals=2000, crossings=4)
-    return Case(policy, rate, _SPEED, duration, 8 if rate < 1000 else 4)
-
-
-def _built_in_policies() -> list[str]:
-    own = [
-        name
-        for name, point in installed_policies().items()
-        if point.module.startswith("policies.") and find_spec(point.module)
-    ]
-    return sorted(own, key=style.legend_order)
+        duration = duration_for(rate, _SPEED, arrivals=500, crossings=1)
+    else:
+        duration = duration_for(rate, _SPEED, arrivals=4000, crossings=4)
+    return Case(policy, rate, _SPEED, duration, 4 if quick else 10 if rate < 1000 else 5)

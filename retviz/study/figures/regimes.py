@@ -27,7 +27,7 @@ def make(lab: Lab) -> Sheet:
     contests = [found[start : start + len(_LOOKS)] for start in range(0, len(found), len(_LOOKS))]
     verdicts = [_verdict(contest) for contest in contests]
 
-    figure = Figure(figsize=(style.PAGE_WIDTH, 3.9))
+    figure = Figure(figsize=(style.PAGE_WIDTH, 4.9))
     left, right = figure.subplots(1, 2, sharey=True)
     speed_edges, load_edges = _edges(np.array(speeds)), 10 ** _edges(np.log10(loads))
     _draw_design(left, load_edges[0], load_edges[-1])
@@ -35,25 +35,29 @@ def make(lab: Lab) -> Sheet:
     right.pcolormesh(speed_edges, load_edges, colours, edgecolors="white", linewidth=0.6)
     for (rate, v), verdict in zip(points, verdicts, strict=True):
         hollow = {} if verdict["clear"] else {"markerfacecolor": "white"}
-        right.plot(v, rate, markersize=4.5, **_LOOKS[verdict["winner"]], **hollow)
-    right.set_title("(b) Highest capture fraction, measured")
+        right.plot(v, rate, markersize=6.5, **_LOOKS[verdict["winner"]], **hollow)
+    right.set_title("(b) The best of the three, measured")
     for axes in (left, right):
         least = [sw_theorem_least_load(v) for v in _SMOOTH_SPEEDS]
         (edge,) = axes.plot(
-            [_SMOOTH_SPEEDS[0], *_SMOOTH_SPEEDS], [load_edges[-1], *least], color=style.INK, lw=0.8
+            [_SMOOTH_SPEEDS[0], *_SMOOTH_SPEEDS], [load_edges[-1], *least], color=style.INK, lw=1.3
         )
         axes.set(xlim=(0, 1), yscale="log", ylim=(load_edges[0], load_edges[-1]))
         axes.set(xlabel=style.AXIS_LABELS["speed"], ylabel=style.AXIS_LABELS["rate"])
         axes.grid(False)
+        axes.minorticks_off()
         axes.label_outer()
     shown = {name: Line2D([], [], linestyle="none", **look) for name, look in _LOOKS.items()}
-    shown["lead within its 95% interval"] = Line2D(
+    shown["too close to call"] = Line2D(
         [], [], linestyle="none", marker="o", color=style.GREY, markerfacecolor="white"
     )
     shown["edge of SW's regime"] = edge
-    figure.legend(shown.values(), shown, loc="outside lower center", ncols=len(shown))
+    figure.legend(
+        shown.values(), shown, loc="outside lower center", ncols=len(shown), handlelength=1.2
+    )
     rows = [
         {key: value for key, value in contest[0].case._asdict().items() if key != "policy"}
+        | {"seed": lab.seed}
         | {each.case.policy: each.estimate.mean for each in contest}
         | verdict
         for contest, verdict in zip(contests, verdicts, strict=True)
@@ -86,7 +90,7 @@ def _draw_design(axes: Axes, lowest: float, highest: float) -> None:
     axes.axhspan(highest / strip, highest, color=_tint("snb"), linewidth=0)
     centred: dict[str, Any] = {"ha": "center", "va": "center", "transform": axes.transAxes}
     axes.text(0.55, 0.05, r"SAC: $\lambda\to 0$", **centred)
-    axes.text(0.5, 0.74, r"SW: $\lambda > 7\pi v/(1-v^2)^{3/2}$" "\nand $v$ > 0.177", **centred)
+    axes.text(0.55, 0.74, "SW: $v$ > 0.177 and\n" r"$\lambda > 7\pi v/(1-v^2)^{3/2}$", **centred)
     axes.text(0.55, 0.95, r"SNB: $\lambda\to\infty$", **centred)
     axes.set_title("(a) The paper's regimes, $D$ = 1")
 

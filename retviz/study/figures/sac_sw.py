@@ -1,6 +1,7 @@
 """The paper's Fig. 6: SAC at λ = 2 and SW at λ = 10 against v, with their bounds."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,6 +14,10 @@ from retviz.study.figures.sheet import Sheet
 from retviz.theory.bounds import bounds
 
 _RATES = {"sac": 2.0, "sw": 10.0}
+_LOWER_BOUNDS = {
+    "sac": ("sac_bound", "lower bound, Theorem 4.1", "-."),
+    "sw": ("sw_theorem_bound", "lower bound, Theorem 4.4, in its range", "-"),
+}
 _SMOOTH_SPEEDS = np.linspace(0.05, 0.95, 181)
 
 
@@ -25,16 +30,17 @@ def make(lab: Lab) -> Sheet:
             for tenths in range(1, 10)
         ]
     )
-    figure = Figure(figsize=(style.PAGE_WIDTH, 3.7))
+    figure = Figure(figsize=(style.PAGE_WIDTH, 4.3))
     left, right = figure.subplots(1, 2)
-    _draw(left, "(a) SAC", "sac", found, {"sac_exact": "exact value", "sac_bound": "Theorem 4.1"})
-    _draw(right, "(b) SW", "sw", found, {"sw_theorem_bound": "Theorem 4.4"})
+    shown = _draw(left, "a", "sac", found) | _draw(right, "b", "sw", found)
+    left.set(ylim=(0, 0.32), ylabel=style.FRACTION_LABEL)
+    right.set(ylim=(0, 0.16), yticks=[0, 0.05, 0.1, 0.15])
+    labels = sorted(shown, key=lambda label: "bound" in label)
+    figure.legend(map(shown.get, labels), labels, loc="outside lower center", ncols=2)
     rows = [
         each.row("upper_bound")
         | {
-            "lower_bound": each.theory.reliable(
-                "sac_bound" if each.case.policy == "sac" else "sw_theorem_bound"
-            ),
+            "lower_bound": each.theory.reliable(_LOWER_BOUNDS[each.case.policy][0]),
             "exact": each.theory.sac_exact if each.case.policy == "sac" else None,
         }
         for each in found
@@ -42,38 +48,30 @@ def make(lab: Lab) -> Sheet:
     return Sheet(figure, rows)
 
 
-def _draw(
-    axes: Axes, title: str, policy: str, found: list[Measured], curves: dict[str, str]
-) -> None:
+def _draw(axes: Axes, letter: str, policy: str, found: list[Measured]) -> dict[str, Any]:
+    """Returns what the legend should show, by label."""
     own = [each for each in found if each.case.policy == policy]
     look = style.policy_looks([policy])[policy]
-    shown: list = [
-        axes.errorbar(
+    shown: dict[str, Any] = {
+        f"{policy}, mean ± deviation of {own[0].case.runs:,} runs": axes.errorbar(
             [each.case.speed for each in own],
             np.array([each.estimate.mean for each in own], float),
             np.array([each.estimate.deviation for each in own], float),
             linestyle="none",
-            capsize=2,
-            elinewidth=0.9,
-            label=f"mean ± deviation of {own[0].case.runs:,} runs",
+            capsize=3,
+            elinewidth=1.3,
             **look,
         )
-    ]
+    }
     theory = [bounds(Scenario(_RATES[policy], v)) for v in _SMOOTH_SPEEDS]
-    for name, label in curves.items():
-        values = [each.reliable(name) or math.nan for each in theory]
-        if name == "sac_exact":
-            shown += axes.plot(_SMOOTH_SPEEDS, values, color=look["color"], lw=0.8, label=label)
-        else:
-            label = (
-                f"lower bound ({label}, where it applies)"
-                if policy == "sw"
-                else f"lower bound ({label})"
-            )
-            shown += axes.plot(_SMOOTH_SPEEDS, values, "-.", color=style.GREY, label=label)
+    if policy == "sac":
+        exact = [each.sac_exact for each in theory]
+        (shown["sac, exact"],) = axes.plot(_SMOOTH_SPEEDS, exact, color=look["color"], lw=1.2)
     upper = [each.upper_bound for each in theory]
-    shown += axes.plot(_SMOOTH_SPEEDS, upper, "--", color=style.INK, lw=1, label="upper bound")
-    axes.set(title=f"{title}, $\\lambda$ = {_RATES[policy]:g}, $D$ = 1", xlim=(0, 1))
-    axes.set(xlabel=style.AXIS_LABELS["speed"], ylabel=style.FRACTION_LABEL)
-    axes.set_ylim(0, 0.32 if policy == "sac" else 0.16)
-    axes.legend(handles=shown, loc="upper center", bbox_to_anchor=(0.5, -0.2))
+    (shown["upper bound"],) = axes.plot(_SMOOTH_SPEEDS, upper, **style.UPPER_BOUND)
+    name, label, line = _LOWER_BOUNDS[policy]
+    lower = [each.reliable(name) or math.nan for each in theory]
+    (shown[label],) = axes.plot(_SMOOTH_SPEEDS, lower, line, color=style.GREY)
+    axes.set_title(f"({letter}) {policy.upper()}, $\\lambda$ = {_RATES[policy]:g}, $D$ = 1")
+    axes.set(xlim=(0, 1), xlabel=style.AXIS_LABELS["speed"])
+    return shown

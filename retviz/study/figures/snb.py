@@ -8,11 +8,11 @@ from retviz.study.figures.lab import Case, Lab, duration_for, rates
 from retviz.study.figures.sheet import Sheet
 
 _SPEEDS = (0.05, 0.2, 0.5)
-_BANDS = {"snb": {}, "snb,band=paper": {"linestyle": "--", "markerfacecolor": "white"}}
+_BANDS = ("snb", "snb,band=paper")
 
 
 def make(lab: Lab) -> Sheet:
-    runs, crossings, last = (2, 2, 3) if lab.quick else (4, 8, 4)
+    runs, crossings, last = (4, 2, 3) if lab.quick else (6, 8, 4)
     found = lab.measure(
         [
             Case(policy, rate, v, duration_for(rate, v, arrivals=3e4, crossings=crossings), runs)
@@ -21,29 +21,28 @@ def make(lab: Lab) -> Sheet:
             for rate in rates(2, last)
         ]
     )
-    figure = Figure(figsize=(style.PAGE_WIDTH, 3.3))
-    look = style.policy_looks(["snb"])["snb"]
+    figure = Figure(figsize=(style.PAGE_WIDTH, 4.0))
     for letter, v, axes in zip("abc", _SPEEDS, figure.subplots(1, 3, sharey=True), strict=True):
         shown = {}
-        for policy, line in _BANDS.items():
+        for policy, look in style.policy_looks(_BANDS).items():
             own = [each for each in found if (each.case.policy, each.case.speed) == (policy, v)]
-            shown[f"{policy}, mean of {runs} runs"] = style.draw_means(
+            shown[policy] = style.draw_means(
                 axes,
                 [each.case.rate for each in own],
                 [each.estimate for each in own],
                 per=np.array([each.theory.travel_bound for each in own]),
                 **look,
-                **line,
             )
         stated = own[0].theory.snb_theorem_bound / own[0].theory.travel_bound
-        shown[r"Theorem 4.5 as stated, for $\lambda\to\infty$ (no guarantee)"] = axes.axhline(
+        shown[r"Theorem 4.5, for $\lambda\to\infty$ (no guarantee)"] = axes.axhline(
             stated, linestyle=":", color=style.INK
         )
-        shown["with the further factor in Appendix D (no guarantee)"] = axes.axhline(
+        shown["with Appendix D's factor (no guarantee)"] = axes.axhline(
             stated * _appendix_factor(v), linestyle="-.", color=style.GREY
         )
         axes.set(title=f"({letter}) $v$ = {v}, $D$ = 1", xscale="log")
         axes.set(xlabel=style.AXIS_LABELS["rate"], ylabel="$F$ / travel bound")
+        axes.minorticks_off()
         axes.label_outer()
     axes.set_ylim(bottom=0)
     figure.legend(shown.values(), shown, loc="outside lower center", ncols=2)

@@ -15,15 +15,15 @@ def make(_lab: Lab) -> Sheet:
     speeds = [step / 1000 for step in thousandths]
     stations, chances = zip(*(best_station(Scenario(1, v)) for v in speeds), strict=True)
 
-    figure = Figure(figsize=(style.PAGE_WIDTH, 2.9))
+    figure = Figure(figsize=(style.PAGE_WIDTH, 3.4))
     left, right = figure.subplots(1, 2)
-    left.plot(speeds, stations, color=style.INK)
+    left.plot(speeds, stations, color=style.BLUE)
     left.set(title="(a) Best place to wait", ylabel="Station $x^*/D$")
-    right.plot(speeds, chances, color=style.INK, label="from the best station")
+    right.plot(speeds, chances, color=style.BLUE, label="from the best station")
     centre = [(1 - v) ** 2 for v in speeds]
-    right.plot(speeds, centre, ":", color=style.GREY, label="from the centre, $(1-v)^2$")
-    right.set(title="(b) Chance that a new target is capturable", ylabel=r"$\rho^*$")
-    right.legend()
+    right.plot(speeds, centre, ":", color=style.INK, label="from the centre")
+    right.set(title="(b) Capturable share of arrivals", ylabel=r"Probability $\rho^*$")
+    right.legend(loc="upper right", borderaxespad=0, handlelength=1.5)
     for axes in (left, right):
         axes.set(xlabel=style.AXIS_LABELS["speed"], xlim=(0, 1), ylim=(-0.02, 1.02))
     rows = [

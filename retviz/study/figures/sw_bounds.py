@@ -15,7 +15,7 @@ _SPEEDS = (0.2, 0.5)
 
 
 def make(lab: Lab) -> Sheet:
-    runs, crossings = (3, 1) if lab.quick else (10, 10)
+    runs, crossings = (4, 2) if lab.quick else (8, 10)
     found = lab.measure(
         [
             Case("sw", rate, v, duration_for(rate, v, arrivals=2000, crossings=crossings), runs)
@@ -23,7 +23,7 @@ def make(lab: Lab) -> Sheet:
             for rate in rates(0, 5, halves=not lab.quick)
         ]
     )
-    figure = Figure(figsize=(style.PAGE_WIDTH, 3.6))
+    figure = Figure(figsize=(style.PAGE_WIDTH, 4.3))
     smooth = np.geomspace(1, 1e5, 201)
     for letter, v, axes in zip("ab", _SPEEDS, figure.subplots(1, 2, sharey=True), strict=True):
         own = [each for each in found if each.case.speed == v]
@@ -37,12 +37,12 @@ def make(lab: Lab) -> Sheet:
                 **style.policy_looks(["sw"])["sw"],
             ),
             "upper bound": axes.plot(
-                smooth, [each.upper_bound for each in theory], "--", color=style.INK, lw=1
+                smooth, [each.upper_bound for each in theory], **style.UPPER_BOUND
             )[0],
-            "formula of Lemma 4.3 (not a lower bound)": axes.plot(
-                smooth, [each.sw_lemma_bound for each in theory], ":", color=style.INK
+            "Lemma 4.3 (not a lower bound)": axes.plot(
+                smooth, [each.sw_lemma_bound for each in theory], ":", color=style.BLUE
             )[0],
-            "formula of Theorem 4.4 (fails at very high rates)": axes.plot(
+            "Theorem 4.4 (fails at very high rates)": axes.plot(
                 smooth,
                 np.where(smooth > sw_theorem_least_load(v), theorem, math.nan),
                 "-.",
@@ -51,6 +51,7 @@ def make(lab: Lab) -> Sheet:
         }
         axes.set(title=f"({letter}) $v$ = {v}, $D$ = 1", xscale="log", yscale="log")
         axes.set(xlabel=style.AXIS_LABELS["rate"], ylabel=style.FRACTION_LABEL)
+        axes.minorticks_off()
         axes.label_outer()
     figure.legend(shown.values(), shown, loc="outside lower center", ncols=2)
     names = ("upper_bound", "travel_bound", "sw_lemma_bound", "sw_theorem_bound")

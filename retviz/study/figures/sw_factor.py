@@ -18,7 +18,7 @@ def make(_lab: Lab) -> Sheet:
     factors = [1 / sw_alpha(v) for v in speeds]
     least = [sw_theorem_least_load(v) for v in speeds]
 
-    figure = Figure(figsize=(style.PAGE_WIDTH, 3.0))
+    figure = Figure(figsize=(style.PAGE_WIDTH, 3.6))
     left, right = figure.subplots(1, 2)
     left.plot(speeds, factors, color=style.ORANGE)
     best = int(np.argmin(factors))
@@ -26,9 +26,9 @@ def make(_lab: Lab) -> Sheet:
     left.annotate(
         f"least: {factors[best]:.1f} at $v$ = {speeds[best]:.2f}",
         (speeds[best], factors[best]),
-        xytext=(0, -13),
+        xytext=(14, -20),
         textcoords="offset points",
-        ha="center",
+        ha="right",
     )
     left.set(title="(a) SW's factor of optimality", ylabel=r"$1/\alpha(v)$")
     left.set_ylim(0, 10 * math.ceil(max(factors) / 10))
@@ -37,9 +37,9 @@ def make(_lab: Lab) -> Sheet:
     right.fill_between(speeds, least, checked, color=style.ORANGE, alpha=0.35, linewidth=0)
     right.plot(speeds, least, color=style.ORANGE)
     right.fill_between(speeds, checked, _HIGHEST_RATE, color=style.GREY, alpha=0.2, linewidth=0)
-    right.text(0.52, 500, "applies, and holds\nin simulation", ha="center", va="center")
-    right.text(0.585, 3e4, "applies, but fails as $\\lambda$ grows", ha="center", va="center")
-    right.text(0.76, 4, "does not apply", ha="center", va="center")
+    right.text(0.53, 900, "applies, and holds\nin simulation", ha="center", va="center")
+    right.text(0.585, 3e4, "applies, but can fail", ha="center", va="center")
+    right.text(0.72, 3, "does not apply", ha="center", va="center")
     right.set(title="(b) Range of Theorem 4.4, $D$ = 1", ylabel=style.AXIS_LABELS["rate"])
     right.set(yscale="log", ylim=(1, _HIGHEST_RATE))
     right.grid(False)
