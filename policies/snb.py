@@ -9,6 +9,8 @@ from policies._snb_band import paper_band, tuned_band
 from policies.emhp import shortest_path
 from retviz import Band, InputError, Path, Scenario, View
 
+_EAST = (1.0, 0.0)  # (D, 0) on the unit disk, where tours are planned.
+
 
 class StayNearBoundary(Scripted):
     """Stay-Near-Boundary: tour the targets in a band near the edge by the shortest path.
@@ -62,11 +64,14 @@ class StayNearBoundary(Scripted):
         return [self._band, self._plan]
 
     def _tour(self, view: View) -> np.ndarray:
-        disk = self._scenario.radius
         inside = (view.radii >= self._inner_edge(view)) & (view.radii <= self.h)
-        r, angle = view.radii[inside] + (disk - self.h), view.angles[inside]
-        shifted = np.column_stack([r * np.cos(angle), r * np.sin(angle)])
-        return view.ids[inside][shortest_path(shifted, (disk, 0.0), (disk, 0.0))]
+        r, angle = 1 + (view.radii[inside] - self.h) / self._scenario.radius, view.angles[inside]
+        # Rounded, or noise in the last digit would settle ties and tours would vary with D.
+        shifted = np.column_stack([r * np.cos(angle), r * np.sin(angle)]).round(7)
+        order = shortest_path(shifted, _EAST, _EAST)
+        if len(order) and angle[order[0]] > angle[order[-1]]:  # As short, and counterclockwise.
+            order = order[::-1]
+        return view.ids[inside][order]
 
     def _next_entry(self, view: View) -> float:
         below = view.radii[view.radii < self._inner_edge(view)]
