@@ -21,10 +21,10 @@ PRESETS = {
 DEFAULT_PRESET = "moderate"
 
 # A round of `retviz play`, for D = 1. benchmarks/fairness.py is how these were chosen.
-PLAY = Preset(rate=5.0, speed=0.15, policy="nearest")
+PLAY = Preset(rate=25.0, speed=0.25, policy="sw")
 PLAY_CAPTURE_RADIUS = 0.03
-PLAY_PACE = 0.4
-PLAY_SECONDS = 45
+PLAY_PACE = 0.45
+PLAY_SECONDS = 40
 
 LAYERS = {
     "capturable": "Capturable set",

@@ -41,14 +41,15 @@ class Bar:
     def arrange(self, width: int) -> int:
         """Fit the controls to a width, in as few rows as will do, and return their height."""
         u = self._widgets.u
-        room = width - 2 * _MARGIN * u
-        self._rows = []
-        for group in filter(None, (self._transport(), self._scenario(), self._tools())):
-            joined = [*self._rows[-1], *group] if self._rows else group
-            if self._rows and sum(item.width + _GAP * u for item in joined) <= room:
-                self._rows[-1] = joined
-            else:
-                self._rows.append(group)
+        time, scenario, files, view = self._time(), self._scenario(), self._files(), self._view()
+        choices = [[time + view, scenario + files], [time, scenario, files + view]]
+        if not scenario:
+            choices = [[time + files + view], [time, files + view]]
+
+        def fits(row: list[_Item]) -> bool:
+            return sum(item.width + _GAP * u for item in row) <= width - 2 * _MARGIN * u
+
+        self._rows = next((rows for rows in choices if all(map(fits, rows))), choices[-1])
         return round((len(self._rows) * (_ROW + _GAP + 1) + 12) * u)
 
     def draw(self, area: Rect) -> None:
@@ -65,14 +66,18 @@ class Bar:
                 item.draw(Rect(round(x), round(y), round(width), round(_ROW * u)))
                 x += width + _GAP * u
 
-    def _transport(self) -> list[_Item]:
+    def _time(self) -> list[_Item]:
         session, playhead = self._session, self._session.playhead
         pause = self._button("Pause", "Play" if playhead.paused or session.ended else "Pause")
+        label = f"playback {playhead.playback:g}×"
+
+        def set_playback(playback: float) -> None:
+            playhead.set_playback(1.0 if 0.85 < playback < 1.2 else playback)  # Snaps to 1.
+
         speed = self._log_slider(
-            "playback", f"{playhead.playback:g}×", 44, playhead.playback, PLAYBACK_RANGE,
-            lambda playback: playhead.set_playback(1.0 if 0.85 < playback < 1.2 else playback),
-        )  # fmt: skip
-        timeline = _Item(150 * self._widgets.u, self._draw_timeline, stretches=True)
+            "playback", label, 98, playhead.playback, PLAYBACK_RANGE, set_playback
+        )
+        timeline = _Item(130 * self._widgets.u, self._draw_timeline, stretches=True)
         items = [pause, self._button("Step"), timeline, speed._replace(stretches=False)]
         return [*items, *self._buttons("Restart", "New seed")]
 
@@ -106,15 +111,13 @@ class Bar:
             policy,
         ]
 
-    def _tools(self) -> list[_Item]:
-        popup = self._appearance.popup
-        return [
-            self._button("Layers", on=popup == "Layers"),
-            *self._buttons("Theme", "Screenshot"),
-            self._button("Record", on=self._exports.recording is not None),
-            *self._buttons("Save", "Present"),
-            self._button("Help", on=popup == "Help"),
-        ]
+    def _files(self) -> list[_Item]:
+        record = self._button("Record", on=self._exports.recording is not None)
+        return [self._button("Screenshot"), record, *self._buttons("Save")]
+
+    def _view(self) -> list[_Item]:
+        names = ("Layers", "Theme", "Present", "Help")
+        return [self._button(name, on=self._appearance.popup == name) for name in names]
 
     def _draw_timeline(self, area: Rect) -> None:
         session, widgets, theme = self._session, self._widgets, self._widgets.theme
@@ -133,12 +136,7 @@ class Bar:
             (kept * k / dashes, kept * (k + 0.5) / dashes, theme.disk) for k in range(dashes)
         ]
         spans = (*forgotten, (kept, seen, mix(theme.rule, accent, 0.4)), (kept, now, accent))
-
-        def scrub(share: float) -> None:
-            playhead.held = True
-            session.seek(share * extent)
-
-        widgets.slider(area, "timeline", now, scrub, spans=spans)
+        widgets.slider(area, "timeline", now, lambda at: session.seek(at * extent), spans=spans)
 
     def _buttons(self, *names: str) -> list[_Item]:
         return [self._button(name) for name in names if name in self._actions]

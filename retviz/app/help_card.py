@@ -5,7 +5,7 @@ from pygame import Rect
 from retviz.app.actions import Action
 from retviz.app.widgets import Widgets
 
-_PITCH = 26
+_PITCH = 28
 
 # The action that a line needs, its keys, and what they do.
 _LINES = (
@@ -30,7 +30,7 @@ _LINES = (
     ("Help", "H", "This card"),
     ("Escape", "Esc", "Back, or quit"),
 )
-_STEERING = (("Arrows, WASD", "Steer"), ("Click", "Chase a target, or go there"))
+_STEERING = (("Arrows WASD", "Steer"), ("Click", "Chase a target, or go there"))
 
 
 def draw_help(widgets: Widgets, stage: Rect, actions: dict[str, Action], steering: bool) -> None:
@@ -43,7 +43,8 @@ def draw_help(widgets: Widgets, stage: Rect, actions: dict[str, Action], steerin
     widgets.card(card)
     widgets.write("Keys", (card.left + 24 * u, card.top + 32 * u), 26, theme.ink, bold=True)
     for number, (keys, does) in enumerate(lines):
-        x = card.left + (140 + number // rows * 345) * u
+        x = card.left + (154 + number // rows * 336) * u
         y = card.top + (74 + number % rows * _PITCH) * u
-        widgets.write(keys, (x, y), 18, theme.vehicles[0], align="right", bold=True)
-        widgets.write(does, (x + 14 * u, y), 18, theme.ink)
+        widgets.write(does, (x + 12 * u, y), 18, theme.ink)
+        for key in reversed(keys.split()):
+            x = widgets.key_cap(key, (x, y), 16, theme.rule).left - 4 * u

@@ -17,7 +17,7 @@ class Playhead:
         self.playback = playback
         self.paused = False
         self.held = False
-        """While the timeline is being dragged."""
+        """Stopped for the moment, such as while the timeline is dragged."""
         self.time = 0.0
         self.furthest = 0.0
         self.cuts = 0

@@ -52,6 +52,6 @@ class Round(LiveSession):
         if self.countdown <= 0 or self.playhead.time > 0:
             self.countdown = 0.0
             super()._move(race, elapsed)
-        elif not self.playhead.paused:
+        elif not (self.playhead.paused or self.playhead.held):
             self.countdown -= min(elapsed, 0.1)
             self.stick.forget_taps()

@@ -24,7 +24,7 @@ def draw_round(
     seconds = math.ceil(session.seconds_left - 1e-6)
     colour = widgets.theme.escape if seconds <= 5 else widgets.theme.ink
     size = min(max(own.width / 14 / widgets.u, 20), 36)
-    at = (own.left, own.top + 0.3 * size * widgets.u)
+    at = (own.left + 0.04 * own.width, own.top + 0.7 * size * widgets.u)
     widgets.write(f"{seconds // 60}:{seconds % 60:02}", at, size, colour, bold=True)
     if session.countdown > 0:
         _draw_countdown(widgets, stage, layout, math.ceil(session.countdown))

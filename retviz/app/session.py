@@ -63,7 +63,7 @@ class Session:
             self._move(race, elapsed)
         if playhead.furthest > 0:
             self._previous = None
-        lead = self.lead_seconds * self.pace * playhead.playback
+        lead = max(self.lead_seconds, 1.5 * min(elapsed, 0.1)) * self.pace * playhead.playback
         self._runner.aim_for((self._sought or playhead.time) + lead)
         for trace in race.traces:
             if trace.failure and trace.end <= playhead.time:

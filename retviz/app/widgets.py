@@ -23,6 +23,7 @@ class _Zone(NamedTuple):
     press: Callable[[], None] | None = None
     drag: Callable[[float], None] | None = None
     """Takes how far along `area` the pointer is, from 0 to 1."""
+    name: str = ""
 
 
 class Widgets:
@@ -37,8 +38,9 @@ class Widgets:
         self._dragged: _Zone | None = None
 
     @property
-    def dragging(self) -> bool:
-        return self._dragged is not None
+    def dragging(self) -> str | None:
+        """The name of the slider that is held."""
+        return None if self._dragged is None else self._dragged.name
 
     def begin(self, surface: pygame.Surface, theme: Theme, u: float) -> None:
         self.surface, self.theme, self.u = surface, theme, u
@@ -69,7 +71,7 @@ class Widgets:
         self._zones.append(_Zone(area, press))
 
     def button_width(self, label: str, hint: str) -> float:
-        hinted = text.width(hint, _HINT_SIZE * self.u, bold=True) + 7 * self.u if hint else 0
+        hinted = self._cap_width(hint, _HINT_SIZE) + 3 * self.u if hint else 0
         return text.width(label, TEXT_SIZE * self.u) + hinted + 18 * self.u
 
     def button(
@@ -80,13 +82,31 @@ class Widgets:
         if area.collidepoint(self.pointer) and not self.dragging:
             face = mix(face, theme.ink, 0.14)
         self.box(area, face, 5 * u)
-        ink, faint = (theme.page, theme.page) if on else (theme.ink, theme.muted)
-        room = area.width - self.button_width("", hint) + 4 * u
+        ink, room = (
+            theme.page if on else theme.ink,
+            area.width - self.button_width("", hint) + 4 * u,
+        )
         self.write(label, (area.left + 9 * u, area.centery), TEXT_SIZE, ink, room=room)
-        at = (area.right - 9 * u, area.centery + u)
-        self.write(hint, at, _HINT_SIZE, faint, align="right", bold=True)
+        if hint:
+            self.key_cap(hint, (area.right - 5 * u, area.centery), _HINT_SIZE, theme.disk)
         self.catch_clicks(area, press)
         self.places[label] = area
+
+    def key_cap(self, key: str, right: Point, size: float, face: Colour) -> Rect:
+        cap = Rect(0, 0, self._cap_width(key, size), round(1.42 * size * self.u))
+        cap.midright = (round(right[0]), round(right[1]))
+        self.box(cap, face, 3 * self.u)
+        punctuation = key in ".,"  # Too small to see at the size of a letter.
+        at = (cap.centerx, cap.centery - 0.4 * size * self.u * punctuation)
+        self.write(
+            key,
+            at,
+            size * (1 + 0.6 * punctuation),
+            self.theme.ink,
+            align="centre",
+            bold=punctuation,
+        )
+        return cap
 
     def slider(
         self,
@@ -107,7 +127,7 @@ class Widgets:
         size = (8.5 if area.collidepoint(self.pointer) else 7) * u
         knob = (rail.left + share * rail.width, rail.centery)
         pygame.draw.aacircle(self.surface, theme.ink, knob, round(size))
-        self._zones.append(_Zone(area, drag=drag))
+        self._zones.append(_Zone(area, drag=drag, name=name))
         self.places[name] = rail
 
     def card(self, area: Rect, edge: Colour | None = None) -> None:
@@ -139,6 +159,9 @@ class Widgets:
     ) -> Rect:
         size *= self.u
         return text.write(self.surface, line, at, size, colour, align=align, bold=bold, room=room)
+
+    def _cap_width(self, key: str, size: float) -> float:
+        return max(text.width(key, size * self.u) + 0.6 * size * self.u, 1.3 * size * self.u)
 
     def _rail(self, area: Rect) -> Rect:
         rail = Rect(0, 0, area.width - 18 * self.u, 2 * round(2 * self.u) + 1)

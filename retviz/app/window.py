@@ -74,7 +74,8 @@ class Window:
                 self._handle(event)
             except InputError as error:
                 self.session.notices.post(str(error))
-        self.session.playhead.held &= self.screen.widgets.dragging
+        reading_help = self._round is not None and self.appearance.popup == "Help"
+        self.session.playhead.held = reading_help or self.screen.widgets.dragging == "timeline"
         self.session.update(elapsed)
         self.exports.follow(self.appearance.style)
         self.session.trim_history(self.exports.earliest_needed)

@@ -69,7 +69,7 @@ class ChartPainter:
             label = f"{level:.3g}"
             text.write(surface, label, (plot.left - 8 * u, y), 17 * u, theme.muted, align="right")
         for share, align in ((0, "left"), (0.5, "centre"), (1, "right")):
-            label = f"{'time ' * (share == 1)}{share * axes.time_span:g}"
+            label = f"{'t = ' * (share == 1)}{share * axes.time_span:g}"
             at = (plot.left + share * plot.width, plot.bottom + 14 * u)
             text.write(surface, label, at, 17 * u, theme.muted, align=align)
         if text.width("0   warm-up", 17 * u) < min(warm, 0.45 * plot.width):

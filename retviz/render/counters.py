@@ -8,8 +8,8 @@ from typing import NamedTuple
 from pygame import Rect
 
 from retviz.render.canvas import Canvas
-from retviz.render.layout import SCORE_ROW
-from retviz.render.style import Theme
+from retviz.render.layout import SCORE_ROW, Panel
+from retviz.render.style import Colour, Theme
 from retviz.render.text import write
 from retviz.sim.tally import Tally
 
@@ -61,6 +61,25 @@ def draw_counters(canvas: Canvas, area: Rect, u: float, theme: Theme, score: Sco
         write(canvas.surface, label, (x, y - 26 * u), 19 * u, theme.muted, room=room)
         size = min(46 * u, room / (0.5 * len(figure)))
         write(canvas.surface, figure, (x, y + 12 * u), size, colour, bold=True, room=room)
+
+
+def draw_caption_score(
+    canvas: Canvas, panel: Panel, u: float, theme: Theme, name: str, colour: Colour, score: Score
+) -> None:
+    """A panel's name and figures on one line above its disk."""
+    surface, area, y = (
+        canvas.surface,
+        panel.area.inflate(-0.08 * panel.area.width, 0),
+        panel.caption_y,
+    )
+    rest = f"caught  ·  {score.escaped:,} escaped  ·  {fraction_text(score.fraction)}"
+    room = 0.56 * area.width
+    x = write(
+        surface, rest, (area.right, y + 2 * u), 21 * u, theme.muted, align="right", room=room
+    ).left
+    count = f"{score.captured:,}"
+    x = write(surface, count, (x - 8 * u, y - u), 34 * u, theme.ink, align="right", bold=True).left
+    write(surface, name, (area.left, y), 28 * u, colour, bold=True, room=x - area.left - 12 * u)
 
 
 def draw_scoreboard(

@@ -31,9 +31,9 @@ def vehicle(
     heading: tuple[float, float] | None = None,
     reach: float = 0.0,
 ) -> None:
-    """`reach` is the capture radius in pixels; the body stays inside it, to keep it visible."""
-    body = min(9 * u, max(0.55 * reach, 3 * u)) if reach else 9 * u
-    if reach:
+    """`reach` is the capture radius in pixels. Near the body's own size, the body is that."""
+    body = reach if 4 * u <= reach < 14 * u else 9 * u
+    if reach > body:
         canvas.rings(at, reach, colour, 0.3)
         canvas.rings(at, reach, colour, width=1.5 * u)
     else:

@@ -1,7 +1,7 @@
 """Where each part of a scene goes, for any size and number of panels."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from pygame import Rect
@@ -23,6 +23,7 @@ class Layout:
     counters: Rect | None = None
     chart: Rect | None = None
     legend: Rect | None = None
+    scores_in_captions: bool = False
 
 
 LEGEND_ROW = 29
@@ -41,6 +42,10 @@ def arrange(
     page = Rect((0, 0), size).inflate(-56 * u, -32 * u)
     beside = _beside(page, u, panels, layers, len(legend_widths))
     below = _below(page, u, panels, layers, legend_widths)
+    if panels == 2 and layers & {"counters", "chart"} == {"counters"}:
+        # A duel with no chart needs no strip of figures, and a person steering needs the room.
+        duel = _below(page, u, panels, layers - {"counters"}, legend_widths)
+        return replace(duel, scores_in_captions=True)
     if not layers & {"counters", "chart", "legend"} or page.width < 1.2 * page.height:
         return below
     return beside if beside.panels[0].radius >= below.panels[0].radius else below

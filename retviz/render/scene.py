@@ -10,10 +10,17 @@ from retviz.presets import natural_pace
 from retviz.render import legend, text
 from retviz.render.canvas import Canvas
 from retviz.render.chart import Axes, ChartPainter
-from retviz.render.counters import Score, caption, draw_counters, draw_scoreboard, number_text
+from retviz.render.counters import (
+    Score,
+    caption,
+    draw_caption_score,
+    draw_counters,
+    draw_scoreboard,
+    number_text,
+)
 from retviz.render.disk import DiskPainter
 from retviz.render.layout import Panel, arrange, unit_for
-from retviz.render.style import Style
+from retviz.render.style import Style, Theme
 from retviz.sim.scenario import Scenario
 from retviz.sim.setup import Setup
 from retviz.sim.trace import Trace
@@ -62,18 +69,23 @@ class Scene:
                 self._draw_failure(panel, trace.failure, style)
         if self._chart is not None:
             self._chart.draw(curves)
-        if layout.counters is not None:
-            scores = [Score.of(moment.tally) for moment in moments]
-            if len(scores) == 1:
-                draw_counters(canvas, layout.counters, layout.unit, theme, scores[0])
-            else:
-                draw_scoreboard(canvas, layout.counters, layout.unit, theme, names, scores)
+        if "counters" in style.layers:
+            self._draw_figures(names, [Score.of(moment.tally) for moment in moments], theme)
             decimals = max(1 - math.floor(math.log10(setup.scenario.radius)), 0)
-            clock = f"t = {time:,.{decimals}f}"
-            text.write(
-                canvas.surface, clock, self._clock_at, 22 * layout.unit, theme.ink, align="right"
-            )
+            clock, size = f"t = {time:,.{decimals}f}", 22 * layout.unit
+            text.write(canvas.surface, clock, self._clock_at, size, theme.ink, align="right")
         return canvas
+
+    def _draw_figures(self, names: list[str], scores: list[Score], theme: Theme) -> None:
+        canvas, layout, u = self.canvas, self.layout, self.layout.unit
+        if layout.counters is None:
+            for row, panel in enumerate(layout.panels):
+                colour = theme.vehicles[row]
+                draw_caption_score(canvas, panel, u, theme, names[row], colour, scores[row])
+        elif len(scores) == 1:
+            draw_counters(canvas, layout.counters, u, theme, scores[0])
+        else:
+            draw_scoreboard(canvas, layout.counters, u, theme, names, scores)
 
     def _draw_backdrop(
         self,
@@ -96,7 +108,7 @@ class Scene:
             self.disks, layout.panels, names, theme.vehicles, strict=False
         ):
             disk.backdrop()
-            if panel.caption_y < panel.area.top - 1:
+            if panel.caption_y < panel.area.top - 1 and not layout.scores_in_captions:
                 at, room = (panel.centre[0], panel.caption_y), panel.area.width
                 text.write(
                     canvas.surface, name, at, 27 * u, colour, align="centre", bold=True, room=room
