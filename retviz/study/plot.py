@@ -115,5 +115,8 @@ def _draw_panel(
     if known and 0 < 100 * min(known) < max(known):
         axes.set_yscale("log")
     else:
-        axes.set_ylim(bottom=0)
+        # A bound far above the means may leave the panel, so that it does not flatten them.
+        lowest_bound = min((point.upper_bound for point in points if point.upper_bound), default=0)
+        room = max(2 * max(known, default=0), 1.2 * lowest_bound) or 1
+        axes.set_ylim(0, min(room, axes.get_ylim()[1]))
     return drawn

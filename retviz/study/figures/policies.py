@@ -16,12 +16,11 @@ _SPEED = 0.3
 
 def make(lab: Lab) -> Sheet:
     looks = style.policy_looks(sorted(built_in_policies(), key=style.legend_order))
-    last = 3 if lab.quick else 4
     found = lab.measure(
         [
             _case(policy, rate, lab.quick)
             for policy in looks
-            for rate in rates(-1, last, halves=not lab.quick)
+            for rate in rates(-1, 4, halves=not lab.quick)
         ]
     )
     figure = Figure(figsize=(style.PAGE_WIDTH, 4.3))
@@ -53,7 +52,7 @@ def make(lab: Lab) -> Sheet:
 def _case(policy: str, rate: float, quick: bool) -> Case:
     """Planning is costly at heavy load, where a short run already has many captures."""
     if quick:
-        duration = duration_for(rate, _SPEED, arrivals=500, crossings=1)
+        duration = duration_for(rate, _SPEED, arrivals=1000, crossings=1)
     else:
         duration = duration_for(rate, _SPEED, arrivals=4000, crossings=4)
     return Case(policy, rate, _SPEED, duration, 4 if quick else 10 if rate < 1000 else 5)

@@ -35,7 +35,7 @@ def make(lab: Lab) -> Sheet:
     right.pcolormesh(speed_edges, load_edges, colours, edgecolors="white", linewidth=0.6)
     for (rate, v), verdict in zip(points, verdicts, strict=True):
         hollow = {} if verdict["clear"] else {"markerfacecolor": "white"}
-        right.plot(v, rate, markersize=6.5, **_LOOKS[verdict["winner"]], **hollow)
+        right.plot(v, rate, markersize=6.5, zorder=3, **_LOOKS[verdict["winner"]], **hollow)
     right.set_title("(b) The best of the three, measured")
     for axes in (left, right):
         least = [sw_theorem_least_load(v) for v in _SMOOTH_SPEEDS]

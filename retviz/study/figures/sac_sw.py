@@ -36,7 +36,7 @@ def make(lab: Lab) -> Sheet:
     left.set(ylim=(0, 0.32), ylabel=style.FRACTION_LABEL)
     right.set(ylim=(0, 0.16), yticks=[0, 0.05, 0.1, 0.15])
     labels = sorted(shown, key=lambda label: "bound" in label)
-    figure.legend(map(shown.get, labels), labels, loc="outside lower center", ncols=2)
+    figure.legend([shown[label] for label in labels], labels, loc="outside lower center", ncols=2)
     rows = [
         each.row("upper_bound")
         | {
