@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -40,6 +41,8 @@ def replacing(path: Path) -> Iterator[Path]:
             yield scratch
             with scratch.open("r+b") as written:
                 os.fsync(written.fileno())
+            with suppress(OSError):  # There may be no old file, or no modes on this disk.
+                shutil.copymode(destination, scratch)
             scratch.replace(destination)
     finally:
         with suppress(OSError):

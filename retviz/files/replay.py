@@ -19,6 +19,7 @@ from retviz.files.replay_panel import (
     TARGET_BYTES,
     number,
     pack_panel,
+    parse_json,
     require,
     unpack_panel,
     unpack_result,
@@ -124,6 +125,8 @@ def read_replay(path: Path) -> Replay:
 def _cause(error: Exception) -> str:
     if isinstance(error, KeyError):
         return f"it lacks the field {error}"
+    if isinstance(error, TypeError):
+        return "a field has the wrong type"
     if isinstance(error, zipfile.BadZipFile | zlib.error | EOFError | OSError | struct.error):
         return "it is cut short or corrupt"
     return printable(str(error))[:200].rstrip(".")
@@ -145,7 +148,7 @@ def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
 
     text = read("", _HEADER)
     require(len(text) <= _MOST_HEADER_BYTES, "its header is too large")
-    header = json.loads(text)
+    header = parse_json(text)
     require(header["format"] == FORMAT, "its header names another format")
     if type(header["version"]) is int and header["version"] > VERSION:
         raise InputError(

@@ -101,7 +101,7 @@ def unpack_panel(setup: Setup, panel: dict[str, Any], read: Callable[[str], byte
     require((abs(legs[3:5] * spans) <= 2.002 * radius).all(), "the vehicle leaves the disk")
     trace.legs = array("d", np.ascontiguousarray(legs.T).tobytes())
 
-    drawing, numbers = json.loads(read("overlays.json")), _floats(read("shapes.f64"), 1)[0]
+    drawing, numbers = parse_json(read("overlays.json")), _floats(read("shapes.f64"), 1)[0]
     shapes, used = [], 0
     for kind, label, rows, columns in drawing["shapes"]:
         require(
@@ -137,6 +137,13 @@ def unpack_result(stored: dict[str, Any]) -> Result:
 def require(condition: Any, problem: str) -> None:
     if not condition:
         raise ValueError(problem)
+
+
+def parse_json(content: bytes) -> Any:
+    try:
+        return json.loads(content)
+    except (ValueError, RecursionError):
+        raise ValueError("its JSON is not valid") from None
 
 
 def number(value: Any) -> float:
