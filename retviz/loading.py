@@ -1,5 +1,6 @@
 """Finds the policy that a `--policy` text names, and checks its options."""
 
+import codecs
 import hashlib
 import importlib
 import inspect
@@ -48,13 +49,14 @@ class PolicyChoice:
 
 @cache
 def installed_policies() -> dict[str, EntryPoint]:
-    return {point.name: point for point in entry_points(group="retviz.policies")}
+    """By name. Ours come last, so that a plug-in cannot silently stand in for one."""
+    points = sorted(entry_points(group="retviz.policies"), key=_is_built_in)
+    return {point.name: point for point in points}
 
 
 def built_in_policies() -> list[str]:
     """The installed names that come with retviz."""
-    points = installed_policies().values()
-    return [point.name for point in points if point.dist and point.dist.name == "retviz"]
+    return [name for name, point in installed_policies().items() if _is_built_in(point)]
 
 
 def choose_policy(policy: PolicyLike) -> PolicyChoice:
@@ -114,6 +116,10 @@ def policy_class(target: str) -> Any:
         raise InputError(f"Cannot import policy {target}: {describe(error)}.") from error
 
 
+def _is_built_in(point: EntryPoint) -> bool:
+    return point.dist is not None and point.dist.name == "retviz"
+
+
 def _explain_name_clash(target: str, module: str, name: str) -> None:
     """Say so if a failed import comes from the user's own module being named `policies` too."""
     found = find_spec("policies") if module.partition(".")[0] == "policies" else None
@@ -138,6 +144,8 @@ def _run_file(path: Path, source: bytes | None) -> ModuleType:
         source = path.read_bytes() if source is None else source
     except OSError as error:
         raise InputError(f"Cannot read the policy file {path}: {error.strerror}.") from error
+    if source.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # As PowerShell writes it.
+        raise InputError(f"Python cannot read the UTF-16 file {path}: save it as UTF-8.")
     location = path.resolve()
     module = ModuleType(f"_retviz_user_{hashlib.sha256(bytes(location)).hexdigest()[:12]}")
     module.__file__ = str(location)
@@ -213,7 +221,9 @@ def _parse_value(text: str, parameter: inspect.Parameter | None, spec: str) -> A
         return value
     if parameter.annotation is not parameter.empty:
         hint = parameter.annotation
-        kinds = set(str(hint.__name__ if isinstance(hint, type) else hint).split(" | "))
+        written = hint.__name__ if isinstance(hint, type) else str(hint)
+        written = re.sub(r"^(?:typing\.)?Optional\[(.*)\]$", r"\1|None", written)
+        kinds = {kind.strip() for kind in written.split("|")}
     else:  # A default of 1 is no reason to refuse 1.5.
         kinds = {type(parameter.default).__name__.replace("int", "float")}
     if value is None and "None" in kinds:
