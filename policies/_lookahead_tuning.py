@@ -1,53 +1,79 @@
-"""What a plan is worth and how hard to search, as functions of the scenario. Worked for D = 1."""
+"""What a plan is worth and how hard to search, as functions of the scenario. Worked for D = 1.
+
+The constants were fitted to simulated capture fractions. docs/lookahead.md has the method.
+"""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from policies._lookahead_search import Floats
+from policies._lookahead_search import Prices
 from retviz import Scenario
-
-_RADII = np.sqrt(np.linspace(0, 1, 257))
 
 
 @dataclass(frozen=True)
 class Tuning:
-    prices: Floats
-    horizon: float
+    prices: Prices
     station: float
+    """The radius at which to wait."""
     width: int
     depth: int
     candidates: int
+    stride: int
+    """How many captures of a plan to make before planning again."""
     alert_range: float
+    """An arrival that can be caught within this time calls for a new plan."""
+    keeps_incumbent: bool = True
 
 
-def tune(scenario: Scenario) -> Tuning:
+def tune(scenario: Scenario, effort: float = 1.0) -> Tuning:
     load, v = scenario.rate * scenario.radius, scenario.speed
     reach = scenario.capture_radius / scenario.radius
-    chance = _capturable_chance(v, reach)
-    bound = min(chance.max(), math.sqrt(2 / (math.pi * v * load)) + 0.35 * reach / v)
-    pace = load * bound
-    busy = load / (load + 20)
-    exposure = pace * (
-        0.35 * (1 - busy) * (1 - chance / chance.max()) + busy * (0.3 + v) * (_RADII - 0.97) ** 2
-    )
-    exposure -= exposure.min()
+    station, chance = _station(load, v, reach)
+    # Roughly the most captures in unit time: by chasing and sweeping, or by what can be reached.
+    crowded = math.sqrt(2 * load / (math.pi * v)) + reach * load / (math.pi * v)
+    pace = 1 / math.hypot(1 / crowded, 1 / (load * chance))
+
+    busy = load / (load + 15)
     horizon = 1.3 + 2.5 / pace
-    toll = horizon * pace * 0.15 + 0.5 * exposure
-    return Tuning(
-        prices=np.array([_RADII**0.4, toll, exposure]),
+    toll = 0.25 + 0.65 * load / (load + 40)
+    prices = Prices(
         horizon=horizon,
-        station=float(_RADII[exposure.argmin()]),
-        width=40,
-        depth=20,
-        candidates=150,
-        alert_range=4 / pace if bound > 0.025 else 0.0,
+        patience=0.8,
+        margin=1.0,
+        sweep=pace * 0.15 / (1 + (v / 0.03) ** 2),
+        toll=pace * horizon * toll,
+        refund=pace * horizon * (toll - 0.15 * (1 - busy)),
+        exposure=pace * (0.2 + 0.6 * v + 3.3 * math.sqrt(v) * load / (load + 400)),
+        home=v + (1.03 - reach - v) * busy,
+        escape=pace * 0.1 * busy,
+    )
+    return Tuning(
+        prices=prices,
+        station=station,
+        width=max(round(effort * 60), 1),
+        depth=24,
+        candidates=200,
+        stride=1 if load < 20 else 3,
+        alert_range=8 / pace if load < 200 else 0.0,
     )
 
 
-def _capturable_chance(v: float, reach: float) -> Floats:
-    """ρ at each of `_RADII`: the chance that a new target can be caught from there."""
-    r, angles = _RADII[:, None], (np.arange(64) + 0.5) * math.pi / 64
-    to_exit = np.hypot(np.cos(angles) - r, np.sin(angles))
-    return ((1 - v * (to_exit - reach).clip(0)).clip(0) ** 2).mean(axis=1)
+def _station(load: float, v: float, reach: float) -> tuple[float, float]:
+    """The radius at which to wait, and the greatest chance ρ that a new target is capturable.
+
+    The radius maximises ρ/(1 + λρT), the share that a vehicle serves if each capture keeps it
+    busy for the mean intercept time T. As λ falls, that becomes the paper's x*.
+    """
+    x = np.linspace(0, 1, 201)[:, None, None]
+    cos = np.cos((np.arange(48) + 0.5) * math.pi / 48)[:, None]
+    to_exit = np.sqrt(1 + x * x - 2 * x * cos)
+    farthest = (1 - v * (to_exit - reach).clip(0)).clip(0)
+    r = farthest * np.sqrt((np.arange(6) + 0.5) / 6)  # Rings of equal area.
+    gap = (r * r + x * x - 2 * r * x * cos - reach**2).clip(0)
+    fleeing = v * (r - x * cos) - reach
+    delay = np.where(gap > 0, fleeing + np.sqrt(fleeing**2 + (1 - v * v) * gap), 0) / (1 - v * v)
+    chance = (farthest**2).mean(axis=(1, 2))
+    served = chance / (1 + load * (farthest**2 * delay).mean(axis=(1, 2)))
+    return float(x.flat[served.argmax()]), float(chance.max())

@@ -1,68 +1,87 @@
 """A receding-horizon planner for every load."""
 
+import math
+
 import numpy as np
 
 from policies._lookahead_search import best_plan, target_table
 from policies._lookahead_tuning import tune
 from policies._script import Script, Scripted, at_radius
-from retviz import Path, Scenario, View
+from retviz import InputError, Marker, Path, Scenario, View
+
+_MOST_EFFORT = 100
 
 
 class Lookahead(Scripted):
-    """Look-ahead: plan a run of captures, make the first, and plan again.
+    """Look-ahead: plan a run of captures, make the first few, and plan again.
 
     A beam search over exact intercept times and deadlines finds the order that catches most,
-    soonest, and leaves the vehicle well placed. It sees no future arrival.
+    soonest, and leaves the vehicle well placed. It sees no future arrival. `effort` scales the
+    beam's width, and with it the running time.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, effort: float = 1.0) -> None:
+        if not 0 < effort <= _MOST_EFFORT:
+            raise InputError(
+                f"The effort of lookahead must be above 0 and at most {_MOST_EFFORT}, not {effort}."
+            )
         self._scenario = scenario
-        self._tuning = tune(scenario)
-        self._station = self._tuning.station * scenario.radius
-        self._alert_range = self._tuning.alert_range * scenario.radius
+        self.tuning = tune(scenario, effort)
         self._plan: list[int] = []
-        self.start = (self._station, 0.0)
+
+    def start(self) -> tuple[float, float]:
+        return self._station(), 0.0
 
     def script(self, view: View) -> Script:
         self._plan = []
         while True:
             self._plan = self._search(view)
             if self._plan:
-                yield from self._pursue(view, self._plan[0])
+                yield from self._follow(view)
                 continue
-            home = view.go_to(at_radius(view, self._station), wake_on_arrival=True)
+            home = view.go_to(at_radius(view, self._station()), wake_on_arrival=True)
             yield home if any(home.velocity) else view.wait()
 
-    def overlay(self, view: View) -> list[Path]:
+    def overlay(self, view: View) -> list[Marker | Path]:
+        if not self._plan:
+            return [Marker(at_radius(view, self._station()), label="station")]
         _, times, points = view.route(self._plan)
         return [Path(points, label="planned path", times=times)]
 
-    def _pursue(self, view: View, target: int) -> Script:
-        chase = view.intercept(target, wake_on_arrival=self._alert_range > 0)
-        yield chase
-        while self._alert_range and view.intercept_time(target) < np.inf:
-            if any(view.intercept_time(new) < self._alert_range for new in view.newcomers):
-                return
-            yield view.intercept(target, wake_on_arrival=True)
+    def _station(self) -> float:
+        return self.tuning.station * self._scenario.radius
+
+    def _follow(self, view: View) -> Script:
+        """Make the plan's first captures, unless a target appears close by."""
+        alert_range = self.tuning.alert_range * self._scenario.radius
+        for target in self._plan[: self.tuning.stride]:
+            while view.intercept_time(target) < math.inf:
+                yield view.intercept(target, wake_on_arrival=alert_range > 0)
+                if alert_range and any(
+                    view.intercept_time(new) < alert_range for new in view.newcomers
+                ):
+                    return
 
     def _search(self, view: View) -> list[int]:
-        scenario, tuning = self._scenario, self._tuning
+        scenario, tuning = self._scenario, self.tuning
         candidates = view.soonest(tuning.candidates)
         ids: list[int] = candidates.tolist()
         if len(ids) < 2:
             return ids
         positions, velocities = map(np.ascontiguousarray, view.locate(candidates))
         column = {target: k for k, target in enumerate(ids)}
+        incumbent = [column[target] for target in self._plan if target in column]
         x, y = view.position.tolist()
         order = best_plan(
             x / scenario.radius,
             y / scenario.radius,
             target_table(positions, velocities, scenario.speed, scenario.radius),
-            np.array([column[target] for target in self._plan if target in column], np.int64),
+            np.array(incumbent if tuning.keeps_incumbent else [], np.int64),
+            scenario.speed,
             scenario.capture_radius / scenario.radius,
             tuning.prices,
-            tuning.horizon,
             tuning.width,
             tuning.depth,
         )
-        return candidates[order].tolist()
+        # The search has no tolerance, so it can refuse a capture exactly on the boundary.
+        return candidates[order].tolist() or ids[:1]
