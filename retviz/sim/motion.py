@@ -346,20 +346,24 @@ def sweep(
         if nearby < count:
             by_age, first, count = False, slot, nearby
 
-    stop, caught = math.inf, 0
-    for marking in range(2):  # Find the first capture, then mark all that coincide with it.
+    stop, winner, runner_up = math.inf, -1, math.inf
+    for k in range(first, first + count):
+        i = k if by_age else order[k if k < n else k - n]
+        if oldest <= i < unborn:
+            time = _contact(table, i, v, reach, slop, leg, now, end)
+            runner_up = min(runner_up, max(time, stop))
+            if time < stop:
+                stop, winner, unborn = time, i, _born_by(table, time)
+    if winner < 0:
+        return end, 0, woken
+
+    table[CAUGHT, winner], caught = stop, 1
+    if runner_up <= stop + slop / 4:  # Rarely, others coincide with it.
         for k in range(first, first + count):
             i = k if by_age else order[k if k < n else k - n]
-            if not oldest <= i < unborn:
-                continue
-            time = _contact(table, i, v, reach, slop, leg, now, end)
-            if not marking:
-                stop = min(stop, time)
-            elif time <= stop + slop / 4 and table[BIRTH, i] <= stop:
+            if i < unborn and _contact(table, i, v, reach, slop, leg, now, end) <= stop + slop / 4:
                 table[CAUGHT, i] = stop
                 caught += 1
-        if stop == math.inf:
-            return end, 0, woken
     return stop, caught, woken and stop == end
 
 
