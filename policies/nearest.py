@@ -7,7 +7,7 @@ from retviz import Scenario, View, best_station
 class Nearest(Scripted):
     """Nearest: catch whichever target can be caught soonest.
 
-    With none capturable, it moves radially toward radius x* and looks again at each arrival.
+    When idle, it heads along its own ray to the best station's radius, checking each arrival.
     """
 
     def __init__(self, scenario: Scenario) -> None:

@@ -9,9 +9,8 @@ from retviz import Marker, Scenario, View, best_station, bounds
 class StayAtCenter(Scripted):
     """Stay-at-Center: wait at the best station, catch what appears within reach, and go back.
 
-    Algorithm 1 of the paper. The station is (x*, 0). Targets that appear while the vehicle is
-    away are ignored, unless `backlog` is true: then those still capturable on its return are
-    served too, oldest first.
+    Algorithm 1 of the paper. The station is (x*, 0). Whatever appears during a trip is lost,
+    unless `backlog` is true: then the vehicle works through what it can still catch, by age.
     """
 
     def __init__(self, scenario: Scenario, backlog: bool = False) -> None:

@@ -16,9 +16,9 @@ class StayNearBoundary(Scripted):
     """Stay-Near-Boundary: tour the targets in a band near the edge by the shortest path.
 
     Algorithm 3 of the paper. The targets with g ≤ r ≤ h are moved outward by D − h and ordered by
-    the shortest path from (D, 0) back to (D, 0). The vehicle serves the first `n_cap`, skipping
-    any it can no longer catch, and returns to (h, 0). `band` is "tuned" or "paper", the rule for
-    whichever of `g`, `h` and `n_cap` are not given.
+    the shortest path from (D, 0) back to (D, 0). The vehicle follows it counterclockwise for up to
+    `n_cap` targets, passes over those that would escape, and goes home to (h, 0). `band` is "tuned"
+    or "paper", the rule for whichever of `g`, `h` and `n_cap` are not given.
     """
 
     def __init__(

@@ -148,6 +148,9 @@ def test_any_stretch_of_a_run_can_be_saved_and_saved_again(path, first, second, 
     write_replay(path, read_replay(path).traces, end)
     (saved,) = read_replay(path).traces
     assert (saved.start, saved.end) == (start, end)
+    with zipfile.ZipFile(path) as archive:
+        caught = np.frombuffer(archive.read("0/targets.f64"), "<f8").reshape(5, -1)[4]
+    assert (caught[np.isfinite(caught)] <= end).all()
     assert_same_moments(saved, trace, np.linspace(start, end, 5))
 
 
