@@ -17,6 +17,7 @@ from retviz.presets import frame_size, natural_pace
 from retviz.render.film import Film
 from retviz.render.scene import Scene
 from retviz.render.style import Style
+from retviz.render.text import warn_of_missing_letters
 from retviz.sim.arrivals import Arrivals
 from retviz.sim.race import Race, check_panels
 from retviz.sim.scenario import Scenario, checked, positive
@@ -85,6 +86,7 @@ def record(
 
     first, step, count = _schedule(setup, earliest, format, seconds, start, playback)
     prepare_output(output, force=force)
+    warn_of_missing_letters(style.title)
     if replay is None:
         race = Race.start(setup, [(choice.name, choice) for choice in choices])
     film = Film(race, style, Scene(format.size), first, step, count)

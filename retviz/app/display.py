@@ -70,6 +70,9 @@ def _start_video() -> None:
     os.environ.setdefault("SDL_WINDOWS_DPI_SCALING", "1")
     os.environ.setdefault("SDL_MOUSE_FOCUS_CLICKTHROUGH", "1")
     pygame.display.init()  # Not pygame.init, which would look for an audio device.
+    if pygame.display.get_driver() == "x11":
+        # Going through OpenGL makes SDL open the window twice, and is slow with no graphics card.
+        os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
 
 
 def _size_that_fits() -> tuple[int, int]:

@@ -7,7 +7,7 @@ from retviz.app.playhead import Playhead
 from retviz.app.runner import Runner
 from retviz.limits import HISTORY_BYTES
 from retviz.presets import natural_pace
-from retviz.render.scene import fading_spans
+from retviz.render.detail import past_shown
 from retviz.sim.race import Race
 
 
@@ -100,7 +100,7 @@ class Session:
         if (race := self.race) is not None and race.nbytes > self.history_bytes:
             needed = min(self.playhead.time, still_needed(race))
             tenth = 0.9 * race.earliest + 0.1 * self.playhead.furthest
-            race.forget_before(min(tenth, needed - max(fading_spans(race.setup.scenario))))
+            race.forget_before(min(tenth, needed - past_shown(race.setup.scenario)))
 
     def close(self) -> None:
         self._runner.stop()

@@ -1,5 +1,6 @@
 """What the window says about itself: waiting, falling behind, recording, and notices."""
 
+import pygame
 from pygame import Rect
 
 from retviz.app.exports import Exports
@@ -19,7 +20,7 @@ def status_lines(session: Session, exports: Exports, theme: Theme) -> list[tuple
         seconds = int(clip.seconds)
         rolling = f"Recording {seconds // 60}:{seconds % 60:02}"
         finishing = f"Finishing the recording: {clip.share_written:.0%}"
-        lines.append((rolling, theme.escape) if clip.rolling else (finishing, theme.rule))
+        lines.append((rolling, theme.escape) if clip.rolling else (finishing, theme.muted))
     if compiling.is_set() and session.race is not None:
         lines.append(("Compiling, this once only…", theme.capturable))
     elif playhead.achieved < _KEEPING_PACE:
@@ -29,18 +30,21 @@ def status_lines(session: Session, exports: Exports, theme: Theme) -> list[tuple
 
 
 def draw_status(widgets: Widgets, stage: Rect, lines: list[tuple[str, Colour]]) -> None:
-    u, bottom = widgets.u, stage.bottom - 10 * widgets.u
-    for message, edge in lines:
-        room = stage.width - 48 * u
+    """At the top in the middle, where every layout has a gap."""
+    u, top = widgets.u, stage.top + 10 * widgets.u
+    for message, colour in lines:
+        room = stage.width - 70 * u
         wrapped = text.wrap(message, _SIZE * u, room)[:3]
         width = min(max(text.width(line, _SIZE * u) for line in wrapped), room)
-        card = Rect(0, 0, width + 24 * u, (10 + 21 * len(wrapped)) * u)
-        card.bottomleft = (round(stage.left + 10 * u), round(bottom))
-        widgets.card(card, edge)
+        card = Rect(0, 0, width + 42 * u, (10 + 21 * len(wrapped)) * u)
+        card.midtop = (stage.centerx, round(top))
+        widgets.card(card, colour)
+        lamp = (card.left + 16 * u, card.top + 15 * u)
+        pygame.draw.aacircle(widgets.surface, colour, lamp, round(5 * u))
         for row, line in enumerate(wrapped):
-            at = (card.left + 12 * u, card.top + (15 + 21 * row) * u)
+            at = (card.left + 30 * u, card.top + (15 + 21 * row) * u)
             widgets.write(line, at, _SIZE, widgets.theme.ink, room=room)
-        bottom = card.top - 8 * u
+        top = card.bottom + 8 * u
 
 
 def draw_splash(widgets: Widgets, stage: Rect, title: str, compiled_any: bool) -> None:

@@ -4,6 +4,8 @@ import io
 import logging
 import os
 import sys
+from contextlib import suppress
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -47,6 +49,9 @@ def _default(
 
 
 def main() -> None:
+    if sys.stdout is None or sys.stderr is None:  # Closed by the caller, or under pythonw.
+        nowhere = Path(os.devnull).open("w")  # noqa: SIM115
+        sys.stdout, sys.stderr = sys.stdout or nowhere, sys.stderr or nowhere
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # Some consoles have no λ.
@@ -58,10 +63,19 @@ def main() -> None:
         status = _dispatch()
         sys.stdout.flush()
     except BrokenPipeError:
-        # Otherwise Python complains again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 0
+        _discard_stdout()
+    except OSError as error:
+        place = f" ({error.filename})" if error.filename else ""
+        status = _fail(f"Cannot read or write: {error.strerror or error}{place}.", 1)
+        _discard_stdout()
     sys.exit(status)
+
+
+def _discard_stdout() -> None:
+    """Otherwise Python complains again when it flushes at exit."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _dispatch() -> int:
@@ -99,7 +113,7 @@ def _usage_sentence(error: Any) -> str:
         return f"There is no option {error.option_name}: use {', '.join([*allowed, '--help'])}."
     if command is not None and message.startswith("No such command"):
         return f"{message.split('. ')[0].rstrip('.')}: use {', '.join(command.commands)}."
-    return message
+    return message if message.endswith((".", "?")) else f"{message}."
 
 
 def _fail(message: str, status: int) -> int:

@@ -55,6 +55,7 @@ def open_window(
     from retviz.app.window import Window
     from retviz.files.output import prepare_output
     from retviz.render.style import Style
+    from retviz.render.text import warn_of_missing_letters
     from retviz.sim.scenario import checked
 
     style = Style.of(look.theme, look.title, look.hidden(hidden))
@@ -72,6 +73,7 @@ def open_window(
         )
     if save is not None:
         prepare_output(save, force=force)
+    warn_of_missing_letters(style.title)
     with stdout_kept_clean():
         session = start(look.playback)
         session.playhead.paused = window_flags.paused

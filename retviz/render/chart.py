@@ -28,6 +28,7 @@ class Axes:
     time_span: float
     top: float
     warmup: float
+    settling: float
     upper_bound: float | None
     guarantees: tuple[float | None, ...]
 
@@ -45,7 +46,7 @@ class Axes:
         else:
             step = _round_up(upper / 4)
             top = min(step * math.ceil(1.05 * upper / step), 1.0)
-        return cls(span, top, setup.warmup, upper, guarantees)
+        return cls(span, top, setup.warmup, 1.2 * setup.scenario.radius, upper, guarantees)
 
 
 class ChartPainter:
@@ -84,7 +85,9 @@ class ChartPainter:
             canvas.clip_to(plot.inflate(12 * u, 0).union(plot.move(0, 3 * u)))
             early, settled = (part * stretch + plot.bottomleft for part in pair)
             canvas.line(early, 2 * u, colour, 0.45)
-            canvas.line(settled, 2.6 * u, colour)
+            # The first few outcomes swing the fraction widely, so the line fades in.
+            trust = ((pair[1][:, 0] - axes.warmup) / axes.settling).clip(0.3, 1) ** 2
+            canvas.line(settled, 2.6 * u, colour, trust)
             canvas.clip_to(None)
             if len(tip := (settled if len(settled) else early)[-1:]) and tip[0, 1] >= plot.top:
                 canvas.rings(tip, 4.5 * u, colour)

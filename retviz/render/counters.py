@@ -88,7 +88,8 @@ def draw_scoreboard(
     surface, top = canvas.surface, area.centery - (26 + SCORE_ROW * len(scores)) * u / 2
     edges = [area.left + share * area.width for share in (0.54, 0.79, 1.0)]
     room = 0.22 * area.width
-    last = "warm-up" if any(score.provisional for score in scores) else "fraction"
+    warming = all(score.provisional for score in scores)
+    last = "warm-up" if warming else "fraction"
     for x, label in zip(edges, ("captured", "escaped", last), strict=True):
         write(surface, label, (x, top + 11 * u), 19 * u, theme.muted, align="right", room=room)
     best = max(score.captured for score in scores)
@@ -96,7 +97,8 @@ def draw_scoreboard(
         y, colour = top + (26 + SCORE_ROW * (row + 0.5)) * u, theme.vehicles[row]
         surface.fill(theme.rule, (area.left, y - SCORE_ROW * u / 2, area.width, max(round(u), 1)))
         write(surface, name, (area.left, y), 24 * u, colour, bold=True, room=0.34 * area.width)
-        figures = (f"{score.captured:,}", f"{score.escaped:,}", fraction_text(score.fraction))
+        fraction = None if score.provisional and not warming else score.fraction
+        figures = (f"{score.captured:,}", f"{score.escaped:,}", fraction_text(fraction))
         leads = score.captured == best > 0
         for x, figure in zip(edges, figures, strict=True):
             ink = theme.ink if leads else theme.muted

@@ -14,22 +14,28 @@ from retviz.sim.scenario import Scenario
 from retviz.sim.shapes import Shape
 from retviz.sim.trace import Moment
 
-_MOST_ESCAPE_MARKS = 120
 _DOT_COVERAGE = 0.1
 """The share of the disk that the targets cover once there are too many to draw at full size."""
 
 
 class DiskPainter:
     def __init__(
-        self, canvas: Canvas, panel: Panel, scenario: Scenario, style: Style, colour: Colour
+        self,
+        canvas: Canvas,
+        panel: Panel,
+        scenario: Scenario,
+        style: Style,
+        colour: Colour,
+        dots: float,
     ) -> None:
+        """`dots` is how many targets there will be to draw, on average."""
         self._canvas, self._panel, self._scenario = canvas, panel, scenario
         self._theme, self._layers, self._colour = style.theme, style.layers, colour
         self._scale = panel.radius / scenario.radius
         self._stretch = np.array([self._scale, -self._scale])
         # Marks shrink more slowly than the disk, to stay legible in a row of four.
         self._u = (panel.radius / 310) ** (0.65 if panel.radius < 310 else 1.0)
-        crowded = panel.radius * math.sqrt(_DOT_COVERAGE / scenario.population)
+        crowded = panel.radius * math.sqrt(_DOT_COVERAGE / dots)
         self._dot = min(max(crowded, min(0.5, 1.6 * crowded)), 6.5 * self._u)
         self._crowded = self._dot < 3 * self._u
 
@@ -119,10 +125,7 @@ class DiskPainter:
         centres, thickness = self._pixels(captures[:, 3:]), (1.2 if self._crowded else 2.2) * u
         self._canvas.rings(centres, radius, self._theme.ink, 0.9 * (1 - age), width=thickness)
 
-        # Thinned by id under heavy load, so that each mark lives out its time and none flickers.
-        every = math.ceil(self._scenario.rate * span / _MOST_ESCAPE_MARKS)
-        chosen = (outcomes[:, 0].astype(np.int64) % every == 0) & (outcomes[:, 1] == 0)
-        escapes = outcomes[chosen]
+        escapes = outcomes[outcomes[:, 1] == 0]
         age = (moment.time - escapes[:, 2:3]) / span
         ticks = np.full((len(escapes), 3, 2), np.nan)
         ticks[:, 0] = escapes[:, 3:] * (1.01 + 0.02 * age)

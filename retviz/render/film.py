@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from retviz.render.scene import Scene, fading_spans
+from retviz.render.detail import past_shown
+from retviz.render.scene import Scene
 from retviz.render.style import Style
 from retviz.sim.race import Race
 
@@ -47,7 +48,7 @@ class Film:
     def _reach(self, time: float) -> None:
         self.race.advance(time)
         shown = min(time, self.race.finish)
-        self.race.forget_before(shown - max(fading_spans(self.race.setup.scenario)))
+        self.race.forget_before(shown - past_shown(self.race.setup.scenario))
 
     def _draw(self, time: float) -> NDArray[np.uint8]:
         return self.scene.draw(self.race.traces, min(time, self.race.finish), self.style).frame()

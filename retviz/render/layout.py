@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
 from pygame import Rect
 
 
@@ -28,6 +29,7 @@ class Layout:
 
 LEGEND_ROW = 29
 SCORE_ROW = 36
+_LEGEND_SQUEEZE = 0.82
 
 
 def unit_for(size: tuple[int, int]) -> float:
@@ -52,13 +54,9 @@ def arrange(
 
 
 def legend_rows(widths: list[float], room: float) -> list[list[int]]:
-    """Flow entries into as few rows as fit."""
-    rows: list[list[int]] = [[]]
-    for index, width in enumerate(widths):
-        if rows[-1] and sum(widths[k] for k in rows[-1]) + width > room:
-            rows.append([])
-        rows[-1].append(index)
-    return rows
+    """Share entries evenly among as few rows as fit once squeezed a little."""
+    count = min(math.ceil(_LEGEND_SQUEEZE * sum(widths) / room), len(widths))
+    return [part.tolist() for part in np.array_split(np.arange(len(widths)), count)]
 
 
 def _beside(page: Rect, u: float, panels: int, layers: frozenset[str], entries: int) -> Layout:

@@ -47,15 +47,18 @@ def widths(shown: Sequence[Entry], u: float) -> list[float]:
 
 def draw_legend(canvas: Canvas, area: Rect, u: float, theme: Theme, shown: Sequence[Entry]) -> None:
     """Two columns in a narrow area; centred rows in a wide one."""
-    if area.width < 600 * u:
+    narrow, pitch = area.width < 600 * u, LEGEND_ROW * u
+    if narrow:
         spans = [area.width / 2] * len(shown)
         rows = [list(range(len(shown)))[k : k + 2] for k in range(0, len(shown), 2)]
     else:
         spans = widths(shown, u)
         rows = legend_rows(spans, area.width)
+        squeeze = min(area.width / max(sum(spans[k] for k in row) for row in rows), 1.0)
+        u, spans = u * squeeze, [span * squeeze for span in spans]
     for number, row in enumerate(rows):
-        x, y = float(area.left), area.top + (number + 0.5) * LEGEND_ROW * u
-        if area.width >= 600 * u:
+        x, y = float(area.left), area.top + (number + 0.5) * pitch
+        if not narrow:
             x += (area.width - sum(spans[k] for k in row) + 20 * u) / 2
         for k in row:
             _symbol(canvas, shown[k], np.array([x + 12 * u, y]), u, theme)

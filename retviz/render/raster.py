@@ -89,29 +89,43 @@ def stroke(
 @compiled
 def fill(pixels: Pixels, clip: Clip, points: Floats, colour: int, opacity: float) -> None:
     """A polygon by the even-odd rule. Its edge is hard: stroke it too."""
-    n, weight = len(points), int(256 * opacity)
-    low, high = math.inf, -math.inf
+    n, (left_edge, top, right_edge, bottom) = len(points), clip
+    # Each edge crosses the rows from the level of one end to that of the other.
+    levels = np.empty(n, np.int64)
     for k in range(n):
-        low, high = min(low, points[k, 1]), max(high, points[k, 1])
-    top, bottom = _span(low, high, clip[1], clip[3])
-    crossings = np.empty(n + 1)
-    for y in range(top, bottom):
-        count, level = 0, y + 0.5
-        for k in range(n):
-            ay, by = points[k - 1, 1], points[k, 1]
-            if (ay <= level) != (by <= level):
-                x = points[k - 1, 0] + (level - ay) / (by - ay) * (points[k, 0] - points[k - 1, 0])
-                slot = count
-                while slot and crossings[slot - 1] > x:
-                    crossings[slot] = crossings[slot - 1]
-                    slot -= 1
-                crossings[slot] = x
-                count += 1
-        for k in range(0, count - 1, 2):
-            left, right = _span(crossings[k] + 0.5, crossings[k + 1] - 0.5, clip[0], clip[2])
-            run = pixels[y, left:right]
-            for x in range(len(run)):
-                run[x] = _blend(run[x], colour, weight)
+        if math.isnan(points[k, 0] + points[k, 1]):
+            return
+        levels[k] = int(min(max(math.ceil(points[k, 1] - 0.5), top), bottom)) - top
+    starts = np.zeros(bottom - top + 1, np.int64)
+    for k in range(n):
+        starts[min(levels[k - 1], levels[k]) + 1 : max(levels[k - 1], levels[k]) + 1] += 1
+    starts = np.cumsum(starts)
+    crossings, ends = np.empty(starts[-1]), starts.copy()
+    for k in range(n):
+        ax, ay, bx, by = points[k - 1, 0], points[k - 1, 1], points[k, 0], points[k, 1]
+        for row in range(min(levels[k - 1], levels[k]), max(levels[k - 1], levels[k])):
+            x, slot = ax + (top + row + 0.5 - ay) / (by - ay) * (bx - ax), ends[row]
+            while slot > starts[row] and crossings[slot - 1] > x:
+                crossings[slot] = crossings[slot - 1]
+                slot -= 1
+            crossings[slot] = x
+            ends[row] += 1
+    weight = int(256 * opacity)
+    for row in range(bottom - top):
+        for k in range(starts[row], ends[row] - 1, 2):
+            left, right = _span(crossings[k] + 0.5, crossings[k + 1] - 0.5, left_edge, right_edge)
+            _tint(pixels[top + row, left:right], colour, weight)
+
+
+@compiled
+def _tint(run: Pixels, colour: int, weight: int) -> None:
+    """`_blend` along a row, kept to 32 bits so that it is vectorised."""
+    u32, rest = np.uint32, np.uint32(256 - weight)
+    red_blue, green = u32((colour & 0xFF00FF) * weight), u32((colour & 0xFF00) * weight)
+    for x in range(len(run)):
+        outer = u32(u32(run[x] & u32(0xFF00FF)) * rest + red_blue) >> u32(8)
+        middle = u32(u32(run[x] & u32(0xFF00)) * rest + green) >> u32(8)
+        run[x] = u32(0xFF000000) | (outer & u32(0xFF00FF)) | (middle & u32(0xFF00))
 
 
 @compiled
@@ -151,8 +165,20 @@ def splat(
         left, top, kind = np.uint64(x), np.uint64(y), np.uint64(dots[k, 2])
         across, down = np.uint64((x - left) * phases), np.uint64((y - top) * phases)
         colour = colours[1] if kind else colours[0]
-        for row in range(np.uint64(size)):
-            for column in range(np.uint64(size)):
-                at = (top + np.uint64(row), left + np.uint64(column))
-                weight = np.int64(sprites[kind, down, across, row, column])
-                pixels[at] = _blend(pixels[at], colour, weight + (weight >> 7))
+        sprite = sprites[kind, down, across]
+        # A constant size lets the compiler unroll the loops, which a crowd's small dots repay.
+        if size == 2:
+            _stamp(pixels, left, top, sprite, 2, colour)
+        elif size == 3:
+            _stamp(pixels, left, top, sprite, 3, colour)
+        else:
+            _stamp(pixels, left, top, sprite, size, colour)
+
+
+@compiled
+def _stamp(pixels: Pixels, left: Any, top: Any, sprite: Any, size: int, colour: int) -> None:
+    for row in range(size):
+        for column in range(size):
+            at = (top + np.uint64(row), left + np.uint64(column))
+            weight = np.int64(sprite[np.uint64(row), np.uint64(column)])
+            pixels[at] = _blend(pixels[at], colour, weight + (weight >> 7))

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 import pygame
 
-from retviz.presets import natural_pace
 from retviz.render import legend, text
 from retviz.render.canvas import Canvas
 from retviz.render.chart import Axes, ChartPainter
@@ -18,21 +17,12 @@ from retviz.render.counters import (
     draw_scoreboard,
     number_text,
 )
+from retviz.render.detail import Detail
 from retviz.render.disk import DiskPainter
 from retviz.render.layout import Panel, arrange, unit_for
 from retviz.render.style import Style, Theme
-from retviz.sim.scenario import Scenario
 from retviz.sim.setup import Setup
 from retviz.sim.trace import Trace
-
-_TRAIL_SECONDS = 2.5
-_MARK_SECONDS = 0.55
-
-
-def fading_spans(scenario: Scenario) -> tuple[float, float]:
-    """How much of the past a picture shows: in the trail, and in capture and escape marks."""
-    pace = natural_pace(scenario.rate, scenario.radius)
-    return _TRAIL_SECONDS * pace, _MARK_SECONDS * pace
 
 
 class Scene:
@@ -47,13 +37,13 @@ class Scene:
 
     def draw(self, traces: Sequence[Trace], time: float, style: Style) -> Canvas:
         canvas, theme, setup = self.canvas, style.theme, traces[0].setup
-        spans = fading_spans(setup.scenario)
-        moments = [trace.moment(time, *spans) for trace in traces]
+        detail = Detail.of(setup, len(traces))
+        moments = [trace.moment(time, *detail) for trace in traces]
         curves = [moment.tally.running_fraction() for moment in moments]
         names = [caption(trace.policy) for trace in traces]
         axes, entries = Axes.of(traces, time, curves), legend.entries(traces, time, style)
 
-        key = (style, _subtitle(setup), setup.scenario, names, axes, entries)
+        key = (style, _subtitle(setup, len(traces)), setup.scenario, names, axes, entries)
         if key == self._backdrop_key:
             np.copyto(canvas.pixels, self._backdrop)
         else:
@@ -64,7 +54,7 @@ class Scene:
         for disk, panel, trace, moment in zip(
             self.disks, layout.panels, traces, moments, strict=True
         ):
-            disk.draw(moment, *spans)
+            disk.draw(moment, detail.trail_span, detail.mark_span)
             if trace.failure is not None and time >= trace.end:
                 self._draw_failure(panel, trace.failure, style)
         if self._chart is not None:
@@ -100,8 +90,9 @@ class Scene:
             self.size, len(names), style.layers, legend.widths(entries, u)
         )
         canvas.surface.fill(theme.page)
+        dots = setup.scenario.population / Detail.of(setup, len(names)).target_stride
         self.disks = [
-            DiskPainter(canvas, panel, setup.scenario, style, colour)
+            DiskPainter(canvas, panel, setup.scenario, style, colour, dots)
             for panel, colour in zip(layout.panels, theme.vehicles, strict=False)
         ]
         for disk, panel, name, colour in zip(
@@ -124,7 +115,7 @@ class Scene:
 
     def _draw_header(self, setup: Setup, style: Style, names: list[str]) -> None:
         surface, theme = self.canvas.surface, style.theme
-        area, u, subtitle = self.layout.header, self.layout.unit, _subtitle(setup)
+        area, u, subtitle = self.layout.header, self.layout.unit, _subtitle(setup, len(names))
         clock_room = 110 * u * ("counters" in style.layers)
         y: float
         if area.height < 60 * u:  # One line across the top.
@@ -175,7 +166,7 @@ def load_kernels(traces: Sequence[Trace]) -> None:
     Scene((320, 180)).draw(traces, traces[0].start, Style())
 
 
-def _subtitle(setup: Setup) -> str:
+def _subtitle(setup: Setup, panels: int) -> str:
     scenario = setup.scenario
     parts = [f"λ = {number_text(scenario.rate)}", f"v = {number_text(scenario.speed)}"]
     if scenario.radius != 1:
@@ -183,4 +174,6 @@ def _subtitle(setup: Setup) -> str:
     if scenario.capture_radius:
         parts.append(f"capture radius {number_text(scenario.capture_radius)}")
     parts.append("listed arrivals" if setup.listed else f"seed {setup.seed}")
+    if (stride := Detail.of(setup, panels).target_stride) > 1:
+        parts.append(f"1 in {stride} drawn")
     return "  ·  ".join(parts)

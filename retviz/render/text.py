@@ -1,5 +1,6 @@
 """Type: Source Sans Pro, which has λ, ρ and digits of equal width."""
 
+import logging
 import threading
 from functools import lru_cache
 
@@ -10,6 +11,7 @@ from retviz.render.style import Colour
 
 REGULAR: str = font_source_sans_pro.SourceSansPro
 BOLD: str = font_source_sans_pro.SourceSansProSemibold
+_NO_LETTER = "\U0010fffd"
 
 # A recording draws on its own thread, and FreeType is not safe across threads.
 _lock = threading.RLock()
@@ -38,6 +40,15 @@ def lettering(text: str, size: int, colour: Colour, bold: bool, room: int | None
 def width(text: str, size: float, bold: bool = False) -> int:
     with _lock:
         return _font(round(size), bold).size(text.replace("\0", " "))[0]
+
+
+def warn_of_missing_letters(title: str) -> None:
+    with _lock:
+        shape_of = _font(100, True).metrics
+        missing = {c for c in title if c.isprintable() and shape_of(c) == shape_of(_NO_LETTER)}
+    if missing:
+        message = "The font lacks %s, so the title shows a box there."
+        logging.getLogger("retviz").warning(message, " ".join(sorted(missing)))
 
 
 def wrap(text: str, size: float, room: float) -> list[str]:

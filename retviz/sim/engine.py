@@ -186,6 +186,6 @@ class Engine:
 
     def _report_outcomes(self) -> None:
         if self._on_outcomes is not None:
-            rows = motion.outcomes(self.pool.table, self._physics[0], self._reported, self.time)
+            rows = motion.outcomes(self.pool.table, self._physics[0], self._reported, self.time, 1)
             self._reported = self.time
             self._on_outcomes(rows[np.argsort(rows[:, 2], kind="stable")])

@@ -401,9 +401,12 @@ def capturable_outline(v: float, disk: float, reach: float, x: float, y: float, 
 
 @compiled
 def snapshot(
-    table: Floats, v: float, disk: float, reach: float, time: float, x: float, y: float
+    table: Floats, v: float, disk: float, reach: float, time: float, x: float, y: float, every: int
 ) -> Floats:
-    """One row (x, y, 1 if capturable from (x, y) else 0) an outstanding target."""
+    """One row (x, y, 1 if capturable from (x, y) else 0) an outstanding target.
+
+    Only ids that are multiples of `every`, a power of two, are included.
+    """
     first, last = _oldest(table, v, disk, time), _born_by(table, time)
     found = np.empty((max(last - first, 0) + 1, 3))
     count = 0
@@ -413,19 +416,23 @@ def snapshot(
         dx, dy, spare = disk * ux - x, disk * uy - y, (disk - r) / v + reach + 1e-9 * disk
         found[count, 0], found[count, 1] = r * ux, r * uy
         found[count, 2] = dx * dx + dy * dy <= spare * spare
-        count += _is_present(table, i, time)
+        count += _is_present(table, i, time) & (int(table[ID, i]) & (every - 1) == 0)
     return found[:count]
 
 
 @compiled
-def outcomes(table: Floats, v: float, after: float, time: float) -> Floats:
-    """One row (id, 1 if captured else 0, time, x, y) for each outcome in (after, time]."""
+def outcomes(table: Floats, v: float, after: float, time: float, every: int) -> Floats:
+    """One row (id, 1 if captured else 0, time, x, y) for each outcome in (after, time].
+
+    Escapes are included only for ids that are multiples of `every`, a power of two.
+    """
     last = _born_by(table, time)
     found = np.empty((last, 5))
     count = 0
     for i in range(last):
         when = min(table[CAUGHT, i], table[DEADLINE, i])
-        if (after < when) & (when <= time):
+        wanted = (table[CAUGHT, i] < math.inf) | (int(table[ID, i]) & (every - 1) == 0)
+        if (after < when) & (when <= time) & wanted:
             r = _radius(table, i, v, when)
             found[count, 0], found[count, 1] = table[ID, i], table[CAUGHT, i] < math.inf
             found[count, 2], found[count, 3] = when, r * table[UX, i]

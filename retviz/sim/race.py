@@ -1,5 +1,6 @@
 """Several policies on the same arrivals, each writing a trace."""
 
+import math
 from collections.abc import Sequence
 
 from retviz.errors import InputError, PolicyError
@@ -39,6 +40,7 @@ class Race:
                     raise
                 Engine(setup, name, _Absent, trace=trace)  # Its panel still needs a first moment.
                 trace.failure = str(error)
+        race.advance(math.ulp(0.0))  # The picture of time 0 shows each policy's first plan.
         return race
 
     @property

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from numbers import Integral
 
 import numpy as np
 
@@ -41,7 +40,11 @@ class Setup:
         """With `endless`, generated arrivals and no `duration` make a run with no end."""
         if not isinstance(scenario, Scenario):
             raise InputError(f"The scenario must be a retviz.Scenario, not {scenario!r}.")
-        if not isinstance(seed, Integral) or isinstance(seed, bool) or not 0 <= seed < 2**64:
+        if (
+            not isinstance(seed, int | np.integer)
+            or isinstance(seed, bool)
+            or not 0 <= seed < 2**64
+        ):
             raise InputError(f"The seed must be a whole number from 0 to 2^64 - 1, not {seed!r}.")
         if not isinstance(arrivals, Arrivals | None):
             raise InputError(

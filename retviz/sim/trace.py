@@ -115,8 +115,18 @@ class Trace:
     def tally(self, time: float) -> Tally:
         return self._counted(time)[1]
 
-    def moment(self, time: float, trail_span: float, outcome_span: float) -> Moment:
-        """The state at `time`, or at the nearest time that the trace holds."""
+    def moment(
+        self,
+        time: float,
+        trail_span: float,
+        outcome_span: float,
+        target_stride: int = 1,
+        escape_stride: int = 1,
+    ) -> Moment:
+        """The state at `time`, or at the nearest time that the trace holds.
+
+        The strides, powers of two, thin a crowd by id, so that what is shown does not flicker.
+        """
         with self.lock:
             time = self._clamp(time)
             since = max(time - trail_span, self.start)
@@ -138,20 +148,21 @@ class Trace:
         scenario = self.setup.scenario
         physics = (scenario.speed, scenario.radius, scenario.capture_radius)
         pool, earlier = pools[-1]
+        recent = [
+            motion.outcomes(
+                p.table, physics[0], time - outcome_span, min(time, p.end), escape_stride
+            )
+            for p, _ in pools
+        ]
         return Moment(
             time=time,
             position=(x, y),
             heading=(vx / speed, vy / speed) if speed > 1e-6 else None,
             aim=None if math.isnan(aim_x) else (aim_x, aim_y),
-            targets=motion.snapshot(pool.table, *physics, time, x, y),
+            targets=motion.snapshot(pool.table, *physics, time, x, y, target_stride),
             capturable_outline=motion.capturable_outline(*physics, x, y, 160),
             trail=trail,
-            outcomes=np.concatenate(
-                [
-                    motion.outcomes(p.table, scenario.speed, time - outcome_span, min(time, p.end))
-                    for p, _ in pools
-                ]
-            ),
+            outcomes=np.concatenate(recent),
             shapes=shapes,
             tally=earlier.plus(pool, time),
         )

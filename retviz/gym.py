@@ -1,0 +1,156 @@
+"""A Gymnasium environment over the engine: `gymnasium.make("retviz.gym:RadialEscape-v0")`."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from retviz.errors import InputError
+from retviz.presets import SIZES, natural_pace
+from retviz.sim.contract import Command
+from retviz.sim.engine import Engine
+from retviz.sim.scenario import Scenario, positive
+from retviz.sim.setup import Setup
+from retviz.sim.trace import Trace
+from retviz.sim.view import View
+
+try:
+    import gymnasium
+except ImportError as error:
+    raise ImportError("retviz.gym needs Gymnasium: install retviz with its [gym] extra.") from error
+
+if TYPE_CHECKING:
+    from retviz.app.viewer import Viewer
+    from retviz.render.scene import Scene
+
+__all__ = ["RadialEscapeEnv"]
+
+Observation = NDArray[np.float32]
+
+_RENDER_MODES = ["human", "rgb_array"]
+_MOST_TARGETS = 10_000
+_KEPT_SECONDS = 5.0  # Of playback: more than the trail in a rendered frame.
+
+
+class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
+    """An action is a velocity held for `step_time`, and the reward is the captures it made.
+
+    An observation is the vehicle's (x, y), then (x, y, 1) for each of the `targets` capturable
+    targets that can be reached soonest, padded with zeros. Lengths are in disk radii.
+    """
+
+    metadata = {"render_modes": _RENDER_MODES, "render_fps": 20}  # noqa: RUF012
+
+    def __init__(
+        self,
+        *,
+        rate: float = 10.0,
+        speed: float = 0.2,
+        radius: float = 1.0,
+        capture_radius: float | None = None,
+        duration: float | None = None,
+        step_time: float | None = None,
+        targets: int = 8,
+        render_mode: str | None = None,
+    ) -> None:
+        radius = Scenario(rate, speed, radius).radius
+        reach = 0.03 * radius if capture_radius is None else capture_radius
+        self._setup = Setup.of(
+            Scenario(rate, speed, radius, reach),
+            duration=50 * radius if duration is None else duration,
+            warmup=0.0,
+            dt=radius / 20 if step_time is None else positive("step time", step_time),
+        )
+        if not isinstance(targets, int | np.integer) or not 1 <= targets <= _MOST_TARGETS:
+            raise InputError(f"targets must be from 1 to {_MOST_TARGETS:,}, not {targets!r}.")
+        if render_mode not in (None, *_RENDER_MODES):
+            raise InputError(f"The render mode must be human or rgb_array, not {render_mode!r}.")
+        self.render_mode = render_mode
+        self._pace = natural_pace(rate, radius)
+        fps = max(round(self._pace / self._setup.dt), 1)
+        self.metadata = {"render_modes": _RENDER_MODES, "render_fps": fps}
+        self.action_space = gymnasium.spaces.Box(-1, 1, (2,), np.float32)
+        self.observation_space = gymnasium.spaces.Box(-1, 1, (2 + 3 * int(targets),), np.float32)
+        self._targets = int(targets)
+        self._run: tuple[Engine, Trace] | None = None
+        self._agent = _Agent()
+        self._steps = self._captured = 0
+        self._scene: Scene | None = None
+        self._viewer: Viewer | None = None
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        """A seed gives the arrivals of `retviz run --seed`; with none, the next is drawn."""
+        super().reset(seed=seed)
+        setup = self._setup.with_seed(int(self.np_random.integers(2**32)) if seed is None else seed)
+        trace = Trace(setup, "agent")
+        self._run = Engine(setup, "agent", lambda _scenario: self._agent, trace=trace), trace
+        self._steps = self._captured = 0
+        return self._observe()
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        engine, trace = self._started()
+        velocity = np.asarray(action, dtype=np.float64)
+        if velocity.shape != (2,) or not np.isfinite(velocity).all():
+            raise InputError(f"An action is two finite numbers (vx, vy), not {action!r}.")
+        self._steps += 1
+        end = self._steps * engine.setup.dt
+        if math.isclose(end, engine.setup.duration):
+            end = engine.setup.duration
+        self._agent.order = Command(velocity.tolist(), end)
+        engine.advance(end)
+        trace.forget_before(engine.time - _KEPT_SECONDS * self._pace)
+        observation, info = self._observe()
+        reward, self._captured = info["captured"] - self._captured, info["captured"]
+        return observation, float(reward), False, engine.time >= engine.setup.duration, info
+
+    def render(self) -> Any:
+        if self.render_mode is None:
+            return None
+        from retviz.app.viewer import Viewer
+        from retviz.render.scene import Scene
+        from retviz.render.style import Style
+
+        engine, trace = self._started()
+        self._scene = self._scene or Scene(SIZES["720p"])
+        canvas = self._scene.draw([trace], engine.time, Style())
+        if self.render_mode == "rgb_array":
+            return np.ascontiguousarray(canvas.frame()[..., 2::-1])
+        self._viewer = self._viewer or Viewer(self._scene.size)
+        self._viewer.show(canvas, self.metadata["render_fps"])
+        return None
+
+    def close(self) -> None:
+        if self._viewer is not None:
+            self._viewer.close()
+            self._viewer = None
+
+    def _started(self) -> tuple[Engine, Trace]:
+        if self._run is None:
+            raise gymnasium.error.ResetNeeded("Call reset() first.")
+        return self._run
+
+    def _observe(self) -> tuple[Observation, dict[str, Any]]:
+        engine, trace = self._started()
+        view, radius = engine.view, engine.setup.scenario.radius
+        positions, _ = view.locate(view.soonest(self._targets))
+        rows = np.zeros((self._targets, 3))
+        rows[: len(positions), :2], rows[: len(positions), 2] = positions / radius, 1
+        observation = np.append(view.position / radius, rows).astype(np.float32).clip(-1, 1)
+        if self.render_mode == "human":
+            self.render()
+        tally = trace.tally(engine.time)
+        counts = {"captured": tally.captured, "escaped": tally.escaped}
+        return observation, {"time": engine.time, "seed": engine.setup.seed, **counts}
+
+
+class _Agent:
+    order = Command((0.0, 0.0))
+
+    def command(self, view: View) -> Command:
+        return self.order
+
+
+gymnasium.register("RadialEscape-v0", entry_point="retviz.gym:RadialEscapeEnv")

@@ -1,0 +1,107 @@
+"""The installed command, in a real window."""
+
+import json
+import signal
+import time
+
+import av
+import numpy as np
+import pytest
+from core_cli import COMMAND, cli
+from PIL import Image
+from windows import session_of, wait_for
+from xvfb import RealWindow, x_server
+
+from retviz import Arrivals
+from retviz.files.replay import read_replay
+
+
+@pytest.fixture
+def opened(tmp_path):
+    with x_server() as env:
+        yield lambda *arguments: RealWindow([*COMMAND, *arguments], env, tmp_path)
+
+
+def written_by(window, key, folder, pattern):
+    before = set(folder.glob(f"recordings/retviz-{pattern}"))
+    window.do("key", key)
+    (file,) = wait_for(lambda: set(folder.glob(f"recordings/retviz-{pattern}")) - before)
+    return file
+
+
+def saved(window, folder):
+    time.sleep(0.2)  # So that there is something to save.
+    return read_replay(written_by(window, "k", folder, "*.retviz")).results
+
+
+def screenshot(window, folder):
+    return np.array(Image.open(written_by(window, "i", folder, "*.png")))
+
+
+def test_the_window_and_the_headless_run_agree(opened, tmp_path):
+    scene = ["--policy", "sw", "--policy", "snb", "--seed", 9, "--duration", 40, "--json"]
+    with opened("watch", *scene, "--playback", 100) as window:
+        wait_for(lambda: saved(window, tmp_path)[0].duration == 40)
+        window.do("key", "q")
+        status, out, _ = window.ended()
+    assert (status, out) == (0, cli("run", *scene).out)
+
+
+def test_the_bare_command_shows_the_default_scene(opened, tmp_path):
+    with opened() as window:
+        first = screenshot(window, tmp_path)
+        wait_for(lambda: not np.array_equal(screenshot(window, tmp_path), first))
+        window.do("key", "Escape")
+        status, out, _ = window.ended()
+    assert status == 0
+    assert "\nsw " in out
+
+
+def test_drag_steer_pause_scrub_save_quit_and_replay(opened, show, tmp_path):
+    places = show(session_of("sw", arrivals=Arrivals([0.0], [0.5], [0.0]))).places
+    (tmp_path / "one.csv").write_text("time,x,y\n0,0.3,0\n500,0,0.5\n")
+    with opened("play", "--arrivals", "one.csv", "--save", "round.retviz", "--json") as window:
+        window.drag(places["v"], 0.25, -0.02)
+        window.do("keydown", "d")
+        file = tmp_path / "round.retviz"
+
+        def own_score():
+            window.do("key", "k")
+            time.sleep(0.3)
+            return file.exists() and read_replay(file).results[0].captured
+
+        wait_for(own_score)
+        window.do("keyup", "d", "key", "space")
+        latest = screenshot(window, tmp_path)
+        assert np.array_equal(screenshot(window, tmp_path), latest), "It should be paused."
+        window.drag(places["timeline"], 0.5, -0.02)
+        window.do("sleep", 0.3)
+        wait_for(lambda: not np.array_equal(screenshot(window, tmp_path), latest))
+        earliest = screenshot(window, tmp_path)
+        window.do("key", "ctrl+q")
+        status, out, err = window.ended()
+    assert status == 0, err
+    you = json.loads(out.splitlines()[0])
+    assert (you["policy"], you["speed"], you["captured"]) == ("you", 0.01, 1)
+    assert cli("replay", file, "--json").out == out
+
+    with opened("replay", file, "--paused", "--hide", "chart", "--size", "1280x766") as window:
+        assert np.array_equal(screenshot(window, tmp_path), earliest)
+        window.do("key", "End")
+        wait_for(lambda: np.array_equal(screenshot(window, tmp_path), latest))
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_leaves_a_playable_recording_and_the_replay(opened, tmp_path, number):
+    with opened("watch", "--save", "run.retviz") as window:
+        window.do("key", "v")
+        wait_for(lambda: list(tmp_path.glob("recordings/.retviz-*.part")))
+        window.do("sleep", 1)
+        window.process.send_signal(number)
+        status, _, err = window.ended()
+    assert status == 130, err
+    (clip,) = tmp_path.glob("recordings/*")
+    with av.open(clip) as video:
+        assert sum(1 for _ in video.decode(video=0)) > 1
+    assert clip.name in err
+    assert read_replay(tmp_path / "run.retviz").results[0].duration > 0
