@@ -31,8 +31,7 @@ class Round(LiveSession):
 
     def seek(self, time: float) -> None:
         """Skipping ahead would forfeit that part of the round."""
-        tick = 0.0 if self.race is None else self.race.setup.dt
-        super().seek(min(time, self.playhead.furthest + tick))
+        super().seek(min(time, self.playhead.furthest))
 
     def click(self, point: tuple[float, float]) -> None:
         if self.playhead.time >= self.playhead.furthest:

@@ -1,7 +1,6 @@
 """Runs a race on a thread of its own, so that no planner or compiler can hold up the window."""
 
 import ctypes
-import gc
 import threading
 import time
 from collections.abc import Callable
@@ -11,7 +10,6 @@ from retviz.sim.compiled import compiling
 from retviz.sim.race import Race
 
 _PATIENCE_SECONDS = 2.0
-_WORTH_COLLECTING_BYTES = 10_000_000
 
 
 class Runner:
@@ -60,8 +58,6 @@ class Runner:
                     self._wake.wait()
                     self._wake.clear()
             race.retire()
-            if race.nbytes > _WORTH_COLLECTING_BYTES:
-                gc.collect()  # An engine and its view form a cycle, which holds the whole history.
         except _Evicted:
             pass
         except Exception as error:

@@ -58,7 +58,7 @@ class Session:
         if race is not self.race:
             self._adopt(race)
         elif self._sought is not None:
-            self.seek(self._sought)
+            self._go_to(self._sought)
         else:
             self._move(race, elapsed)
         if playhead.furthest > 0:
@@ -77,11 +77,7 @@ class Session:
             self.playhead.paused, self._sought = not self.playhead.paused, None
 
     def seek(self, time: float) -> None:
-        """A time not yet simulated is reached as fast as the simulation goes."""
-        if (race := self.race) is not None:
-            time, reach = max(min(time, race.finish), race.earliest), race.reach
-            self._sought = time if time > reach else None
-            self.playhead.seek(min(time, reach))
+        self._go_to(time)
 
     def skip(self, seconds: float) -> None:
         self.seek(self.playhead.time + seconds * self.pace * self.playhead.playback)
@@ -89,7 +85,7 @@ class Session:
     def step(self, ticks: int) -> None:
         if self.race is not None:
             self.playhead.paused = True
-            self.seek(self.playhead.time + ticks * self.race.setup.dt)
+            self._go_to(self.playhead.time + ticks * self.race.setup.dt)
 
     def restart(self) -> None:
         self.seek(0.0)
@@ -105,6 +101,13 @@ class Session:
     def close(self) -> None:
         self._runner.stop()
         self._runner.join()
+
+    def _go_to(self, time: float) -> None:
+        """A time not yet simulated is reached as fast as the simulation goes."""
+        if (race := self.race) is not None:
+            time, reach = max(min(time, race.finish), race.earliest), race.reach
+            self._sought = time if time > reach else None
+            self.playhead.seek(min(time, reach))
 
     def _adopt(self, race: Race) -> None:
         self._previous, self.race, self._sought = self.latest_run, race, None

@@ -18,6 +18,7 @@ from retviz.app.round import Round
 from retviz.app.screen import Screen
 from retviz.app.session import Session
 from retviz.errors import InputError
+from retviz.sim.compiled import compiling
 
 # Drawing gives up the interpreter often, and by default would wait 5 ms each time to get it back.
 _SWITCH_SECONDS = 1e-4
@@ -48,11 +49,14 @@ class Window:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self._on_signal)
         sys.setswitchinterval(_SWITCH_SECONDS)
-        gc.freeze()  # Searching the libraries' own objects for garbage would drop frames.
         last = due = time.perf_counter()
         try:
             while self.open:
                 now = time.perf_counter()
+                if int(4 * now) != int(4 * last) and (
+                    self.session.race is None or compiling.is_set()
+                ):
+                    gc.freeze()  # Searching all that the compiler keeps for garbage would stall.
                 self.frame(now - last)
                 last, due = now, max(due + FRAME_SECONDS, time.perf_counter())
                 time.sleep(max(due - time.perf_counter(), 0.0))

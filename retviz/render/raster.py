@@ -57,14 +57,14 @@ def stroke(
             length = math.sqrt(dx * dx + dy * dy)
             if not length < math.inf:
                 continue
-            inverse = 1 / max(length * length, 1e-12)
+            inverse, per_row = 1 / max(length * length, 1e-12), 1 / dy
             top, bottom = _span(min(ay, by) - reach, max(ay, by) + reach, clip[1], clip[3])
             for y in range(top, bottom):
                 py = y + 0.5 - ay
                 enter, leave = 0.0, 1.0
                 if abs(dy) > 1e-6:
-                    enter = min(max((py - reach) / dy, 0.0), 1.0)
-                    leave = min(max((py + reach) / dy, 0.0), 1.0)
+                    enter = min(max((py - reach) * per_row, 0.0), 1.0)
+                    leave = min(max((py + reach) * per_row, 0.0), 1.0)
                 near, far = ax + min(enter * dx, leave * dx), ax + max(enter * dx, leave * dx)
                 left, right = _span(near - reach, far + reach, clip[0], clip[2])
                 for x in range(left, right):
@@ -79,7 +79,8 @@ def stroke(
                     ox, oy = px - share * dx, py - share * dy
                     inside = min(reach - math.sqrt(ox * ox + oy * oy), 1.0)
                     if dash > 0:
-                        phase = (travelled + along * length) % (2 * dash)
+                        cycles = (travelled + along * length) * (0.5 / dash)
+                        phase = (cycles - math.floor(cycles)) * 2 * dash  # Quicker than %.
                         inside = min(inside, 0.55 * dash + 0.5 - abs(phase - dash))
                     opacity = points[k, 2] + share * (points[k + 1, 2] - points[k, 2])
                     cover[y, x] = max(cover[y, x], int(255 * max(inside, 0.0) * opacity))

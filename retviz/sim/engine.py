@@ -83,6 +83,11 @@ class Engine:
         tally = self._earlier.plus(self.pool, self.time)
         return summarise(self.driver.name, self.setup, self.pool, tally)
 
+    def close(self) -> None:
+        """Break the cycle with the view, so that memory is freed with no wait for a collection."""
+        del self.view
+        self._trace = None
+
     def step(self) -> bool:
         """Run to the next event. Returns whether the command has ended."""
         if self.time >= self.pool.end:

@@ -38,7 +38,7 @@ class Race:
             except (InputError, PolicyError) as error:
                 if isinstance(error, InputError) and not lenient:
                     raise
-                Engine(setup, name, _Absent, trace=trace)  # Its panel still needs a first moment.
+                Engine(setup, name, _Absent, trace=trace).close()  # Its panel needs a first moment.
                 trace.failure = str(error)
         race.advance(math.ulp(0.0))  # The picture of time 0 shows each policy's first plan.
         return race
@@ -73,6 +73,7 @@ class Race:
             self._running[engine].failure = str(error)
             # A new dictionary, since another thread may be reading the old one.
             self._running = {e: trace for e, trace in self._running.items() if e is not engine}
+            engine.close()
         return True
 
     def advance(self, time: float) -> None:
@@ -81,7 +82,9 @@ class Race:
 
     def retire(self) -> None:
         """Let go of the engines; the traces stay."""
-        self._running = {}
+        retired, self._running = self._running, {}
+        for engine in retired:
+            engine.close()
 
     def forget_before(self, time: float) -> None:
         for trace in self.traces:

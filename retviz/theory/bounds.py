@@ -108,5 +108,7 @@ def _caveats(scenario: Scenario) -> dict[str, str]:
     elif load <= least:
         caveats["sw_theorem_bound"] = f"does not apply: it needs λ > {least / scenario.radius:.4g}"
     elif load > SW_THEOREM_CHECKED_LOAD:
-        caveats["sw_theorem_bound"] = "known not to hold at very high rates (λD above 10,000)"
+        caveats["sw_theorem_bound"] = (
+            "known not to hold at very high rates, so not trusted above λD = 10,000"
+        )
     return caveats

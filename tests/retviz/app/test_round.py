@@ -86,7 +86,7 @@ def test_a_click_on_nothing_goes_there_and_a_key_takes_over(rig):
 def test_a_round_cannot_be_skipped_and_ends_with_a_rematch(show):
     rig = show(session_of("sw", kind=Round, scenario=SCENARIO, seed=4, duration=1))
     rig.tap("end")
-    assert rig.playhead.time <= 0.01
+    assert rig.playhead.time == 0
     rig.run_until(lambda: rig.session.ended, 0.1)
     rig.click("Rematch")
     assert (rig.playhead.time, rig.session.countdown, rig.session.race.setup.seed) == (0, 3, 4)
