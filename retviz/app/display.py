@@ -1,6 +1,7 @@
 """The operating system's window."""
 
 import os
+import sys
 
 import pygame
 
@@ -10,11 +11,14 @@ from retviz.render.style import THEMES
 
 LEAST_SIZE = (800, 600)
 _USUAL_SIZE = (1280, 800)
+_DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
 _INVISIBLE_DRIVERS = ("offscreen", "dummy", "evdev")
 
 
 def has_display() -> bool:
     """With no screen, SDL does not fail but quietly picks a driver that shows nothing."""
+    if sys.platform == "linux" and not any(map(os.environ.get, _DISPLAY_VARIABLES)):
+        return False  # Asking SDL would make the Wayland library complain on stderr.
     try:
         _start_video()
     except pygame.error:

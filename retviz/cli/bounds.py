@@ -1,6 +1,6 @@
 import json as jsonlib
 
-from retviz.cli.flags import Json, ScenarioFlags, takes_scenario_flags
+from retviz.cli.flags import Json, ScenarioFlags, spreads_flag_groups
 from retviz.cli.report import print_table, tell
 
 _NAMES = {
@@ -17,7 +17,7 @@ _NAMES = {
 _JSON_KEYS = [name for name in _NAMES if name not in ("upper_bound", "snb_theorem_bound")]
 
 
-@takes_scenario_flags
+@spreads_flag_groups
 def bounds(*, flags: ScenarioFlags, json: Json = False) -> None:
     """Print the paper's bounds for a scenario, marking those not to rely on."""
     from retviz.theory.bounds import bounds as theory

@@ -3,12 +3,12 @@ from typing import Annotated
 
 import typer
 
-from retviz.cli.flags import Json, ScenarioFlags, takes_scenario_flags
+from retviz.cli.flags import Json, ScenarioFlags, spreads_flag_groups
 from retviz.cli.report import stdout_kept_clean, tell
 from retviz.cli.run import run_headless
 
 
-@takes_scenario_flags
+@spreads_flag_groups
 def check(
     *,
     policy: Annotated[

@@ -94,7 +94,7 @@ class ScenarioFlags:
             return [load_policy(spec) for spec in specs or [self.scene.policy]]
 
 
-def takes_scenario_flags(command: Callable[..., None]) -> Callable[..., None]:
+def spreads_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Spread each dataclass among a command's parameters into one option a field."""
     groups: dict[str, Any] = {}
     parameters: list[inspect.Parameter] = []

@@ -1,7 +1,7 @@
 from dataclasses import replace
 from functools import partial
 
-from retviz.cli.flags import Force, Json, Policies, Save, ScenarioFlags, given, takes_scenario_flags
+from retviz.cli.flags import Force, Json, Policies, Save, ScenarioFlags, given, spreads_flag_groups
 from retviz.cli.look import LookFlags
 from retviz.cli.windows import WindowFlags, experiment_from, open_window, print_outcome
 from retviz.errors import InputError
@@ -9,7 +9,7 @@ from retviz.limits import MAX_PANELS
 from retviz.presets import PLAY, PLAY_CAPTURE_RADIUS, PLAY_PACE, PLAY_SECONDS
 
 
-@takes_scenario_flags
+@spreads_flag_groups
 def play(
     *,
     policy: Policies = None,

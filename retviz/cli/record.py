@@ -4,13 +4,13 @@ from typing import Annotated, Any
 
 import typer
 
-from retviz.cli.flags import Force, Policies, ScenarioFlags, flag, takes_scenario_flags
+from retviz.cli.flags import Force, Policies, ScenarioFlags, flag, spreads_flag_groups
 from retviz.cli.look import LookFlags
 from retviz.cli.report import progress_bar, stdout_kept_clean, tell
 from retviz.errors import InputError
 
 
-@takes_scenario_flags
+@spreads_flag_groups
 def record(
     *,
     out: Annotated[Path, typer.Argument(metavar="OUT", help="An .mp4, .gif or .png to write.")],

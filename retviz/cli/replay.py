@@ -4,13 +4,13 @@ from typing import Annotated
 
 import typer
 
-from retviz.cli.flags import takes_scenario_flags
+from retviz.cli.flags import spreads_flag_groups
 from retviz.cli.look import LookFlags
 from retviz.cli.report import print_results, tell
 from retviz.cli.windows import WindowFlags, open_window
 
 
-@takes_scenario_flags
+@spreads_flag_groups
 def replay(
     *,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A saved .retviz run.")],

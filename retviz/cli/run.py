@@ -4,14 +4,14 @@ from typing import Annotated
 
 import typer
 
-from retviz.cli.flags import Force, Json, Policies, Save, ScenarioFlags, flag, takes_scenario_flags
+from retviz.cli.flags import Force, Json, Policies, Save, ScenarioFlags, flag, spreads_flag_groups
 from retviz.cli.report import print_results, progress_bar, stdout_kept_clean, tell
 from retviz.errors import InputError, PolicyError
 
 _PROGRESS_STEPS = 500
 
 
-@takes_scenario_flags
+@spreads_flag_groups
 def run(
     *,
     policy: Policies = None,

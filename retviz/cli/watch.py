@@ -1,13 +1,13 @@
 from functools import partial
 
-from retviz.cli.flags import Force, Json, Policies, Save, ScenarioFlags, takes_scenario_flags
+from retviz.cli.flags import Force, Json, Policies, Save, ScenarioFlags, spreads_flag_groups
 from retviz.cli.look import LookFlags
 from retviz.cli.report import tell
 from retviz.cli.run import run_headless
 from retviz.cli.windows import WindowFlags, experiment_from, open_window, print_outcome
 
 
-@takes_scenario_flags
+@spreads_flag_groups
 def watch(
     *,
     policy: Policies = None,
