@@ -25,6 +25,7 @@ class Tuning:
     alert_range: float
     """An arrival that can be caught within this time calls for a new plan."""
     keeps_incumbent: bool = True
+    """Whether each search starts from what is left of the last plan."""
 
 
 def tune(scenario: Scenario, effort: float = 1.0) -> Tuning:
@@ -35,28 +36,39 @@ def tune(scenario: Scenario, effort: float = 1.0) -> Tuning:
     crowded = math.sqrt(2 * load / (math.pi * v)) + reach * load / (math.pi * v)
     pace = 1 / math.hypot(1 / crowded, 1 / (load * chance))
 
-    busy = load / (load + 15)
-    horizon = 1.3 + 2.5 / pace
-    toll = 0.25 + 0.65 * load / (load + 40)
+    busy, heavy = load / (load + 15), load / (load + 1000)
+    # Slow targets outlast a lap of the disk, so what is left behind can be caught next time.
+    slow = 1 / (1 + (v / 0.05) ** 3)
+    horizon = 0.7 + 0.7 * (1 - slow) / (1 + (pace / 30) ** 2) + 2.5 / pace
+    patience = 0.8 + 1.6 * v * busy * (1 - heavy)
+    patience += max(0.55 * heavy, slow * (0.15 + 0.4 * v / (v + 0.001)))
+    toll = 0.3 + 0.65 * load / (load + 40)
     prices = Prices(
         horizon=horizon,
-        patience=0.8,
-        margin=1.0,
-        sweep=pace * 0.15 / (1 + (v / 0.03) ** 2),
+        patience=patience,
+        margin=1 / (0.5 + 0.28 / (v * math.sqrt(load))),
+        sweep=pace * 0.16 * slow * load / (load + 3),
         toll=pace * horizon * toll,
         refund=pace * horizon * (toll - 0.15 * (1 - busy)),
-        exposure=pace * (0.2 + 0.6 * v + 3.3 * math.sqrt(v) * load / (load + 400)),
+        exposure=pace * (0.08 + v + 3.1 * math.sqrt(v) * load / (load + 400)),
         home=v + (1.03 - reach - v) * busy,
-        escape=pace * 0.1 * busy,
+        escape=pace * 0.1 * max(busy, slow),
     )
+    # Width pays most in a dense field. It is cut where captures come too fast to afford it, and
+    # for slow targets, whose runs are long.
+    width = max(min(5 * pace, 400, 50_000 / pace) * (1 - 0.85 * slow), 12)
+    depth = min(14 + int(pace / 3), 48)
     return Tuning(
         prices=prices,
-        station=station,
-        width=max(round(effort * 60), 1),
-        depth=24,
-        candidates=200,
-        stride=1 if load < 20 else 3,
-        alert_range=8 / pace if load < 200 else 0.0,
+        # Under heavy load it never waits, and this is where it starts.
+        station=station + max(0.9 - reach - station, 0) * load**2 / (load**2 + 200**2),
+        width=math.ceil(effort * width),
+        depth=depth,
+        candidates=10 * depth,
+        # Fast targets are replaced sooner, so a plan goes stale sooner.
+        stride=min(1 + int(pace * (1 - v) ** 2 / 13), 8),
+        # Waking for each arrival is too dear once there are scores of them to a capture.
+        alert_range=(8 - 5 * heavy) / pace if load < 70 * pace else 0.0,
     )
 
 

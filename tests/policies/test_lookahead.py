@@ -1,0 +1,273 @@
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from core_runs import DATA, Run, intercept_time, listed, standard_error, view_of
+
+from policies._lookahead_search import Prices, best_plan
+from policies._lookahead_tuning import tune
+from policies.lookahead import Lookahead
+from retviz import Arrivals, InputError, Scenario, best_station, bounds, read_arrivals, simulate
+
+RIVALS = ["sac", "sw", "snb", "nearest"]
+COUNTING = Prices(
+    horizon=100.0, patience=0.0, margin=1.0, sweep=0.0, toll=0.0, refund=0.0,
+    exposure=0.0, home=0.0, escape=0.0,
+)  # fmt: skip
+
+
+def scatter(seed, count, duration=0.0):
+    """Arrivals spread evenly over the disk and over a span of time."""
+    time, area, turn = np.random.default_rng(seed).random((3, count))
+    return Arrivals(time * duration, np.sqrt(area), turn * math.tau)
+
+
+def search(targets, v, *, incumbent=(), width=400, depth=8):
+    table = np.array([np.cos(targets.theta), np.sin(targets.theta), targets.r])
+    known = np.array(incumbent, np.int64)
+    return best_plan(0.1, 0.0, table, known, v, 0.0, COUNTING, width, depth).tolist()
+
+
+def value(order, targets, v):
+    """An order's discounted count of captures from (0.1, 0), or −∞ if a target would escape."""
+    position, time, total = (0.1, 0.0), 0.0, 0.0
+    for k in order:
+        heading = np.array([math.cos(targets.theta[k]), math.sin(targets.theta[k])])
+        time += intercept_time(position, (targets.r[k] + v * time) * heading, v)
+        if targets.r[k] + v * time > 1:
+            return -math.inf
+        position = (targets.r[k] + v * time) * heading
+        total += math.exp(-time / COUNTING.horizon)
+    return total
+
+
+def with_tuning(scenario, **changes):
+    policy = Lookahead(scenario)
+    policy.tuning = replace(policy.tuning, **changes)
+    return policy
+
+
+def assert_clearly_better(first, second):
+    error = math.hypot(standard_error(first), standard_error(second))
+    assert first.capture_fraction - second.capture_fraction > 3 * error
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_wide_search_finds_the_order_that_brute_force_does(seed):
+    targets, v = scatter(seed, 6), 0.08
+    orders = (order for n in range(1, 7) for order in itertools.permutations(range(6), n))
+    assert search(targets, v) == list(max(orders, key=lambda order: value(order, targets, v)))
+
+
+@pytest.mark.parametrize("width", [1, 3, 50])
+def test_a_plan_is_feasible_and_repeats_no_target(width):
+    targets = scatter(width, 300)
+    order = search(targets, 0.1, width=width, depth=12)
+    assert len(set(order)) == len(order) == 12
+    assert value(order, targets, 0.1) > 0
+
+
+def test_a_narrow_search_does_not_lose_a_better_incumbent():
+    targets, v = scatter(3, 14), 0.1
+    good = search(targets, v)
+    assert value(search(targets, v, width=2), targets, v) < value(good, targets, v)
+    assert search(targets, v, width=2, incumbent=good) == good
+
+
+def test_it_takes_an_urgent_target_before_a_nearer_one():
+    scenario, arrivals = Scenario(1, 0.2), listed((0, 0.1, math.pi), (0, 0.78, 0))
+    assert list(Run(scenario, "nearest", arrivals=arrivals).captures) == [0]
+    assert list(Run(scenario, "lookahead", arrivals=arrivals).captures) == [1, 0]
+
+
+def test_it_breaks_off_a_chase_for_a_target_that_appears_close_by():
+    arrivals = listed((0, 0.6, 0), (0.05, 0.05, math.pi / 2))
+    assert list(Run(Scenario(1, 0.2), "lookahead", arrivals=arrivals).captures) == [1, 0]
+
+
+def test_it_catches_a_target_exactly_on_the_boundary():
+    arrivals = listed((0, 0.8 + 1e-11, 0), (0, 0.8 + 1e-11, 2))
+    assert simulate(Scenario(1, 0.2), "lookahead", arrivals=arrivals).captured == 1
+
+
+def test_it_catches_coincident_targets_and_one_at_the_centre():
+    arrivals = listed((0, 0.3, 1), *[(0.1, 0.5, 1)] * 40, (0.2, 0, 2))
+    assert simulate(Scenario(1, 0.1), "lookahead", arrivals=arrivals).captured == 42
+
+
+@pytest.mark.parametrize("speed", [0.2, 0.55, 0.9])
+def test_under_a_vanishing_load_it_waits_at_the_best_station(speed):
+    scenario = Scenario(1e-6, speed, radius=3)
+    assert Lookahead(scenario).start() == pytest.approx((best_station(scenario)[0], 0), abs=0.01)
+
+
+def test_with_nothing_to_catch_it_moves_radially_to_its_station():
+    scenario = Scenario(1, 0.7)
+    run = Run(scenario, "lookahead", arrivals=listed((0, 0.5, 0.3)), duration=5)
+    station = tune(scenario).station
+    assert run.position(5) == pytest.approx((station * math.cos(0.3), station * math.sin(0.3)))
+
+
+def test_what_it_does_cannot_depend_on_later_arrivals():
+    scenario, both = Scenario(60, 0.3), scatter(0, 600, duration=10)
+    angles = np.where(both.time > 5, both.theta + 1, both.theta)
+    first, second = (
+        Run(scenario, "lookahead", arrivals=arrivals).legs
+        for arrivals in (both, Arrivals(both.time, both.r, angles))
+    )
+    assert np.array_equal(first[first[:, 0] <= 5], second[second[:, 0] <= 5], equal_nan=True)
+    assert not np.array_equal(first, second, equal_nan=True)
+
+
+def test_one_instance_repeats_itself_exactly():
+    scenario = Scenario(200, 0.3)
+    policy = Lookahead(scenario)
+    first, second = (Run(scenario, policy, duration=6, seed=2).outcomes for _ in range(2))
+    assert np.array_equal(first, second)
+
+
+@pytest.mark.parametrize(("rate", "reach"), [(3, 0), (300, 0), (300, 0.03)])
+def test_the_tick_length_changes_nothing(rate, reach):
+    scenario = Scenario(rate, 0.3, capture_radius=reach)
+    fine, coarse = (
+        Run(scenario, "lookahead", duration=1500 / rate, dt=dt).outcomes for dt in (0.001, 0.7)
+    )
+    assert np.array_equal(fine, coarse)
+
+
+@pytest.mark.parametrize("radius", [1e-3, 7.0])
+@pytest.mark.parametrize(("load", "reach"), [(5, 0), (400, 0), (50, 0.05)])
+def test_a_larger_disk_only_stretches_the_run(load, reach, radius):
+    def captures(size):
+        scenario = Scenario(load / size, 0.4, size, reach * size)
+        return Run(scenario, "lookahead", duration=size * 80 / math.sqrt(load)).captures
+
+    unit, scaled = captures(1.0), captures(radius)
+    assert len(unit) > 20
+    assert list(scaled) == list(unit)
+    assert [time / radius for time in scaled.values()] == pytest.approx(list(unit.values()))
+
+
+@pytest.mark.parametrize(
+    ("rate", "speed", "duration", "plain_beam"),
+    [
+        (2, 0.2, 6000, 0.75),
+        (10, 0.2, 1000, 0.51),
+        (10, 0.5, 1500, 0.61),
+        (100, 0.2, 150, 0.68),
+        (100, 0.5, 400, 0.67),
+        (1000, 0.2, 45, 0.75),
+        (1000, 0.5, 45, 0.78),
+        (10_000, 0.5, 45, 0.81),
+    ],
+)
+def test_it_beats_a_plain_beam_search(rate, speed, duration, plain_beam):
+    scenario = Scenario(rate, speed)
+    result = simulate(scenario, "lookahead", duration=duration, seed=21)
+    least = result.capture_fraction - 2 * standard_error(result)
+    assert least > plain_beam * bounds(scenario).upper_bound
+
+
+@pytest.mark.parametrize(
+    ("rate", "speed", "reach", "duration"),
+    [
+        (4, 0.35, 0, 4000),
+        (30, 0.02, 0, 400),
+        (30, 0.9, 0, 800),
+        (300, 0.7, 0, 60),
+        (10, 0.3, 0.1, 600),
+        (500, 0.5, 0.03, 45),
+    ],
+)
+def test_it_beats_every_other_built_in(rate, speed, reach, duration):
+    scenario = Scenario(rate, speed, capture_radius=reach)
+    ours = simulate(scenario, "lookahead", duration=duration, seed=22)
+    for rival in RIVALS:
+        assert_clearly_better(ours, simulate(scenario, rival, duration=duration, seed=22))
+
+
+@pytest.mark.parametrize("speed", [0.001, 0.3, 0.7, 0.999])
+def test_under_a_vanishing_load_it_reaches_the_upper_bound(speed):
+    scenario = Scenario(1e-3, speed)
+    result = simulate(scenario, "lookahead", duration=1e7, dt=1, seed=23)
+    bound = bounds(scenario).upper_bound
+    error = math.sqrt(bound * (1 - bound) / result.arrived)
+    assert result.capture_fraction == pytest.approx(bound, abs=4 * error)
+
+
+def test_planning_again_on_arrivals_pays():
+    scenario = Scenario(10, 0.5)
+    alert, deaf = (
+        simulate(scenario, policy, duration=2500, seed=24)
+        for policy in (Lookahead(scenario), with_tuning(scenario, alert_range=0.0))
+    )
+    assert_clearly_better(alert, deaf)
+
+
+def test_it_laps_slow_targets_counterclockwise():
+    run = Run(Scenario(200, 0.01), "lookahead", duration=60)
+    x, y = run.outcomes[run.outcomes[:, 1] == 1, 3:].T
+    angles = np.unwrap(np.arctan2(y, x))
+    assert angles[-1] - angles[0] > 3 * math.tau
+
+
+def test_it_beats_nearest_on_an_arrivals_file():
+    scenario, arrivals = Scenario(6, 0.2), read_arrivals(DATA / "arrivals.csv")
+    ours, theirs = (simulate(scenario, p, arrivals=arrivals) for p in ("lookahead", "nearest"))
+    assert ours.outstanding == 0
+    assert ours.captured > theirs.captured
+
+
+@pytest.mark.parametrize(
+    ("rate", "speed", "reach", "duration"),
+    [
+        (1e5, 0.999, 0, 0.5),
+        (1e5, 0.05, 0, 0.2),
+        (1000, 0.001, 0, 1),
+        (100, 0.999999, 0, 30),
+        (0.1, 1e-6, 0, 1),
+        (1000, 0.5, 0.999, 1),
+    ],
+)
+def test_it_keeps_up_with_nearest_at_extreme_values(rate, speed, reach, duration):
+    scenario = Scenario(rate, speed, capture_radius=reach)
+    ours, theirs = (simulate(scenario, p, duration=duration) for p in ("lookahead", "nearest"))
+    assert ours.captured >= theirs.captured - 2 * math.sqrt(theirs.captured) > 0
+
+
+def test_it_draws_the_captures_it_goes_on_to_make():
+    scenario, arrivals = Scenario(2, 0.1), scatter(1, 5)
+    policy = Lookahead(scenario)
+    view = view_of(scenario, policy.start(), arrivals=arrivals)
+    policy.command(view)
+    (path,) = policy.overlay(view)
+    outcomes = Run(scenario, "lookahead", arrivals=arrivals).outcomes
+    made = outcomes[outcomes[:, 1] == 1][:, [3, 4, 2]]
+    assert len(path.numbers) > 1
+    assert path.numbers == pytest.approx(made[: len(path.numbers)])
+
+
+def test_with_no_plan_it_draws_its_station():
+    scenario = Scenario(1, 0.7)
+    policy = Lookahead(scenario)
+    view = view_of(scenario, policy.start(), arrivals=listed((9, 0.5, 0)))
+    policy.command(view)
+    (marker,) = policy.overlay(view)
+    assert tuple(marker.numbers[0]) == pytest.approx(policy.start())
+
+
+def test_less_effort_catches_less():
+    scenario = Scenario(1000, 0.5)
+    usual, least = (
+        simulate(scenario, spec, duration=40, seed=25)
+        for spec in ("lookahead,effort=0.3", "lookahead,effort=1e-9")
+    )
+    assert_clearly_better(usual, least)
+
+
+@pytest.mark.parametrize("effort", ["0", "-1", "101"])
+def test_an_effort_out_of_range_is_refused(effort):
+    with pytest.raises(InputError, match="above 0 and at most 100"):
+        simulate(Scenario(1, 0.5), f"lookahead,effort={effort}")
