@@ -151,23 +151,24 @@ def test_a_larger_disk_only_stretches_the_run(load, reach, radius):
 
 
 @pytest.mark.parametrize(
-    ("rate", "speed", "duration", "plain_beam"),
+    ("rate", "speed", "duration", "plain_beam", "documented"),
     [
-        (2, 0.2, 6000, 0.75),
-        (10, 0.2, 1000, 0.51),
-        (10, 0.5, 1500, 0.61),
-        (100, 0.2, 150, 0.68),
-        (100, 0.5, 400, 0.67),
-        (1000, 0.2, 45, 0.75),
-        (1000, 0.5, 45, 0.78),
-        (10_000, 0.5, 45, 0.81),
+        (2, 0.2, 6000, 0.75, 0.80),
+        (10, 0.2, 1000, 0.51, 0.55),
+        (10, 0.5, 1500, 0.61, 0.70),
+        (100, 0.2, 150, 0.68, 0.71),
+        (100, 0.5, 400, 0.67, 0.71),
+        (1000, 0.2, 45, 0.75, 0.80),
+        (1000, 0.5, 45, 0.78, 0.84),
+        (10_000, 0.5, 45, 0.81, 0.89),
     ],
 )
-def test_it_beats_a_plain_beam_search(rate, speed, duration, plain_beam):
+def test_it_reaches_its_share_of_the_upper_bound(rate, speed, duration, plain_beam, documented):
     scenario = Scenario(rate, speed)
     result = simulate(scenario, "lookahead", duration=duration, seed=21)
-    least = result.capture_fraction - 2 * standard_error(result)
-    assert least > plain_beam * bounds(scenario).upper_bound
+    bound = bounds(scenario).upper_bound
+    assert result.capture_fraction > plain_beam * bound
+    assert result.capture_fraction > documented * bound - 3 * standard_error(result)
 
 
 @pytest.mark.parametrize(
@@ -227,7 +228,6 @@ def test_it_beats_nearest_on_an_arrivals_file():
         (1e5, 0.05, 0, 0.2),
         (1000, 0.001, 0, 1),
         (100, 0.999999, 0, 30),
-        (0.1, 1e-6, 0, 1),
         (1000, 0.5, 0.999, 1),
     ],
 )
@@ -235,6 +235,11 @@ def test_it_keeps_up_with_nearest_at_extreme_values(rate, speed, reach, duration
     scenario = Scenario(rate, speed, capture_radius=reach)
     ours, theirs = (simulate(scenario, p, duration=duration) for p in ("lookahead", "nearest"))
     assert ours.captured >= theirs.captured - 2 * math.sqrt(theirs.captured) > 0
+
+
+def test_it_clears_a_disk_of_nearly_still_targets():
+    result = simulate(Scenario(1e-3, 1e-6), "lookahead", duration=60)
+    assert result.captured == result.arrived > 250
 
 
 def test_it_draws_the_captures_it_goes_on_to_make():
