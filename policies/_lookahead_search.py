@@ -258,11 +258,14 @@ def _rank(offers: Floats, size: int, leader: Any, heads: Ints, links: Ints) -> N
     """Chain the offers into buckets, best first. Impossible ones go in the extra last bucket."""
     for bucket in range(len(heads)):
         heads[bucket] = -1
-    ceiling = -math.inf
+    floor, ceiling = math.inf, -math.inf
     for slot in range(size):
         for k in range(_NEIGHBOURS):
-            ceiling = max(ceiling, offers[slot, _SCORE, k])
-    scale = _BUCKETS / (8 * leader["weight"])  # The buckets span eight discounted captures.
+            score = offers[slot, _SCORE, k]
+            floor = min(floor, score if score > -math.inf else math.inf)
+            ceiling = max(ceiling, score)
+    # The buckets span the scores, but no more than eight discounted captures.
+    scale = _BUCKETS / min(max(ceiling - floor, 1e-12), 8 * leader["weight"])
     for slot in range(size):
         for k in range(_NEIGHBOURS):
             score = offers[slot, _SCORE, k]

@@ -228,6 +228,7 @@ def test_it_beats_nearest_on_an_arrivals_file():
         (1e5, 0.05, 0, 0.2),
         (1000, 0.001, 0, 1),
         (100, 0.999999, 0, 30),
+        (0.1, 1e-6, 0, 1),
         (1000, 0.5, 0.999, 1),
     ],
 )
@@ -238,7 +239,7 @@ def test_it_keeps_up_with_nearest_at_extreme_values(rate, speed, reach, duration
 
 
 def test_it_clears_a_disk_of_nearly_still_targets():
-    result = simulate(Scenario(1e-3, 1e-6), "lookahead", duration=60)
+    result = simulate(Scenario(1e-3, 1e-6), "lookahead", duration=40)
     assert result.captured == result.arrived > 250
 
 
