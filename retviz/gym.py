@@ -127,6 +127,10 @@ class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
             self._viewer.close()
             self._viewer = None
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy, as a tree search makes, gets no share of the picture or the window."""
+        return {**vars(self), "_scene": None, "_viewer": None}
+
     def _started(self) -> tuple[Engine, Trace]:
         if self._run is None:
             raise gymnasium.error.ResetNeeded("Call reset() first.")

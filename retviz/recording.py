@@ -12,7 +12,7 @@ from retviz.files.output import prepare_output
 from retviz.files.replay import read_replay
 from retviz.files.video import VideoFormat, video_format, write_video
 from retviz.limits import MAX_FRAMES
-from retviz.loading import PolicyLike, choose_policy
+from retviz.loading import PolicyChoice, PolicyLike, choose_policy
 from retviz.presets import frame_size, natural_pace
 from retviz.render.film import Film
 from retviz.render.scene import Scene
@@ -55,7 +55,7 @@ def record(
     An interrupted recording leaves a playable file. If a policy fails, its panel says so, and
     `PolicyError` is raised once the file is complete.
     """
-    output = Path(path)
+    output = Path(path).expanduser()
     format = video_format(output, frame_size(size), fps)
     style = Style.of(theme, title, hide)
     playback = checked("playback speed", playback, "from 1e-6 to 1e6", lambda x: 1e-6 <= x <= 1e6)
@@ -88,7 +88,7 @@ def record(
     prepare_output(output, force=force)
     warn_of_missing_letters(style.title)
     if replay is None:
-        race = Race.start(setup, [(choice.name, choice) for choice in choices])
+        race = Race.start(setup, [(_label(choice), choice) for choice in choices])
     film = Film(race, style, Scene(format.size), first, step, count)
     _shoot(film, output, format, progress or (lambda _share: None))
     last = first + (count - 1) * step
@@ -96,6 +96,12 @@ def record(
     if failures and replay is None:
         raise PolicyError(" ".join(failures))
     return output
+
+
+def _label(choice: PolicyChoice) -> str:
+    """A `functools.partial` shows its keywords, or two of one class would look alike."""
+    keywords = getattr(choice.factory, "keywords", {})
+    return ",".join([choice.name, *(f"{key}={value}" for key, value in keywords.items())])
 
 
 def _schedule(

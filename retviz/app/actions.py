@@ -7,6 +7,7 @@ from typing import NamedTuple
 from retviz.app.appearance import Appearance
 from retviz.app.exports import Exports
 from retviz.app.live import LiveSession
+from retviz.app.round import Round
 from retviz.app.session import Session
 from retviz.presets import LAYERS, PRESETS
 
@@ -58,7 +59,7 @@ def build_actions(
         "Present": Action(("f", "f11"), appearance.toggle_presenting),
         "Help": Action(("h", "f1", "?"), partial(appearance.toggle_popup, "Help")),
         "Escape": Action(("escape",), escape),
-        "Quit": Action(("ctrl+q", "ctrl+w"), close),
+        "Quit": Action(("ctrl+q",), close),
     }
     for key, (layer, label) in zip(_LAYER_KEYS, LAYERS.items(), strict=True):
         actions[label] = Action((key,), partial(appearance.toggle_layer, layer))
@@ -98,7 +99,9 @@ def _live_actions(session: LiveSession) -> dict[str, Action]:
         "Slower targets": Action(("shift+down", "ctrl+shift+down"), partial(nudge_speed, -1), True),
     }
     for number, name in enumerate(PRESETS, 1):
-        actions[name.title()] = Action((str(number),), partial(preset, name))
+        # In a round, a finger that slips off W must not end it.
+        keys = () if isinstance(session, Round) else (str(number),)
+        actions[name.title()] = Action(keys, partial(preset, name))
     return actions
 
 

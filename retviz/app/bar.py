@@ -77,7 +77,7 @@ class Bar:
         speed = self._log_slider(
             "playback", label, 98, playhead.playback, PLAYBACK_RANGE, set_playback
         )
-        timeline = _Item(130 * self._widgets.u, self._draw_timeline, stretches=True)
+        timeline = _Item(150 * self._widgets.u, self._draw_timeline, stretches=True)
         items = [pause, self._button("Step"), timeline, speed._replace(stretches=False)]
         return [*items, *self._buttons("Restart", "New seed")]
 
@@ -95,13 +95,13 @@ class Bar:
 
         share = (scenario.speed - low) / (high - low)
         speed = self._slider("v", f"v = {scenario.speed:.3g}", 60, share, drag_speed)
-        toggle = partial(self._appearance.toggle_popup, "Policy")
-        policy = self._button_for("Policy", "P", toggle, on=self._appearance.popup == "Policy")
+        toggle = partial(self._appearance.toggle_popup, "Policies")
+        policy = self._button_for("Policies", "", toggle, on=self._appearance.popup == "Policies")
         if experiment.arrivals is not None:
             return [speed, policy]
         label, load = f"λ = {number_text(scenario.rate)}", scenario.rate * scenario.radius
         presets = [
-            self._button(name.title(), on=preset[:2] == (scenario.rate, scenario.speed))
+            self._button(name.title(), on=preset[:2] == (_round(load), scenario.speed))
             for name, preset in PRESETS.items()
         ]
         return [
@@ -120,23 +120,29 @@ class Bar:
         return [self._button(name, on=self._appearance.popup == name) for name in names]
 
     def _draw_timeline(self, area: Rect) -> None:
+        """What has been forgotten is a dashed stub, so that what is left keeps most of the rail."""
         session, widgets, theme = self._session, self._widgets, self._widgets.theme
-        if (race := session.race) is None:
-            widgets.slider(area, "timeline", 0.0, lambda _share: None)
-            return
-        playhead = session.playhead
-        extent = (race.finish if race.finish < math.inf else playhead.furthest) or 1.0
-        kept, now, seen = (t / extent for t in (race.earliest, playhead.time, playhead.furthest))
-        if kept:
-            note, room = f"kept from t = {number_text(race.earliest)}", 118 * widgets.u
-            widgets.write(note, area.move(4, 0).midleft, 14, theme.muted, room=room)
-            area = Rect(area.left + room, area.top, area.width - room, area.height)
-        accent, dashes = theme.vehicles[0], max(round(kept * area.width / (12 * widgets.u)), 1)
-        forgotten = [
-            (kept * k / dashes, kept * (k + 0.5) / dashes, theme.disk) for k in range(dashes)
-        ]
-        spans = (*forgotten, (kept, seen, mix(theme.rule, accent, 0.4)), (kept, now, accent))
-        widgets.slider(area, "timeline", now, lambda at: session.seek(at * extent), spans=spans)
+        race, playhead, u = session.race, session.playhead, widgets.u
+        first = 0.0 if race is None else race.earliest
+        last = playhead.furthest if race is None or race.finish == math.inf else race.finish
+        label = f"from {number_text(first)}" if first else "time"
+        left = (
+            widgets.write(label, (area.left + 4 * u, area.centery), TEXT_SIZE, theme.ink).right
+            + 3 * u
+        )
+        if first:
+            for _ in range(3):
+                dash = Rect(left + 5 * u, area.centery - 2 * u, 4 * u, 4 * u + 1)
+                left = widgets.surface.fill(theme.muted, dash).right
+        span, accent = last - first or 1.0, theme.vehicles[0]
+        now, seen = ((time - first) / span for time in (playhead.time, playhead.furthest))
+        widgets.slider(
+            Rect(left, area.top, area.right - left, area.height),
+            "timeline",
+            now,
+            lambda share: session.seek(first + share * span),
+            behind=(seen, mix(theme.rule, accent, 0.4)),
+        )
 
     def _buttons(self, *names: str) -> list[_Item]:
         return [self._button(name) for name in names if name in self._actions]
@@ -178,6 +184,10 @@ class Bar:
             widgets.slider(rail, name, share, drag)
 
         return _Item(room + 104 * widgets.u, draw, stretches=True)
+
+
+def _round(value: float) -> float:
+    return float(f"{value:.12g}")
 
 
 def _two_figures(value: float) -> float:

@@ -33,7 +33,7 @@ class Clip:
         self._shots: deque[_Shot] = deque()
         self._signals = threading.Semaphore(0)
         self._count = 0
-        self._next_time = 0.0
+        self._followed_to = self._frames_owed = 0.0
         self._cuts = -1
         self._abandoned = False
         self.rolling = True
@@ -49,12 +49,16 @@ class Clip:
         return 1 - len(self._shots) / max(self._count, 1)
 
     def follow(self, race: Race, playhead: Playhead, pace: float, style: Style) -> None:
+        step = pace * playhead.playback / self._format.fps
         if playhead.cuts != self._cuts:
-            self._cuts, self._next_time = playhead.cuts, playhead.time
-        while self.rolling and self._next_time <= playhead.time:
-            self._shots.append(_Shot(race, self._next_time, style))
+            self._cuts, self._frames_owed = playhead.cuts, 1.0
+        else:
+            self._frames_owed += (playhead.time - self._followed_to) / step
+        self._followed_to = playhead.time
+        while self.rolling and self._frames_owed >= 1:
+            self._frames_owed -= 1
+            self._shots.append(_Shot(race, playhead.time - self._frames_owed * step, style))
             self._signals.release()
-            self._next_time += pace * playhead.playback / self._format.fps
             self._count += 1
             if self._count == MAX_FRAMES:
                 self.stop()

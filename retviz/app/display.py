@@ -66,7 +66,7 @@ class Display:
 
     def close(self) -> None:
         self.window.destroy()
-        pygame.display.quit()
+        pygame.event.pump()  # macOS removes a window only once its events are read.
 
 
 def _start_video() -> None:

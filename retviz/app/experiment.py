@@ -52,10 +52,12 @@ class Experiment:
         return replace(self, seed=(self.seed + 1 + secrets.randbelow(9999)) % 10_000)
 
     def with_preset(self, name: str) -> "Experiment":
-        """A comparison, or a policy of the user's own, is kept."""
+        """Its rate is taken as λD. A comparison, or a policy of the user's own, is kept."""
         self._require_generated()
         preset = PRESETS[name]
-        scenario = replace(self.scenario, rate=preset.rate, speed=preset.speed)
+        scenario = replace(
+            self.scenario, rate=preset.rate / self.scenario.radius, speed=preset.speed
+        )
         kept = len(self.policies) > 1 or self.policies[0] not in installed_policies()
         return replace(
             self, scenario=scenario, policies=self.policies if kept else (preset.policy,)

@@ -39,7 +39,7 @@ class Exports:
     def save(self) -> None:
         if (run := self._session.latest_run) is None:
             raise InputError("There is nothing to save yet.")
-        path = self._save_to or self._fresh(".retviz")
+        path = self._fresh(".retviz")
         self._write(path, lambda: write_replay(path, run[0].traces, run[1]))
 
     def toggle_recording(self) -> None:
@@ -74,6 +74,7 @@ class Exports:
             if (run := self._session.latest_run) is None:
                 log.warning("The run had not begun, so %s was not written.", self._save_to)
             else:
+                prepare_output(self._save_to, force=True)  # Its folder may have gone since.
                 write_replay(self._save_to, run[0].traces, run[1])
                 log.warning("Saved %s", self._save_to)
 

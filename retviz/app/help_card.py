@@ -29,14 +29,16 @@ _LINES = (
     ("Save", "K", "Save a replay"),
     ("Help", "H", "This card"),
     ("Escape", "Esc", "Back, or quit"),
+    ("Quit", "{ctrl}Q", "Quit"),
 )
 _STEERING = (("Arrows WASD", "Steer"), ("Click", "Chase a target, or go there"))
 
 
 def draw_help(widgets: Widgets, stage: Rect, actions: dict[str, Action], steering: bool) -> None:
     lines = [*_STEERING] if steering else []
-    ctrl = "Ctrl " * steering  # The bare arrows steer.
-    lines += [(keys.format(ctrl=ctrl), does) for name, keys, does in _LINES if name in actions]
+    ctrl = "Ctrl " * steering  # The bare keys steer, or are too near those that do.
+    bound = {name for name, action in actions.items() if action.keys}
+    lines += [(keys.format(ctrl=ctrl), does) for name, keys, does in _LINES if name in bound]
     u, theme, rows = widgets.u, widgets.theme, -(-len(lines) // 2)
     card = Rect(0, 0, 740 * u, (rows * _PITCH + 84) * u)
     card.center = stage.center

@@ -48,7 +48,7 @@ def _names(event: pygame.Event) -> list[str]:
     name = pygame.key.name(event.key)
     if pygame.KSCAN_1 <= event.scancode <= pygame.KSCAN_0:  # AZERTY shifts its digits.
         name = "1234567890"[event.scancode - pygame.KSCAN_1]
-    elif len(name) == 3 and name[0] == "[":  # The keypad.
+    elif name in ("[+]", "[-]"):  # On the keypad.
         name = name[1]
     elif len(event.unicode) == 1 and event.unicode in "+-=[].,?":
         return [event.unicode]

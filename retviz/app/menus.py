@@ -39,7 +39,7 @@ def draw_policy_menu(
         session.change(session.experiment.with_toggled(policy))
 
     u, offered, shown = widgets.u, session.shelf.offered, session.experiment.policies
-    *cells, last = _open(widgets, stage, "Policy", 270, len(offered) + 1)
+    *cells, cycle, reload = _open(widgets, stage, "Policies", 270, len(offered) + 2)
     for cell, policy in zip(cells, offered, strict=True):
         name = Rect(cell.topleft, (cell.width - 85 * u, cell.height))
         widgets.button(name, caption(policy), "", partial(show_alone, policy), on=policy in shown)
@@ -48,7 +48,11 @@ def draw_policy_menu(
             widgets.button(
                 side, "Remove" if policy in shown else "Compare", "", partial(toggle, policy)
             )
-    widgets.button(last, "Reload policy files", actions["Reload"].hint, actions["Reload"].run)
+    for cell, label, action in (
+        (cycle, "Next policy", "Next policy"),
+        (reload, "Reload files", "Reload"),
+    ):
+        widgets.button(cell, label, actions[action].hint, actions[action].run)
 
 
 def _open(widgets: Widgets, stage: Rect, opener: str, width: float, count: int) -> list[Rect]:

@@ -22,6 +22,10 @@ STEERING = {
     pygame.KSCAN_A: (-1, 0),
     pygame.KSCAN_RIGHT: (1, 0),
     pygame.KSCAN_D: (1, 0),
+    pygame.KSCAN_KP_8: (0, 1),
+    pygame.KSCAN_KP_2: (0, -1),
+    pygame.KSCAN_KP_4: (-1, 0),
+    pygame.KSCAN_KP_6: (1, 0),
 }
 _CLICK_SLACK = 0.09
 """How far from a target a click may land, in disk radii."""

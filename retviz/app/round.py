@@ -29,12 +29,17 @@ class Round(LiveSession):
         left = 0.0 if self.race is None else self.race.finish - self.playhead.time
         return left / (self.pace * self.playhead.playback)
 
+    @property
+    def rewound(self) -> bool:
+        """Whether what is on show is past, and so cannot be steered."""
+        return self.playhead.time < self.playhead.furthest
+
     def seek(self, time: float) -> None:
         """Skipping ahead would forfeit that part of the round."""
         super().seek(min(time, self.playhead.furthest))
 
     def click(self, point: tuple[float, float]) -> None:
-        if self.playhead.time >= self.playhead.furthest:
+        if not self.rewound:
             self.stick.click = pilot.Click(point, self.playhead.time)
 
     def _entrants(self, setup: Setup) -> list[Entrant]:

@@ -27,29 +27,33 @@ def draw_round(
     at = (own.left + 0.04 * own.width, own.top + 0.7 * size * widgets.u)
     widgets.write(f"{seconds // 60}:{seconds % 60:02}", at, size, colour, bold=True)
     if session.countdown > 0:
-        _draw_countdown(widgets, stage, layout, math.ceil(session.countdown))
+        _draw_countdown(widgets, layout.panels[1].area, math.ceil(session.countdown))
 
 
 def verdict(scores: list[int]) -> str:
     """For the first score against the best of the rest."""
+    if len(scores) == 1:
+        return "No opponent left"
     margin = scores[0] - max(scores[1:])
     if not margin:
         return "A draw"
     return f"You {'win' if margin > 0 else 'lose'} by {abs(margin)}"
 
 
-def _draw_countdown(widgets: Widgets, stage: Rect, layout: Layout, number: int) -> None:
-    u, theme = widgets.u, widgets.theme
+def _draw_countdown(widgets: Widgets, panel: Rect, number: int) -> None:
+    """Within an opponent's panel, so that the person can plan."""
+    theme, shrink = widgets.theme, min(panel.width / (310 * widgets.u), 1.0)
+    u = shrink * widgets.u
     card = Rect(0, 0, 300 * u, 190 * u)
-    card.center = layout.panels[1].area.center  # On an opponent, so the person can plan.
-    card.clamp_ip(stage)
+    card.center = panel.center
     widgets.card(card)
-    x = card.centerx
-    widgets.write(str(number), (x, card.top + 56 * u), 92, theme.ink, align="centre", bold=True)
+    at = (card.centerx, card.top + 56 * u)
+    widgets.write(str(number), at, 92 * shrink, theme.ink, align="centre", bold=True)
     for row, line in enumerate(
         ("Steer with the arrows or WASD,", "or click a target to chase it.")
     ):
-        widgets.write(line, (x, card.top + (128 + 26 * row) * u), 20, theme.muted, align="centre")
+        at = (card.centerx, card.top + (128 + 26 * row) * u)
+        widgets.write(line, at, 20 * shrink, theme.ink, align="centre")
 
 
 def _draw_result(
@@ -63,11 +67,13 @@ def _draw_result(
     widgets.catch_clicks(card)
     left, right = card.left + 30 * u, card.right - 30 * u
     at = (card.centerx, card.top + 44 * u)
-    widgets.write(verdict(scores), at, 40, theme.ink, align="centre", bold=True)
+    finishers = [score for score, trace in zip(scores, traces, strict=True) if not trace.failure]
+    widgets.write(verdict(finishers), at, 40, theme.ink, align="centre", bold=True)
     for place, panel in enumerate(sorted(range(len(scores)), key=lambda k: -scores[k])):
         y, name = card.top + (102 + 38 * place) * u, caption(traces[panel].policy)
         widgets.write(name, (left, y), 26, theme.vehicles[panel], bold=True, room=170 * u)
-        widgets.write(f"{scores[panel]:,} caught", (right, y), 26, theme.ink, align="right")
+        tally = "stopped" if traces[panel].failure else f"{scores[panel]:,} caught"
+        widgets.write(tally, (right, y), 26, theme.ink, align="right")
     for x, label, name in ((left, "Rematch", "Restart"), (right - 154 * u, "New seed", "New seed")):
         area = Rect(x, card.bottom - 58 * u, 154 * u, 36 * u)
         widgets.button(area, label, actions[name].hint, actions[name].run, on=name == "Restart")

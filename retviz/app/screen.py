@@ -106,5 +106,5 @@ class Screen:
             draw_help(self.widgets, stage, self._actions, steering=isinstance(session, Round))
         elif appearance.popup == "Layers":
             draw_layer_menu(self.widgets, stage, appearance, self._actions)
-        elif appearance.popup == "Policy" and isinstance(session, LiveSession):
+        elif appearance.popup == "Policies" and isinstance(session, LiveSession):
             draw_policy_menu(self.widgets, stage, appearance, session, self._actions)

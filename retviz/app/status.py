@@ -4,9 +4,11 @@ import pygame
 from pygame import Rect
 
 from retviz.app.exports import Exports
+from retviz.app.round import Round
 from retviz.app.session import Session
 from retviz.app.widgets import Widgets
 from retviz.render import text
+from retviz.render.counters import caption
 from retviz.render.style import Colour, Theme
 from retviz.sim.compiled import compiling
 
@@ -25,26 +27,31 @@ def status_lines(session: Session, exports: Exports, theme: Theme) -> list[tuple
         lines.append(("Compiling, this once only…", theme.capturable))
     elif playhead.achieved < _KEEPING_PACE:
         reached = playhead.achieved * playhead.playback
-        lines.append((f"Cannot keep pace: {reached:,.{int(reached < 10)}f}×", theme.capturable))
+        race, message = session.race, f"Cannot keep pace: {reached:,.{int(reached < 10)}f}×"
+        if race is not None and len(race.traces) > 1 and playhead.time >= race.reach:
+            message += f", waiting for {caption(race.slowest)}"
+        lines.append((message, theme.capturable))
+    if isinstance(session, Round) and session.rewound:
+        lines.append(("This is a replay. End returns to the round.", theme.capturable))
     return lines + [(notice, theme.vehicles[0]) for notice in session.notices.current()]
 
 
 def draw_status(widgets: Widgets, stage: Rect, lines: list[tuple[str, Colour]]) -> None:
-    """At the top in the middle, where every layout has a gap."""
-    u, top = widgets.u, stage.top + 10 * widgets.u
+    """At the bottom right, where no layout has a name or a figure."""
+    u, bottom = widgets.u, stage.bottom - 8 * widgets.u
     for message, colour in lines:
         room = stage.width - 70 * u
         wrapped = text.wrap(message, _SIZE * u, room)[:3]
         width = min(max(text.width(line, _SIZE * u) for line in wrapped), room)
         card = Rect(0, 0, width + 42 * u, (10 + 21 * len(wrapped)) * u)
-        card.midtop = (stage.centerx, round(top))
+        card.bottomright = (round(stage.right - 10 * u), round(bottom))
         widgets.card(card, colour)
         lamp = (card.left + 16 * u, card.top + 15 * u)
         pygame.draw.aacircle(widgets.surface, colour, lamp, round(5 * u))
         for row, line in enumerate(wrapped):
             at = (card.left + 30 * u, card.top + (15 + 21 * row) * u)
             widgets.write(line, at, _SIZE, widgets.theme.ink, room=room)
-        top = card.bottom + 8 * u
+        bottom = card.top - 8 * u
 
 
 def draw_splash(widgets: Widgets, stage: Rect, title: str, compiled_any: bool) -> None:

@@ -7,6 +7,8 @@ import pygame
 from retviz.app.display import Display, has_display
 from retviz.render.canvas import Canvas
 
+_asked_to_close: set[int] = set()  # All windows share one queue of events.
+
 
 class Viewer:
     """Once the person closes it, it stays closed and the caller's loop goes on."""
@@ -20,7 +22,10 @@ class Viewer:
     def show(self, canvas: Canvas, fps: float) -> None:
         if self._display is None:
             return
-        if any(event.type in (pygame.QUIT, pygame.WINDOWCLOSE) for event in pygame.event.get()):
+        for event in pygame.event.get():
+            if event.type == pygame.WINDOWCLOSE and event.window is not None:
+                _asked_to_close.add(event.window.id)
+        if self._display.window.id in _asked_to_close:
             self.close()
             return
         surface, picture = self._display.refresh(), canvas.opaque

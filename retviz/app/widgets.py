@@ -115,15 +115,14 @@ class Widgets:
         share: float,
         drag: Callable[[float], None],
         *,
-        spans: tuple[tuple[float, float, Colour], ...] | None = None,
+        behind: tuple[float, Colour] | None = None,
     ) -> None:
-        """`spans` colour the rail between shares; by default it is filled up to the knob."""
+        """The rail is filled up to the knob, over any other share and colour `behind`."""
         theme, u, rail = self.theme, self.u, self._rail(area)
         share = min(max(share, 0.0), 1.0)
         self.box(rail, theme.rule, rail.height / 2)
-        for start, end, colour in spans or ((0.0, share, theme.vehicles[0]),):
-            left, right = (round(rail.left + part * rail.width) for part in (start, end))
-            self.box(Rect(left, rail.top, right - left, rail.height), colour, rail.height / 2)
+        for part, colour in filter(None, (behind, (share, theme.vehicles[0]))):
+            self.box(Rect(rail.topleft, (part * rail.width, rail.height)), colour, rail.height / 2)
         size = (8.5 if area.collidepoint(self.pointer) else 7) * u
         knob = (rail.left + share * rail.width, rail.centery)
         pygame.draw.aacircle(self.surface, theme.ink, knob, round(size))

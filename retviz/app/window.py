@@ -18,6 +18,7 @@ from retviz.app.round import Round
 from retviz.app.screen import Screen
 from retviz.app.session import Session
 from retviz.errors import InputError
+from retviz.files.output import stop_signals
 from retviz.sim.compiled import compiling
 
 # Drawing gives up the interpreter often, and by default would wait 5 ms each time to get it back.
@@ -45,9 +46,8 @@ class Window:
         self._signals = 0
 
     def run(self) -> None:
-        """Until closed. Files are completed on the way out, even after Ctrl-C or SIGTERM."""
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, self._on_signal)
+        """Until closed. Files are completed on the way out, even after a signal."""
+        handlers = {number: signal.signal(number, self._on_signal) for number in stop_signals()}
         sys.setswitchinterval(_SWITCH_SECONDS)
         last = due = time.perf_counter()
         try:
@@ -66,8 +66,8 @@ class Window:
             try:
                 self.exports.finish(lambda: self._signals > signals)
             finally:
-                signal.signal(signal.SIGINT, signal.default_int_handler)
-                signal.signal(signal.SIGTERM, signal.SIG_DFL)
+                for number, handler in handlers.items():
+                    signal.signal(number, handler or signal.SIG_DFL)
                 self.session.close()
         if self._signals:
             raise KeyboardInterrupt

@@ -3,7 +3,7 @@ from functools import partial
 
 from retviz.cli.flags import Force, Json, Policies, Save, ScenarioFlags, given, spreads_flag_groups
 from retviz.cli.look import LookFlags
-from retviz.cli.windows import WindowFlags, experiment_from, open_window, print_outcome
+from retviz.cli.windows import WindowFlags, experiment_from, open_window
 from retviz.errors import InputError
 from retviz.limits import MAX_PANELS
 from retviz.presets import PLAY, PLAY_CAPTURE_RADIUS, PLAY_PACE, PLAY_SECONDS
@@ -22,7 +22,8 @@ def play(
 ) -> None:
     """Race one to three policies by keyboard or mouse.
 
-    A round has its own defaults: a capture radius of 0.03 D, no warm-up, and a gentle scenario.
+    In place of the defaults below, a round is against sw at λD = 25 and v = 0.25, with a capture
+    radius of 0.03 D, a duration of 18 D and no warm-up.
     """
     from retviz.app.round import Round
 
@@ -33,8 +34,7 @@ def play(
     specs = policy or [flags.scene.policy if flags.preset else PLAY.policy]
     experiment, shelf = experiment_from(_with_round_defaults(flags), specs)
     start = partial(Round, replace(experiment, most_policies=MAX_PANELS - 1), shelf)
-    session = open_window(start, look, window, hidden=("chart",), save=save, force=force)
-    print_outcome(session, as_json=json)
+    open_window(start, look, window, hidden=("chart",), save=save, force=force, json=json)
 
 
 def _with_round_defaults(flags: ScenarioFlags) -> ScenarioFlags:

@@ -43,9 +43,11 @@ def record(
         raise InputError("A replay fixes its own scenario and policies: leave those flags out.")
 
     from retviz import recording
+    from retviz.files.output import stop_signals
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    before = _identity(out)
+    for number in stop_signals():
+        signal.signal(number, signal.default_int_handler)
+    before = _identity(out := out.expanduser())
     try:
         with stdout_kept_clean(), progress_bar(out.name, 1.0) as show:
             recording.record(

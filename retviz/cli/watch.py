@@ -4,7 +4,7 @@ from retviz.cli.flags import Force, Json, Policies, Save, ScenarioFlags, spreads
 from retviz.cli.look import LookFlags
 from retviz.cli.report import tell
 from retviz.cli.run import run_headless
-from retviz.cli.windows import WindowFlags, experiment_from, open_window, print_outcome
+from retviz.cli.windows import WindowFlags, experiment_from, open_window
 
 
 @spreads_flag_groups
@@ -45,4 +45,4 @@ def _watch(
     from retviz.app.live import LiveSession
 
     start = partial(LiveSession, *experiment_from(flags, specs))
-    print_outcome(open_window(start, look, window, save=save, force=force), as_json=json)
+    open_window(start, look, window, save=save, force=force, json=json)

@@ -1,6 +1,8 @@
 """What `watch`, `play` and `replay` share: their flags, and opening the window."""
 
+import sys
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -48,8 +50,12 @@ def open_window(
     hidden: tuple[str, ...] = (),
     save: Path | None = None,
     force: bool = False,
-) -> "Session":
-    """Check the flags, then show the session that `start(playback)` makes until it is closed."""
+    json: bool | None = None,
+) -> None:
+    """Check the flags, then show the session that `start(playback)` makes until it is closed.
+
+    Unless `json` is None, the last run's results are then printed, however it was closed.
+    """
     from retviz.app.appearance import Appearance
     from retviz.app.display import Display, check_window_size, has_display
     from retviz.app.window import Window
@@ -74,15 +80,20 @@ def open_window(
     if save is not None:
         prepare_output(save, force=force)
     warn_of_missing_letters(style.title)
+    stdout = sys.stdout
     with stdout_kept_clean():
         session = start(look.playback)
         session.playhead.paused = window_flags.paused
         appearance = Appearance(style, window_flags.present)
-        Window(Display(size), session, appearance, window_flags.recordings, save).run()
-    return session
+        try:
+            Window(Display(size), session, appearance, window_flags.recordings, save).run()
+        finally:
+            if json is not None:
+                with redirect_stdout(stdout):
+                    _print_outcome(session, as_json=json)
 
 
-def print_outcome(session: "Session", *, as_json: bool) -> None:
+def _print_outcome(session: "Session", *, as_json: bool) -> None:
     """The results of the last run, as far as it was shown."""
     if session.latest_run is not None:
         race, end = session.latest_run

@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -56,6 +57,13 @@ def write_errors(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
+
+
+def stop_signals() -> list[int]:
+    """Ctrl-C, a kill and a closed terminal, after which a file being written must be finished."""
+    hangup = getattr(signal, "SIGHUP", None)
+    heeded = hangup is not None and signal.getsignal(hangup) != signal.SIG_IGN  # Not under nohup.
+    return [signal.SIGINT, signal.SIGTERM, *([hangup] if hangup and heeded else [])]
 
 
 def spreadsheet_text(text: str) -> str:

@@ -55,8 +55,10 @@ class ChartPainter:
         step = _round_up(axes.top / (5 if area.height > 220 * u else 3))
         self._levels = [k * step for k in range(int(axes.top / step + 1e-9) + 1)]
         left = max(text.width(f"{level:.3g}", 17 * u) for level in self._levels) + 9 * u
+        self._stacked = area.width < 360 * u  # Its key then takes two lines.
+        key = (38 + 26 * self._stacked) * u
         self._plot = Rect(
-            area.left + left, area.top + 38 * u, area.width - left - 6 * u, area.height - 62 * u
+            area.left + left, area.top + key, area.width - left - 6 * u, area.height - key - 24 * u
         )
 
     def backdrop(self) -> None:
@@ -96,12 +98,14 @@ class ChartPainter:
         axes, theme, u = self._axes, self._theme, self._u
         x, y = float(self._area.left), self._area.top + 12 * u
         if axes.upper_bound is None:
-            note = "Capture fraction (the paper's bounds do not apply)"
-            room = self._area.width
-            text.write(self._canvas.surface, note, (x, y), 19 * u, theme.muted, room=room)
+            note = ["Capture fraction", "(the paper's bounds do not apply)"]
+            for row, line in enumerate(note if self._stacked else [" ".join(note)]):
+                self._key(x, y + 26 * u * row, line, None, 0)
             return
         self._level(axes.upper_bound, theme.ink, 7 * u)
         x = self._key(x, y, f"upper bound {fraction_text(axes.upper_bound)}", theme.ink, 7 * u)
+        if self._stacked:
+            x, y = self._area.left, y + 26 * u
         given = [(g, c) for g, c in zip(axes.guarantees, theme.vehicles, strict=False) if g]
         for guarantee, colour in given:
             self._level(guarantee, colour, 2.5 * u)

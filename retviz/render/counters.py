@@ -11,6 +11,7 @@ from retviz.render.canvas import Canvas
 from retviz.render.layout import SCORE_ROW, Panel
 from retviz.render.style import Colour, Theme
 from retviz.render.text import write
+from retviz.sim.shapes import printable
 from retviz.sim.tally import Tally
 
 
@@ -20,13 +21,16 @@ class Score(NamedTuple):
     fraction: float | None
     provisional: bool
     """Nothing has come after the warm-up yet, so the fraction covers the warm-up itself."""
+    warmed_up_first: bool
 
     @classmethod
     def of(cls, tally: Tally) -> "Score":
         captured, escaped, settled = tally.captured, tally.escaped, tally.capture_fraction
         so_far = captured / (captured + escaped) if captured + escaped else None
         provisional = settled is None and tally.warmup > 0
-        return cls(captured, escaped, so_far if provisional else settled, provisional)
+        return cls(
+            captured, escaped, so_far if provisional else settled, provisional, tally.warmup > 0
+        )
 
 
 def caption(policy: str) -> str:
@@ -34,7 +38,7 @@ def caption(policy: str) -> str:
     name, *options = re.sub(r"^.*?\.py:|^[\w.]+:(?![\\/])", "", policy).split(",")
     if name.isalpha() and name.islower():
         name = name.upper() if len(name) <= 3 else name.capitalize()
-    return " ".join([name, *options])
+    return printable(" ".join([name, *options]))
 
 
 def number_text(value: float) -> str:
@@ -48,19 +52,23 @@ def fraction_text(fraction: float | None) -> str:
     return f"{fraction:.{min(max(3, 1 - math.floor(math.log10(fraction or 1))), 6)}f}"
 
 
-def draw_counters(canvas: Canvas, area: Rect, u: float, theme: Theme, score: Score) -> None:
-    heading = "fraction (warm-up)" if score.provisional else "capture fraction"
-    fraction_colour = theme.muted if score.provisional else theme.vehicles[0]
+def draw_counters(
+    canvas: Canvas, area: Rect, u: float, theme: Theme, score: Score, accent: Colour
+) -> None:
+    fraction_colour = theme.muted if score.provisional else accent
     columns = [
         (0.0, 0.28, "captured", f"{score.captured:,}", theme.ink),
         (0.3, 0.3, "escaped", f"{score.escaped:,}", theme.ink),
-        (0.63, 0.37, heading, fraction_text(score.fraction), fraction_colour),
+        (0.63, 0.37, "capture fraction", fraction_text(score.fraction), fraction_colour),
     ]
     for start, share, label, figure, colour in columns:
-        x, y, room = area.left + start * area.width, area.centery, share * area.width
+        x, y, room = area.left + start * area.width, area.centery - 8 * u, share * area.width
         write(canvas.surface, label, (x, y - 26 * u), 19 * u, theme.muted, room=room)
         size = min(46 * u, room / (0.5 * len(figure)))
         write(canvas.surface, figure, (x, y + 12 * u), size, colour, bold=True, room=room)
+    if score.warmed_up_first:  # Otherwise the three figures would seem to disagree.
+        note = "during the warm-up" if score.provisional else "since the warm-up"
+        write(canvas.surface, note, (x, y + 43 * u), 16 * u, theme.muted, room=room)
 
 
 def draw_caption_score(
@@ -89,7 +97,7 @@ def draw_scoreboard(
     edges = [area.left + share * area.width for share in (0.54, 0.79, 1.0)]
     room = 0.22 * area.width
     warming = all(score.provisional for score in scores)
-    last = "warm-up" if warming else "fraction"
+    last = "in warm-up" if warming else "fraction"
     for x, label in zip(edges, ("captured", "escaped", last), strict=True):
         write(surface, label, (x, top + 11 * u), 19 * u, theme.muted, align="right", room=room)
     best = max(score.captured for score in scores)

@@ -25,6 +25,8 @@ class Layout:
     chart: Rect | None = None
     legend: Rect | None = None
     scores_in_captions: bool = False
+    panel_counters: tuple[Rect, ...] = ()
+    """Counters under each disk, in place of a scoreboard."""
 
 
 LEGEND_ROW = 29
@@ -39,7 +41,7 @@ def unit_for(size: tuple[int, int]) -> float:
 def arrange(
     size: tuple[int, int], panels: int, layers: frozenset[str], legend_widths: list[float]
 ) -> Layout:
-    """Put the figures beside the disks or below them, whichever leaves the disks larger."""
+    """Put the figures beside, below or between the disks, whichever leaves the disks larger."""
     u = unit_for(size)
     page = Rect((0, 0), size).inflate(-56 * u, -32 * u)
     beside = _beside(page, u, panels, layers, len(legend_widths))
@@ -50,7 +52,10 @@ def arrange(
         return replace(duel, scores_in_captions=True)
     if not layers & {"counters", "chart", "legend"} or page.width < 1.2 * page.height:
         return below
-    return beside if beside.panels[0].radius >= below.panels[0].radius else below
+    choices = [beside, below]
+    if panels == 2 and "chart" in layers:
+        choices.append(_between(page, u, layers, legend_widths))
+    return max(choices, key=lambda layout: layout.panels[0].radius)
 
 
 def legend_rows(widths: list[float], room: float) -> list[list[int]]:
@@ -109,8 +114,29 @@ def _below(
     )
 
 
+def _between(page: Rect, u: float, layers: frozenset[str], legend_widths: list[float]) -> Layout:
+    """Two disks with the chart between them."""
+    bare = _below(page, u, 2, layers - {"counters", "chart"}, legend_widths)
+    top, bottom = bare.header.bottom, page.bottom if bare.legend is None else bare.legend.top
+    figures = _counters_height(1) * u * ("counters" in layers)
+    width = (page.width - 290 * u) / 2
+    panels = [
+        _grid(Rect(left, top, width, bottom - top - figures - 10 * u), u, 1, True)[0]
+        for left in (page.left, page.right - width)
+    ]
+    disk = panels[0].area
+    chart = Rect(0, 0, 270 * u, 0.8 * disk.height)
+    chart.center = (page.centerx, disk.centery)
+    blocks = tuple(
+        Rect(p.area.left + 0.06 * disk.width, disk.bottom + 2 * u, 0.94 * disk.width, figures)
+        for p in panels
+        if figures
+    )
+    return replace(bare, panels=panels, chart=chart, panel_counters=blocks)
+
+
 def _counters_height(panels: int) -> float:
-    return 76 if panels == 1 else 26 + SCORE_ROW * panels
+    return 90 if panels == 1 else 26 + SCORE_ROW * panels
 
 
 def _grid(area: Rect, u: float, count: int, captioned: bool) -> list[Panel]:
@@ -119,7 +145,7 @@ def _grid(area: Rect, u: float, count: int, captioned: bool) -> list[Panel]:
     def side(columns: int) -> float:
         return min(area.width / columns, area.height / math.ceil(count / columns) - caption)
 
-    columns = max(range(count, 0, -1), key=side)
+    columns = max((c for c in range(count, 0, -1) if (c, count) != (3, 4)), key=side)
     rows, box = math.ceil(count / columns), max(side(columns), 8)
     pitch = min(area.width / columns, 1.35 * box)
     panels = []

@@ -33,6 +33,7 @@ class Scene:
         self.canvas = Canvas(size)
         self._backdrop = np.empty_like(self.canvas.pixels)
         self._backdrop_key: object = None
+        self._clock: tuple[tuple[float, float], str]
         self.disks: list[DiskPainter] = []
 
     def draw(self, traces: Sequence[Trace], time: float, style: Style) -> Canvas:
@@ -63,17 +64,23 @@ class Scene:
             self._draw_figures(names, [Score.of(moment.tally) for moment in moments], theme)
             decimals = max(1 - math.floor(math.log10(setup.scenario.radius)), 0)
             clock, size = f"t = {time:,.{decimals}f}", 22 * layout.unit
-            text.write(canvas.surface, clock, self._clock_at, size, theme.ink, align="right")
+            at, align = self._clock
+            text.write(canvas.surface, clock, at, size, theme.ink, align=align)
         return canvas
 
     def _draw_figures(self, names: list[str], scores: list[Score], theme: Theme) -> None:
         canvas, layout, u = self.canvas, self.layout, self.layout.unit
-        if layout.counters is None:
+        if layout.panel_counters:
+            for area, score, colour in zip(
+                layout.panel_counters, scores, theme.vehicles, strict=False
+            ):
+                draw_counters(canvas, area, u, theme, score, colour)
+        elif layout.counters is None:
             for row, panel in enumerate(layout.panels):
                 colour = theme.vehicles[row]
                 draw_caption_score(canvas, panel, u, theme, names[row], colour, scores[row])
         elif len(scores) == 1:
-            draw_counters(canvas, layout.counters, u, theme, scores[0])
+            draw_counters(canvas, layout.counters, u, theme, scores[0], theme.vehicles[0])
         else:
             draw_scoreboard(canvas, layout.counters, u, theme, names, scores)
 
@@ -127,20 +134,18 @@ class Scene:
         else:
             x, y, room = area.left, area.top + 20 * u, area.width
             text.write(surface, style.title, (x, y), 32 * u, theme.ink, bold=True, room=room)
-            text.write(
-                surface,
-                subtitle,
-                (x, y + 36 * u),
-                22 * u,
-                theme.muted,
-                room=room - clock_room * (len(names) > 1),
-            )
+            text.write(surface, subtitle, (x, y + 36 * u), 22 * u, theme.muted, room=room)
             y += 36 * u
             if len(names) == 1:
                 y += 44 * u
                 colour, room = theme.vehicles[0], room - clock_room
                 text.write(surface, names[0], (x, y), 30 * u, colour, bold=True, room=room)
-        self._clock_at = (area.right, y)
+        self._clock = ((area.right, y), "right")
+        if area.height >= 60 * u and len(names) > 1 and (board := self.layout.counters):
+            self._clock = (
+                (board.left, board.top + 10 * u),
+                "left",
+            )  # The scoreboard's blank corner.
 
     def _draw_failure(self, panel: Panel, message: str, style: Style) -> None:
         u, theme, room = (
@@ -148,7 +153,9 @@ class Scene:
             style.theme,
             min(1.8 * panel.radius, 460 * self.layout.unit),
         )
-        lines = text.wrap(message, 18 * u, room - 24 * u)[:7]
+        lines = text.wrap(message, 18 * u, room - 24 * u)
+        if len(lines) > 7:  # The end names the file and the line.
+            lines = [*lines[:4], "…", *lines[-2:]]
         card = pygame.Rect(0, 0, room, (52 + 23 * len(lines)) * u)
         card.center = (round(panel.centre[0]), round(panel.centre[1]))
         surface = self.canvas.surface

@@ -8,6 +8,7 @@ import font_source_sans_pro
 import pygame
 
 from retviz.render.style import Colour
+from retviz.sim.shapes import printable
 
 REGULAR: str = font_source_sans_pro.SourceSansPro
 BOLD: str = font_source_sans_pro.SourceSansProSemibold
@@ -25,13 +26,15 @@ def _font(size: int, bold: bool) -> pygame.font.Font:
 
 @lru_cache(maxsize=512)
 def lettering(text: str, size: int, colour: Colour, bold: bool, room: int | None) -> pygame.Surface:
-    """One line of text. If wider than `room`, it shrinks a little and is then cut short."""
-    text = "".join(c if c.isprintable() else " " for c in text[:300]) or " "
+    """One line of text. If wider than `room`, it shrinks a little and then loses its middle."""
+    text = printable(text if len(text) <= 300 else f"{text[:200]}…{text[-99:]}")
     with _lock:
         if room is not None and width(text, size, bold) > room:
             size = max(int(size * room / width(text, size, bold)), int(0.75 * size))
-            while len(text) > 1 and width(text, size, bold) > room:
-                text = text[:-2].rstrip() + "…"
+            whole, kept = text, len(text)
+            while kept > 0 and width(text, size, bold) > room:
+                kept -= 1
+                text = f"{whole[: kept - kept // 2]}…{whole[len(whole) - kept // 2 :]}"
         if not width(text, size, bold):  # Such as a lone combining mark, which SDL refuses.
             text = " "
         return _font(size, bold).render(text, True, colour)
@@ -39,7 +42,7 @@ def lettering(text: str, size: int, colour: Colour, bold: bool, room: int | None
 
 def width(text: str, size: float, bold: bool = False) -> int:
     with _lock:
-        return _font(round(size), bold).size(text.replace("\0", " "))[0]
+        return _font(round(size), bold).size(printable(text))[0]
 
 
 def warn_of_missing_letters(title: str) -> None:

@@ -50,6 +50,11 @@ class Race:
         return min(ends) if ends else max(trace.end for trace in self.traces)
 
     @property
+    def slowest(self) -> str:
+        """The policy that holds `reach` back."""
+        return min(self._running.values() or self.traces, key=lambda trace: trace.end).policy
+
+    @property
     def finish(self) -> float:
         return self.setup.duration if self._running else self.reach
 

@@ -5,6 +5,7 @@ import threading
 from array import array
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -65,6 +66,12 @@ class Trace:
         self._last_leg: tuple[float, float, tuple[float, float] | None] | None = None
         self._pool_bytes = 0
         self._overlay_bytes = 0
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "lock": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, lock=threading.RLock())
 
     def add_pool(self, pool: Pool, earlier: Tally) -> None:
         with self.lock:

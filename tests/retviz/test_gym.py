@@ -1,3 +1,5 @@
+import copy
+
 import gymnasium
 import numpy as np
 import pytest
@@ -47,6 +49,16 @@ def test_chasing_the_first_observed_target_beats_standing_still():
         return info["captured"]
 
     assert score(1) > 80 > 10 > score(0)
+
+
+def test_a_copy_goes_on_alone_and_alike():
+    env = gymnasium.make(NAME, rate=100, render_mode="rgb_array")
+    env.reset(seed=0)
+    env.render()
+    twin, action = copy.deepcopy(env), np.array([0.3, 0.1], np.float32)
+    first, second = ([one.step(action)[4] for _ in range(300)] for one in (env, twin))
+    assert first == second
+    assert first[-1]["captured"] > 0
 
 
 def test_rendered_frames_move():

@@ -44,6 +44,18 @@ def test_a_slow_window_drops_no_frame_of_a_recording(show, tmp_path):
     assert min(changed) > 0
 
 
+def test_a_recording_keeps_true_time_across_a_change_of_speed(show):
+    rig = show(session_of("sw", duration=200))
+    rig.tap("end")
+    rig.run_until(lambda: rig.session.ended)
+    rig.tap("home", "v")
+    for playback in (100, 0.1):
+        rig.playhead.set_playback(playback)
+        for _ in range(7):
+            rig.frame(0.071)
+    assert rig.window.exports.recording.seconds == pytest.approx(14 * 0.071, abs=1 / 60)
+
+
 def test_history_that_a_recording_still_needs_is_kept(show):
     rig = show(session_of("sw"))
     rig.run_to(8)

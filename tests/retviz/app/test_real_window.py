@@ -3,6 +3,7 @@
 import json
 import signal
 import time
+from itertools import count
 
 import av
 import numpy as np
@@ -23,10 +24,14 @@ def opened(tmp_path):
 
 
 def written_by(window, key, folder, pattern):
-    before = set(folder.glob(f"recordings/retviz-{pattern}"))
-    window.do("key", key)
-    (file,) = wait_for(lambda: set(folder.glob(f"recordings/retviz-{pattern}")) - before)
-    return file
+    before, presses = set(folder.glob(f"recordings/retviz-{pattern}")), count()
+
+    def written():
+        if next(presses) % 250 == 0:  # Again, in case there was nothing to save yet.
+            window.do("key", key)
+        return set(folder.glob(f"recordings/retviz-{pattern}")) - before
+
+    return max(wait_for(written))
 
 
 def saved(window, folder):
@@ -62,15 +67,10 @@ def test_drag_steer_pause_scrub_save_quit_and_replay(opened, show, tmp_path):
     (tmp_path / "one.csv").write_text("time,x,y\n0,0.3,0\n500,0,0.5\n")
     with opened("play", "--arrivals", "one.csv", "--save", "round.retviz", "--json") as window:
         window.drag(places["v"], 0.25, -0.02)
-        window.do("keydown", "d")
+        window.do("keydown", "d", "sleep", 3.5)
         file = tmp_path / "round.retviz"
 
-        def own_score():
-            window.do("key", "k")
-            time.sleep(0.3)
-            return file.exists() and read_replay(file).results[0].captured
-
-        wait_for(own_score)
+        wait_for(lambda: saved(window, tmp_path)[0].captured)
         window.do("keyup", "d", "key", "space")
         latest = screenshot(window, tmp_path)
         assert np.array_equal(screenshot(window, tmp_path), latest), "It should be paused."
@@ -91,15 +91,15 @@ def test_drag_steer_pause_scrub_save_quit_and_replay(opened, show, tmp_path):
         wait_for(lambda: np.array_equal(screenshot(window, tmp_path), latest))
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_leaves_a_playable_recording_and_the_replay(opened, tmp_path, number):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_leaves_a_playable_recording_and_the_replay(opened, tmp_path, name):
     with opened("watch", "--save", "run.retviz") as window:
         window.do("key", "v")
         wait_for(lambda: list(tmp_path.glob("recordings/.retviz-*.part")))
         window.do("sleep", 1)
-        window.process.send_signal(number)
-        status, _, err = window.ended()
-    assert status == 130, err
+        window.process.send_signal(getattr(signal, name))
+        status, out, err = window.ended()
+    assert (status, "\nsw " in out) == (130, True), err
     (clip,) = tmp_path.glob("recordings/*")
     with av.open(clip) as video:
         assert sum(1 for _ in video.decode(video=0)) > 1

@@ -124,7 +124,7 @@ def test_a_preset_brings_its_policy_but_keeps_a_comparison(show):
 
 def test_the_picker_adds_removes_and_replaces_panels(show):
     rig = show(session_of("sw"))
-    rig.click("Policy")
+    rig.click("Policies")
 
     def click_beside(name):
         rig.click((rig.places[name].right + 20, rig.places[name].centery))

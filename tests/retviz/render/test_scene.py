@@ -44,7 +44,10 @@ def test_the_parts_of_a_layout_fit_and_do_not_overlap(size, panels):
     for hidden in ([], ["chart"], ["counters"], ["legend"], ["chart", "counters", "legend"]):
         layout = arrange(size, panels, frozenset(LAYERS) - set(hidden), [size[0] / 9] * 9)
         figures = filter(None, (layout.header, layout.counters, layout.chart, layout.legend))
-        parts = [part.inflate(-2, -2) for part in (*figures, *(p.area for p in layout.panels))]
+        parts = [
+            part.inflate(-2, -2)
+            for part in (*figures, *layout.panel_counters, *(p.area for p in layout.panels))
+        ]
         assert all(pygame.Rect((0, 0), size).contains(part) for part in parts)
         assert not any(a.colliderect(b) for a, b in combinations(parts, 2))
         assert layout.panels[0].radius > 0.12 * min(size)
@@ -115,7 +118,9 @@ def test_the_font_has_the_models_symbols_and_says_what_it_lacks(caplog):
     assert "lacks 的," in caplog.text
 
 
-@pytest.mark.parametrize("title", ["", "a\0b\nc", "\u0301", "%s {0} <b>", "x" * 100_000])
+@pytest.mark.parametrize(
+    "title", ["", "a\0b\nc", "\u0301", "caf\udce9", "%s {0} <b>", "x" * 100_000]
+)
 def test_any_title_is_just_text_and_stays_in_the_header(title):
     scene, traces = Scene((640, 360)), traces_of(Scenario(20, 0.3), "sw")
     plain, titled = (scene.draw(traces, 1, Style.of(title=t)).frame() for t in ("plain", title))
