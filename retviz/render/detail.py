@@ -10,7 +10,7 @@ from retviz.sim.setup import Setup
 _TRAIL_SECONDS = 2.5
 _MARK_SECONDS = 0.55
 _MOST_ESCAPE_MARKS = 160
-_MOST_DOTS = 200_000
+_MOST_DOTS = 120_000
 """In all panels together. By then a dot is smaller than a pixel, and more would only cost time."""
 
 

@@ -405,18 +405,21 @@ def snapshot(
 ) -> Floats:
     """One row (x, y, 1 if capturable from (x, y) else 0) an outstanding target.
 
-    Only ids that are multiples of `every`, a power of two, are included.
+    One id in `every`, a power of two, is included. They are taken in runs of 128, so that the rest
+    of the table is never read; where a target appears has nothing to do with its id.
     """
     first, last = _oldest(table, v, disk, time), _born_by(table, time)
     found = np.empty((max(last - first, 0) + 1, 3))
     count = 0
     for i in range(first, last):
+        if (int(table[ID, i]) >> 7) & (every - 1):
+            continue
         r, ux, uy = _radius(table, i, v, time), table[UX, i], table[UY, i]
         # r ≤ capturable_radius, squared to spare a root for every target.
         dx, dy, spare = disk * ux - x, disk * uy - y, (disk - r) / v + reach + 1e-9 * disk
         found[count, 0], found[count, 1] = r * ux, r * uy
         found[count, 2] = dx * dx + dy * dy <= spare * spare
-        count += _is_present(table, i, time) & (int(table[ID, i]) & (every - 1) == 0)
+        count += _is_present(table, i, time)
     return found[:count]
 
 
@@ -431,8 +434,10 @@ def outcomes(table: Floats, v: float, after: float, time: float, every: int) -> 
     count = 0
     for i in range(last):
         when = min(table[CAUGHT, i], table[DEADLINE, i])
-        wanted = (table[CAUGHT, i] < math.inf) | (int(table[ID, i]) & (every - 1) == 0)
-        if (after < when) & (when <= time) & wanted:
+        if abs(when - time) > time - after:  # Rejects nearly all, so the branch is predictable.
+            continue
+        wanted = table[CAUGHT, i] < math.inf or int(table[ID, i]) & (every - 1) == 0
+        if wanted and after < when <= time:
             r = _radius(table, i, v, when)
             found[count, 0], found[count, 1] = table[ID, i], table[CAUGHT, i] < math.inf
             found[count, 2], found[count, 3] = when, r * table[UX, i]

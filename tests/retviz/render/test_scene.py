@@ -100,6 +100,22 @@ def test_lines_are_smooth_and_keep_their_area():
     assert len(np.unique(blue)) >= 5
 
 
+def test_a_thinned_crowd_is_a_fair_sample_and_keeps_every_capture_and_count():
+    (trace,) = traces_of(Scenario(60_000, 0.2), "nearest", until=0.5)
+    whole, thinned = trace.moment(0.5, 0.1, 0.1), trace.moment(0.5, 0.1, 0.1, 4, 8)
+    assert set(map(tuple, thinned.targets)) < set(map(tuple, whole.targets))
+    count = len(thinned.targets)
+    assert count == pytest.approx(len(whole.targets) / 4, abs=4 * np.sqrt(count))
+    radii = [np.hypot(*moment.targets[:, :2].T) for moment in (whole, thinned)]
+    assert radii[1].mean() == pytest.approx(radii[0].mean(), abs=4 * radii[0].std() / count**0.5)
+
+    captures = [moment.outcomes[moment.outcomes[:, 1] == 1] for moment in (whole, thinned)]
+    assert len(captures[0]) > 0
+    assert np.array_equal(*captures)
+    assert len(thinned.outcomes) < len(whole.outcomes) / 4
+    assert np.array_equal(thinned.tally.counts, whole.tally.counts)
+
+
 def test_wild_coordinates_stay_within_the_clip():
     canvas, wild = Canvas((50, 50)), [(-1e300, 25), (1e300, 25), (np.nan, 0), (np.inf, -np.inf)]
     canvas.clip_to(pygame.Rect(10, 10, 30, 30))
