@@ -23,6 +23,8 @@ from retviz.sim.compiled import compiling
 
 # Drawing gives up the interpreter often, and by default would wait 5 ms each time to get it back.
 _SWITCH_SECONDS = 1e-4
+# Loading and compiling share the interpreter with drawing, so fewer frames make a quicker start.
+_SPLASH_FRAME_SECONDS = 1 / 30
 
 
 class Window:
@@ -58,7 +60,8 @@ class Window:
                 ):
                     gc.freeze()  # Searching all that the compiler keeps for garbage would stall.
                 self.frame(now - last)
-                last, due = now, max(due + FRAME_SECONDS, time.perf_counter())
+                interval = FRAME_SECONDS if self.session.race else _SPLASH_FRAME_SECONDS
+                last, due = now, max(due + interval, time.perf_counter())
                 time.sleep(max(due - time.perf_counter(), 0.0))
         finally:
             self.display.close()
