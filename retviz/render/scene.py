@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pygame
 
+from retviz.presets import SIZES
 from retviz.render import legend, text
 from retviz.render.canvas import Canvas
 from retviz.render.chart import Axes, ChartPainter
@@ -169,8 +170,11 @@ class Scene:
 
 
 def load_kernels(traces: Sequence[Trace]) -> None:
-    """Compile or load every kernel that drawing these traces can need."""
-    Scene((320, 180)).draw(traces, traces[0].start, Style())
+    """Compile or load every kernel that drawing these traces can need.
+
+    Drawing at the usual size also opens its fonts, which would stall the window's first frame.
+    """
+    Scene(SIZES["720p"]).draw(traces, traces[0].start, Style())
 
 
 def _subtitle(setup: Setup, panels: int) -> str:
