@@ -59,13 +59,18 @@ def build_actions(
         "Present": Action(("f", "f11"), appearance.toggle_presenting),
         "Help": Action(("h", "f1", "?"), partial(appearance.toggle_popup, "Help")),
         "Escape": Action(("escape",), escape),
-        "Quit": Action(("ctrl+q",), close),
+        "Quit": Action(("ctrl+q", *_unless_steering(session, "q")), close),
     }
     for key, (layer, label) in zip(_LAYER_KEYS, LAYERS.items(), strict=True):
         actions[label] = Action((key,), partial(appearance.toggle_layer, layer))
     if isinstance(session, LiveSession):
         actions.update(_live_actions(session), Save=Action(("k", "ctrl+s"), exports.save))
     return actions
+
+
+def _unless_steering(session: Session, key: str) -> tuple[str, ...]:
+    """In a round, a finger that slips off W must not end it."""
+    return () if isinstance(session, Round) else (key,)
 
 
 def _latest(session: Session) -> float:
@@ -99,8 +104,7 @@ def _live_actions(session: LiveSession) -> dict[str, Action]:
         "Slower targets": Action(("shift+down", "ctrl+shift+down"), partial(nudge_speed, -1), True),
     }
     for number, name in enumerate(PRESETS, 1):
-        # In a round, a finger that slips off W must not end it.
-        keys = () if isinstance(session, Round) else (str(number),)
+        keys = _unless_steering(session, str(number))
         actions[name.title()] = Action(keys, partial(preset, name))
     return actions
 

@@ -88,7 +88,7 @@ class Bar:
         low, high = SPEED_RANGE
 
         def set_rate(load: float) -> None:
-            session.change(session.experiment.with_rate(_two_figures(load / scenario.radius)))
+            session.change(session.experiment.with_rate(_to_figures(load / scenario.radius, 2)))
 
         def drag_speed(share: float) -> None:
             session.change(session.experiment.with_speed(round(low + share * (high - low), 2)))
@@ -101,7 +101,7 @@ class Bar:
             return [speed, policy]
         label, load = f"λ = {number_text(scenario.rate)}", scenario.rate * scenario.radius
         presets = [
-            self._button(name.title(), on=preset[:2] == (_round(load), scenario.speed))
+            self._button(name.title(), on=preset[:2] == (_to_figures(load, 12), scenario.speed))
             for name, preset in PRESETS.items()
         ]
         return [
@@ -168,7 +168,7 @@ class Bar:
         low, high = limits
 
         def drag(share: float) -> None:
-            choose(_two_figures(low * (high / low) ** share))
+            choose(_to_figures(low * (high / low) ** share, 2))
 
         return self._slider(name, label, label_width, math.log(value / low, high / low), drag)
 
@@ -186,9 +186,5 @@ class Bar:
         return _Item(room + 104 * widgets.u, draw, stretches=True)
 
 
-def _round(value: float) -> float:
-    return float(f"{value:.12g}")
-
-
-def _two_figures(value: float) -> float:
-    return float(f"{value:.2g}")
+def _to_figures(value: float, figures: int) -> float:
+    return float(f"{value:.{figures}g}")

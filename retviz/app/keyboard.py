@@ -14,9 +14,7 @@ class Keyboard:
         self._stick = stick
         self._down: set[int] = set()
         pygame.key.set_repeat(350, 40)
-        if stick is None:
-            self._bound["q"] = actions["Quit"]  # Too near the steering keys to have in a round.
-        else:
+        if stick is not None:
             pygame.key.stop_text_input()  # An input method would swallow the steering keys.
 
     def press(self, event: pygame.Event) -> None:

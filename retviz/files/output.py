@@ -61,9 +61,11 @@ def write_errors(path: Path) -> Iterator[None]:
 
 def stop_signals() -> list[int]:
     """Ctrl-C, a kill and a closed terminal, after which a file being written must be finished."""
-    hangup = getattr(signal, "SIGHUP", None)
-    heeded = hangup is not None and signal.getsignal(hangup) != signal.SIG_IGN  # Not under nohup.
-    return [signal.SIGINT, signal.SIGTERM, *([hangup] if hangup and heeded else [])]
+    numbers: list[int] = [signal.SIGINT, signal.SIGTERM]
+    # Windows has no SIGHUP, and nohup asks for it to be ignored.
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        numbers.append(signal.SIGHUP)
+    return numbers
 
 
 def spreadsheet_text(text: str) -> str:

@@ -128,6 +128,7 @@ class Scene:
         y: float
         if area.height < 60 * u:  # One line across the top.
             y, room = area.centery, 0.48 * area.width
+            self._clock = ((area.right, y), "right")
             at = (area.right - clock_room, y)
             place = text.write(surface, subtitle, at, 22 * u, theme.muted, align="right", room=room)
             room = place.left - area.left - 20 * u
@@ -141,12 +142,10 @@ class Scene:
                 y += 44 * u
                 colour, room = theme.vehicles[0], room - clock_room
                 text.write(surface, names[0], (x, y), 30 * u, colour, bold=True, room=room)
-        self._clock = ((area.right, y), "right")
-        if area.height >= 60 * u and len(names) > 1 and (board := self.layout.counters):
-            self._clock = (
-                (board.left, board.top + 10 * u),
-                "left",
-            )  # The scoreboard's blank corner.
+            if len(names) > 1 and (board := self.layout.counters):  # Its corner is blank.
+                self._clock = ((board.left, board.top + 10 * u), "left")
+            else:
+                self._clock = ((area.right, y), "right")
 
     def _draw_failure(self, panel: Panel, message: str, style: Style) -> None:
         u, theme, room = (
