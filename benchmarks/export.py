@@ -15,7 +15,8 @@ from unittest.mock import patch
 
 import retviz
 from retviz.files.video import Frame, VideoFormat, write_video
-from retviz.presets import PRESETS, SIZES, Preset
+from retviz.render.options import SIZES
+from retviz.world.presets import PRESETS, Preset
 
 SECONDS = 10
 ROUNDS = 3
@@ -35,7 +36,7 @@ def export(path: Path, preset: Preset) -> None:
 
 def times(path: Path, preset: Preset) -> tuple[float, float]:
     frames: list[Frame] = []
-    with patch("retviz.recording.write_video", lambda _path, _as, made, *_: frames.extend(made)):
+    with patch("retviz.api.record.write_video", lambda _path, _as, made, *_: frames.extend(made)):
         export(path, preset)
     ours, alone = [], []
     for _ in range(ROUNDS):

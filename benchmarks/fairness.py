@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import retviz
-from retviz.presets import PLAY, PLAY_CAPTURE_RADIUS, PLAY_PACE, PLAY_SECONDS
+from retviz.world.presets import PLAY, PLAY_CAPTURE_RADIUS, PLAY_PACE, PLAY_SECONDS
 
 ROUNDS = 200
 OPPONENTS = ("sac", "sw", "snb", "nearest", "lookahead")

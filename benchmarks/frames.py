@@ -12,12 +12,13 @@ import time
 import numpy as np
 
 from retviz import Scenario
-from retviz.loading import load_policy
-from retviz.presets import SIZES, natural_pace
+from retviz.plugins.loading import load_policy
+from retviz.render.options import SIZES
 from retviz.render.scene import Scene
 from retviz.render.style import Style
 from retviz.sim.race import Race
 from retviz.sim.setup import Setup
+from retviz.world.presets import natural_pace
 
 FRAMES = 400
 SPEED = 0.1

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from policies.lookahead import Lookahead
 from retviz import Scenario, best_station, bounds, simulate
-from retviz.presets import natural_pace
+from retviz.world.presets import natural_pace
 
 SEEDS = range(11, 19)  # None of these was used to fit the policy's constants.
 RIVALS = ("sac", "sw", "snb", "nearest")

@@ -1,7 +1,9 @@
 """A greedy baseline."""
 
-from policies._script import Script, Scripted, at_radius, chase
-from retviz import Scenario, View, best_station
+from collections.abc import Iterator
+
+from policies.rays import at_radius
+from retviz import Command, Scenario, Scripted, View, best_station, chase
 
 
 class Nearest(Scripted):
@@ -14,7 +16,7 @@ class Nearest(Scripted):
         self._station = best_station(scenario)[0]
         self.start = (self._station, 0.0)
 
-    def script(self, view: View) -> Script:
+    def script(self, view: View) -> Iterator[Command]:
         while True:
             if len(soonest := view.soonest()):
                 yield from chase(view, soonest[0])

@@ -1,9 +1,9 @@
 """Stay-at-Center, for light load."""
 
 import math
+from collections.abc import Iterator
 
-from policies._script import Script, Scripted, chase, complete
-from retviz import Marker, Scenario, View, best_station, bounds
+from retviz import Command, Marker, Scenario, Scripted, View, best_station, bounds, chase, complete
 
 
 class StayAtCenter(Scripted):
@@ -18,7 +18,7 @@ class StayAtCenter(Scripted):
         self._scenario = scenario
         self._backlog = backlog
 
-    def script(self, view: View) -> Script:
+    def script(self, view: View) -> Iterator[Command]:
         while True:
             while (target := self._first_capturable(view)) is None:
                 yield view.wait()

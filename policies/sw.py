@@ -1,11 +1,12 @@
 """Sector-wise, for moderate load."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from policies._script import Script, Scripted, at_radius, chase, complete
-from retviz import Region, Ring, Scenario, View, bounds
+from policies.rays import at_radius
+from retviz import Command, Region, Ring, Scenario, Scripted, View, bounds, chase, complete
 
 # Keeps a target on the vehicle's own ray from being rounded to a full turn away.
 _ANGLE_SLACK = 1e-12
@@ -26,7 +27,7 @@ class SectorWise(Scripted):
         self._angle = 0.0
         self.start = (self._ring, 0.0)
 
-    def script(self, view: View) -> Script:
+    def script(self, view: View) -> Iterator[Command]:
         self._angle = 0.0
         while True:
             target = self._first_in_sector(view)

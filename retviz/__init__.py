@@ -8,19 +8,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from retviz.api.record import record
+    from retviz.api.simulate import simulate
     from retviz.errors import InputError, PolicyError
     from retviz.files.arrivals import read_arrivals
-    from retviz.recording import record
-    from retviz.runs import simulate
-    from retviz.sim.arrivals import Arrivals
-    from retviz.sim.compiled import compiled
-    from retviz.sim.contract import Command, Policy
+    from retviz.kernels.compiled import compiled
+    from retviz.sim.command import Command
+    from retviz.sim.contract import Policy
     from retviz.sim.result import Result
-    from retviz.sim.scenario import Scenario
+    from retviz.sim.script import Scripted, chase, complete
     from retviz.sim.shapes import Band, Marker, Path, Region, Ring
     from retviz.sim.view import View
     from retviz.theory.bounds import Bounds, bounds
     from retviz.theory.station import best_station
+    from retviz.world.arrivals import Arrivals
+    from retviz.world.scenario import Scenario
 
 __version__ = "0.1.0"
 
@@ -38,10 +40,13 @@ __all__ = [
     "Result",
     "Ring",
     "Scenario",
+    "Scripted",
     "View",
     "best_station",
     "bounds",
+    "chase",
     "compiled",
+    "complete",
     "read_arrivals",
     "record",
     "simulate",
@@ -50,13 +55,15 @@ __all__ = [
 _HOMES = {
     "errors": ("InputError", "PolicyError"),
     "files.arrivals": ("read_arrivals",),
-    "recording": ("record",),
-    "runs": ("simulate",),
-    "sim.arrivals": ("Arrivals",),
-    "sim.compiled": ("compiled",),
-    "sim.contract": ("Command", "Policy"),
+    "api.record": ("record",),
+    "api.simulate": ("simulate",),
+    "world.arrivals": ("Arrivals",),
+    "kernels.compiled": ("compiled",),
+    "sim.command": ("Command",),
+    "sim.contract": ("Policy",),
+    "sim.script": ("Scripted", "chase", "complete"),
     "sim.result": ("Result",),
-    "sim.scenario": ("Scenario",),
+    "world.scenario": ("Scenario",),
     "sim.shapes": ("Band", "Marker", "Path", "Region", "Ring"),
     "sim.view": ("View",),
     "theory.bounds": ("Bounds", "bounds"),

@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from retviz.errors import InputError
-from retviz.presets import SIZES, natural_pace
-from retviz.sim.contract import Command
+from retviz.render.options import SIZES
+from retviz.sim.command import Command
 from retviz.sim.engine import Engine
-from retviz.sim.scenario import Scenario, positive
 from retviz.sim.setup import Setup
 from retviz.sim.trace import Trace
 from retviz.sim.view import View
+from retviz.world.presets import natural_pace
+from retviz.world.scenario import Scenario, positive
 
 try:
     import gymnasium

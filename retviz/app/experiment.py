@@ -6,13 +6,13 @@ from functools import partial
 
 from retviz.errors import InputError
 from retviz.limits import MAX_PANELS
-from retviz.loading import PolicyChoice, installed_policies, load_policy
-from retviz.presets import PRESETS
-from retviz.sim.arrivals import Arrivals
+from retviz.plugins.loading import PolicyChoice, installed_policies, load_policy
 from retviz.sim.contract import Policy
 from retviz.sim.race import Entrant
-from retviz.sim.scenario import Scenario
 from retviz.sim.setup import Setup
+from retviz.world.arrivals import Arrivals
+from retviz.world.presets import PRESETS
+from retviz.world.scenario import Scenario
 
 
 @dataclass(frozen=True)

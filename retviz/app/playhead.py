@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from retviz.presets import PLAYBACK_RANGE
+from retviz.render.options import PLAYBACK_RANGE
 
 FRAME_SECONDS = 1 / 60
 _STALL_SECONDS = 0.2

@@ -5,8 +5,8 @@ import threading
 import time
 from collections.abc import Callable
 
+from retviz.kernels.compiled import compiling
 from retviz.render.scene import load_kernels
-from retviz.sim.compiled import compiling
 from retviz.sim.race import Race
 
 _PATIENCE_SECONDS = 2.0

@@ -5,22 +5,22 @@ import time
 import pygame
 from pygame import Rect
 
-from retviz.app.actions import Action
 from retviz.app.appearance import Appearance
-from retviz.app.bar import Bar
+from retviz.app.capture.exports import Exports
+from retviz.app.controls.actions import Action
+from retviz.app.controls.bar import Bar
+from retviz.app.controls.help_card import draw_help
+from retviz.app.controls.menus import draw_layer_menu, draw_policy_menu
+from retviz.app.controls.widgets import Widgets
 from retviz.app.display import LEAST_SIZE, Display
-from retviz.app.exports import Exports
-from retviz.app.help_card import draw_help
+from retviz.app.game.cards import draw_round
+from retviz.app.game.round import Round
 from retviz.app.live import LiveSession
-from retviz.app.menus import draw_layer_menu, draw_policy_menu
-from retviz.app.round import Round
-from retviz.app.round_cards import draw_round
 from retviz.app.session import Session
 from retviz.app.status import draw_splash, draw_status, status_lines
-from retviz.app.widgets import Widgets
+from retviz.kernels.compiled import compiling
 from retviz.render.counters import caption
 from retviz.render.scene import Scene
-from retviz.sim.compiled import compiling
 from retviz.sim.race import Race
 
 _POINTER_SECONDS = 2.0

@@ -6,9 +6,9 @@ from retviz.app.notices import Notices, log
 from retviz.app.playhead import Playhead
 from retviz.app.runner import Runner
 from retviz.limits import HISTORY_BYTES
-from retviz.presets import natural_pace
 from retviz.render.detail import past_shown
 from retviz.sim.race import Race
+from retviz.world.presets import natural_pace
 
 
 class Session:

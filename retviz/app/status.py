@@ -3,14 +3,14 @@
 import pygame
 from pygame import Rect
 
-from retviz.app.exports import Exports
-from retviz.app.round import Round
+from retviz.app.capture.exports import Exports
+from retviz.app.controls.widgets import Widgets
+from retviz.app.game.round import Round
 from retviz.app.session import Session
-from retviz.app.widgets import Widgets
+from retviz.kernels.compiled import compiling
 from retviz.render import text
 from retviz.render.counters import caption
 from retviz.render.style import Colour, Theme
-from retviz.sim.compiled import compiling
 
 _KEEPING_PACE = 0.85
 _SIZE = 17

@@ -8,18 +8,18 @@ from pathlib import Path
 
 import pygame
 
-from retviz.app.actions import build_actions
 from retviz.app.appearance import Appearance
+from retviz.app.capture.exports import Exports
+from retviz.app.controls.actions import build_actions
+from retviz.app.controls.keyboard import Keyboard
 from retviz.app.display import Display
-from retviz.app.exports import Exports
-from retviz.app.keyboard import Keyboard
+from retviz.app.game.round import Round
 from retviz.app.playhead import FRAME_SECONDS
-from retviz.app.round import Round
 from retviz.app.screen import Screen
 from retviz.app.session import Session
 from retviz.errors import InputError
 from retviz.files.output import stop_signals
-from retviz.sim.compiled import compiling
+from retviz.kernels.compiled import compiling
 
 # Drawing gives up the interpreter often, and by default would wait 5 ms each time to get it back.
 _SWITCH_SECONDS = 1e-4

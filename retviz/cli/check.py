@@ -21,8 +21,8 @@ def check(
     json: Json = False,
 ) -> None:
     """Test a policy against the contract, then score it against the built-in ones."""
-    from retviz.checking import check_policy
-    from retviz.loading import built_in_policies
+    from retviz.plugins.checking import check_policy
+    from retviz.plugins.loading import built_in_policies
 
     setup = flags.setup()
     (choice,) = flags.policies([policy])

@@ -25,8 +25,8 @@ def figures(
     force: Force = False,
 ) -> None:
     """Draw the paper's figures, and those it lacks, as PNG and PDF with their data as CSV."""
-    from retviz.study.local import job_count
-    from retviz.study.tasks import WorkersLost
+    from retviz.study.sweep.local import job_count
+    from retviz.study.sweep.tasks import WorkersLost
 
     asked = [name for names in only or FIGURES for name in names.split(",")]
     names = [one_of("figure", name, FIGURES) for name in dict.fromkeys(asked)]

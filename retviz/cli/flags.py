@@ -11,12 +11,12 @@ import typer
 
 from retviz.errors import InputError
 from retviz.limits import MAX_POPULATION
-from retviz.presets import DEFAULT_PRESET, PRESETS, Preset
+from retviz.world.presets import DEFAULT_PRESET, PRESETS, Preset
 
 if TYPE_CHECKING:
-    from retviz.loading import PolicyChoice
-    from retviz.sim.arrivals import Arrivals
+    from retviz.plugins.loading import PolicyChoice
     from retviz.sim.setup import Setup
+    from retviz.world.arrivals import Arrivals
 
 Value = TypeVar("Value")
 
@@ -62,8 +62,8 @@ class ScenarioFlags:
         return PRESETS[one_of("preset", given(self.preset, DEFAULT_PRESET), PRESETS)]
 
     def setup(self, *, endless: bool = False) -> "Setup":
-        from retviz.sim.scenario import Scenario
         from retviz.sim.setup import Setup
+        from retviz.world.scenario import Scenario
 
         scene = self.scene
         speed, radius = given(self.speed, scene.speed), given(self.radius, 1.0)
@@ -88,7 +88,7 @@ class ScenarioFlags:
     def policies(self, specs: list[str] | None) -> list["PolicyChoice"]:
         """Load the `--policy` flags, or the preset's policy if there are none."""
         from retviz.cli.report import stdout_kept_clean
-        from retviz.loading import load_policy
+        from retviz.plugins.loading import load_policy
 
         with stdout_kept_clean():
             return [load_policy(spec) for spec in specs or [self.scene.policy]]

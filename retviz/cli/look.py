@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from retviz.cli.flags import flag, one_of
-from retviz.presets import LAYERS
+from retviz.render.options import LAYERS
 
 
 @dataclass(frozen=True)

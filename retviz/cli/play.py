@@ -6,7 +6,7 @@ from retviz.cli.look import LookFlags
 from retviz.cli.windows import WindowFlags, experiment_from, open_window
 from retviz.errors import InputError
 from retviz.limits import MAX_PANELS
-from retviz.presets import PLAY, PLAY_CAPTURE_RADIUS, PLAY_PACE, PLAY_SECONDS
+from retviz.world.presets import PLAY, PLAY_CAPTURE_RADIUS, PLAY_PACE, PLAY_SECONDS
 
 
 @spreads_flag_groups
@@ -25,7 +25,7 @@ def play(
     In place of the defaults below, a round is against sw at λD = 25 and v = 0.25, with a capture
     radius of 0.03 D, a duration of 18 D and no warm-up.
     """
-    from retviz.app.round import Round
+    from retviz.app.game.round import Round
 
     if len(policy or ()) >= MAX_PANELS:
         raise InputError(
@@ -38,7 +38,7 @@ def play(
 
 
 def _with_round_defaults(flags: ScenarioFlags) -> ScenarioFlags:
-    from retviz.sim.scenario import Scenario
+    from retviz.world.scenario import Scenario
 
     radius = Scenario(1e-12, PLAY.speed, given(flags.radius, 1.0)).radius  # Checked before use.
     reach = given(flags.capture_radius, PLAY_CAPTURE_RADIUS * radius)

@@ -6,7 +6,7 @@ from retviz.errors import InputError
 
 def policies() -> None:
     """List the installed policies and their options."""
-    from retviz.loading import installed_policies, option_parameters, policy_class
+    from retviz.plugins.loading import installed_policies, option_parameters, policy_class
 
     rows = []
     for name in sorted(installed_policies()):

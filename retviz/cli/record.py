@@ -42,7 +42,7 @@ def record(
     elif policy or flags != ScenarioFlags():
         raise InputError("A replay fixes its own scenario and policies: leave those flags out.")
 
-    from retviz import recording
+    from retviz.api import record as recording
     from retviz.files.output import stop_signals
 
     for number in stop_signals():

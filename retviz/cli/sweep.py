@@ -11,9 +11,9 @@ from retviz.cli.report import print_table, stdout_kept_clean, tell
 from retviz.errors import InputError
 
 if TYPE_CHECKING:
-    from retviz.study.collect import Collector
-    from retviz.study.estimates import PointSummary
-    from retviz.study.grid import Sweep
+    from retviz.study.sweep.collect import Collector
+    from retviz.study.sweep.estimates import PointSummary
+    from retviz.study.sweep.grid import Sweep
 
 Jobs = Annotated[int | None, flag("N", "Worker processes. Default: one a core.")]
 
@@ -58,7 +58,7 @@ def sweep(
     VALUES is a number, a list such as 2,10, or a range START:END:STEP such as 0.1:0.9:0.1.
     """
     from retviz.files.output import prepare_output
-    from retviz.study.local import job_count
+    from retviz.study.sweep.local import job_count
 
     if scheduler is not None and jobs is not None:
         raise InputError("Give --jobs or --scheduler, not both: a cluster has its own workers.")
@@ -71,13 +71,13 @@ def sweep(
     with stdout_kept_clean():
         grid = _build(texts, ScenarioFlags(preset, seed=seed, arrivals=arrivals), policy, runs)
 
-    from retviz.study.collect import Collector
-    from retviz.study.store import SweepFile
+    from retviz.study.sweep.collect import Collector
+    from retviz.study.sweep.store import SweepFile
 
     file = SweepFile(out, grid, force=force) if out else None
     collector = Collector(grid, file)
     if plot:
-        from retviz.study.plot import check_plot, is_plot_of, write_plot
+        from retviz.study.sweep.plot import check_plot, is_plot_of, write_plot
 
         check_plot(grid, plot)
         redrawing = collector.finished > 0 and is_plot_of(grid, plot)
@@ -89,7 +89,7 @@ def sweep(
     if file:
         file.put_in_order()
 
-    from retviz.study.estimates import summarise
+    from retviz.study.sweep.estimates import summarise
 
     points = list(summarise(grid, collector.fractions))
     try:
@@ -106,7 +106,7 @@ def sweep(
 def _build(
     texts: dict[str, str | None], flags: ScenarioFlags, specs: list[str] | None, runs: int | None
 ) -> "Sweep":
-    from retviz.study.values import check_size, parse_values
+    from retviz.study.sweep.values import check_size, parse_values
 
     scene = flags.scene
     defaults = {"rate": scene.rate, "speed": scene.speed, "radius": 1.0, "capture_radius": 0.0}
@@ -120,8 +120,8 @@ def _build(
     runs = given(runs, 1 if flags.arrivals else _DEFAULT_RUNS)
     check_size(axes.values(), len(specs), runs)
 
-    from retviz.study.grid import Sweep
-    from retviz.study.portable import PortablePolicy
+    from retviz.plugins.portable import PortablePolicy
+    from retviz.study.sweep.grid import Sweep
 
     least: dict[str, Any] = {name: min(values) for name, values in typed.items()}
     smallest = replace(flags, **least).setup()  # The arrivals must fit the smallest disk.
@@ -138,9 +138,9 @@ def _build(
 def _run(
     grid: "Sweep", collector: "Collector", jobs: int, scheduler: str | None, out: Path | None
 ) -> None:
-    from retviz.study.cluster import connect, run_on_cluster
-    from retviz.study.local import run_locally
-    from retviz.study.tasks import WorkersLost
+    from retviz.study.sweep.cluster import connect, run_on_cluster
+    from retviz.study.sweep.local import run_locally
+    from retviz.study.sweep.tasks import WorkersLost
 
     try:
         if scheduler is None:
@@ -162,7 +162,7 @@ def _run(
 def _print_summary(
     grid: "Sweep", points: "list[PointSummary]", finished: int, *, as_json: bool
 ) -> None:
-    from retviz.study import report
+    from retviz.study.sweep import report
 
     if as_json:
         for summary in report.json_objects(points):

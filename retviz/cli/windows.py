@@ -13,7 +13,7 @@ from retviz.cli.flags import ScenarioFlags, flag
 from retviz.cli.look import LookFlags
 from retviz.cli.report import print_results, stdout_kept_clean
 from retviz.errors import InputError
-from retviz.presets import PLAYBACK_RANGE, frame_size
+from retviz.render.options import PLAYBACK_RANGE, frame_size
 
 if TYPE_CHECKING:
     from retviz.app.experiment import Experiment, Shelf
@@ -62,7 +62,7 @@ def open_window(
     from retviz.files.output import prepare_output
     from retviz.render.style import Style
     from retviz.render.text import warn_of_missing_letters
-    from retviz.sim.scenario import checked
+    from retviz.world.scenario import checked
 
     style = Style.of(look.theme, look.title, look.hidden(hidden))
     low, high = PLAYBACK_RANGE

@@ -9,9 +9,10 @@ from retviz.errors import InputError
 from retviz.files.arrival_columns import MAX_HEADER_LINE, find_columns
 from retviz.files.table import Batch, read_numbers
 from retviz.files.text import open_text
+from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_ARRIVAL_FILE_BYTES, MAX_FILE_ARRIVALS
-from retviz.sim.arrivals import Arrivals, Floats
-from retviz.sim.scenario import positive
+from retviz.world.arrivals import Arrivals
+from retviz.world.scenario import positive
 
 _BOUNDARY_TOLERANCE = 1e-6  # A boundary point written to six decimals can be this far out.
 _FULL_TURN = 6.3  # 2π, however it was rounded.

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from retviz.files.output import replacing, spreadsheet_text
+from retviz.kernels.arrays import Floats
 from retviz.sim.engine import OutcomeSink
-from retviz.sim.motion import Floats
 
 
 @contextmanager

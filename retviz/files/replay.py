@@ -26,10 +26,10 @@ from retviz.files.replay_panel import (
 )
 from retviz.limits import MAX_PANELS, MAX_REPLAY_BYTES
 from retviz.sim.result import Result
-from retviz.sim.scenario import Scenario
 from retviz.sim.setup import Setup
 from retviz.sim.shapes import printable
 from retviz.sim.trace import Trace
+from retviz.world.scenario import Scenario
 
 FORMAT = "retviz replay"
 VERSION = 1

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from retviz.sim.motion import BIRTH, BIRTH_RADIUS, CAUGHT, DEADLINE, ID, Floats
+from retviz.kernels.arrays import Floats
+from retviz.sim.motion import BIRTH, BIRTH_RADIUS, CAUGHT, DEADLINE, ID
 from retviz.sim.pool import LEAST_BATCH, Pool, join_tables, target_table
 from retviz.sim.result import Result
 from retviz.sim.setup import Setup

@@ -3,7 +3,3 @@
 import os
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")  # The banner would go to stdout.
-
-from retviz.render.install import require_pygame_ce
-
-require_pygame_ce()

@@ -4,12 +4,12 @@ import math
 from functools import lru_cache
 
 import numpy as np
-import pygame
 from numpy.typing import ArrayLike, NDArray
 
+from retviz.kernels.arrays import Floats
 from retviz.render import raster
+from retviz.render.install import pygame
 from retviz.render.style import Colour
-from retviz.sim.motion import Floats
 
 _PHASES = 8
 _FAR = 1e6  # Pixels; anything beyond is as good as there, and stays safe to convert to int.

@@ -8,14 +8,14 @@ from functools import lru_cache
 import numpy as np
 from pygame import Rect
 
+from retviz.kernels.arrays import Floats
 from retviz.render import text
 from retviz.render.canvas import Canvas
 from retviz.render.counters import fraction_text
 from retviz.render.style import Colour, Theme
-from retviz.sim.motion import Floats
-from retviz.sim.scenario import Scenario
 from retviz.sim.trace import Trace
 from retviz.theory.bounds import bounds
+from retviz.world.scenario import Scenario
 
 Curves = tuple[Floats, Floats]
 """One policy's running fraction, during the warm-up and after it."""

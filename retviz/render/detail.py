@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from retviz.presets import natural_pace
-from retviz.sim.scenario import Scenario
 from retviz.sim.setup import Setup
+from retviz.world.presets import natural_pace
+from retviz.world.scenario import Scenario
 
 _TRAIL_SECONDS = 2.5
 _MARK_SECONDS = 0.55

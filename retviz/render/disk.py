@@ -5,14 +5,14 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from retviz.kernels.arrays import Floats
 from retviz.render import glyphs
 from retviz.render.canvas import Canvas, circle, closed
 from retviz.render.layout import Panel
 from retviz.render.style import Colour, Style
-from retviz.sim.motion import Floats
-from retviz.sim.scenario import Scenario
 from retviz.sim.shapes import Shape
 from retviz.sim.trace import Moment
+from retviz.world.scenario import Scenario
 
 _DOT_COVERAGE = 0.1
 """The share of the disk that the targets cover once there are too many to draw at full size."""

@@ -1,16 +1,14 @@
-"""Catches the old pygame, which installs into the same folder as pygame-ce and breaks it."""
-
-from importlib import import_module
+"""Imports pygame, catching the old one, which installs over pygame-ce and breaks it."""
 
 from retviz.errors import InputError
 
+__all__ = ["pygame"]
+
 _REMEDY = "run `pip uninstall -y pygame pygame-ce` and then `pip install pygame-ce`"
 
-
-def require_pygame_ce() -> None:
-    try:
-        pygame = import_module("pygame")
-    except (ImportError, AttributeError) as error:
-        raise InputError(f"pygame-ce cannot be loaded ({error}): {_REMEDY}.") from error
-    if not getattr(pygame, "IS_CE", False):
-        raise InputError(f"The old pygame is installed over pygame-ce: {_REMEDY}.")
+try:
+    import pygame
+except (ImportError, AttributeError) as error:
+    raise InputError(f"pygame-ce cannot be loaded ({error}): {_REMEDY}.") from error
+if not getattr(pygame, "IS_CE", False):
+    raise InputError(f"The old pygame is installed over pygame-ce: {_REMEDY}.")

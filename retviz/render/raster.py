@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from retviz.sim.compiled import compiled
-from retviz.sim.motion import Floats
+from retviz.kernels.arrays import Floats
+from retviz.kernels.compiled import compiled
 
 Pixels = NDArray[np.uint32]
 Clip = tuple[int, int, int, int]

@@ -4,9 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-import pygame
 
-from retviz.presets import SIZES
 from retviz.render import legend, text
 from retviz.render.canvas import Canvas
 from retviz.render.chart import Axes, ChartPainter
@@ -20,7 +18,9 @@ from retviz.render.counters import (
 )
 from retviz.render.detail import Detail
 from retviz.render.disk import DiskPainter
+from retviz.render.install import pygame
 from retviz.render.layout import Panel, arrange, unit_for
+from retviz.render.options import SIZES
 from retviz.render.style import Style, Theme
 from retviz.sim.setup import Setup
 from retviz.sim.trace import Trace

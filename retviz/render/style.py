@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from retviz.errors import InputError
-from retviz.presets import LAYERS
+from retviz.render.options import LAYERS
 
 Colour = tuple[int, int, int]
 

@@ -5,8 +5,8 @@ import threading
 from functools import lru_cache
 
 import font_source_sans_pro
-import pygame
 
+from retviz.render.install import pygame
 from retviz.render.style import Colour
 from retviz.sim.shapes import printable
 

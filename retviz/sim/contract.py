@@ -1,29 +1,11 @@
-"""What a policy is given and what it answers."""
+"""What a policy must be."""
 
-import math
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import Protocol
 
 from numpy.typing import ArrayLike
 
-if TYPE_CHECKING:
-    from retviz.sim.view import View
-
-
-class Command(NamedTuple):
-    """A velocity, and how long it holds. A capture always ends it early."""
-
-    velocity: Sequence[float]
-    until: float | None = None
-    """The simulated time at which to ask again. None, or a time now past, means the next tick."""
-    wake_on_arrival: bool = False
-    """Whether a new target also ends it early."""
-    aim: tuple[float, float] | None = None
-    """An intercept point to draw. It has no effect on the motion."""
-
-
-AWAIT_ARRIVAL = Command((0.0, 0.0), math.inf, True)
-"""By far the commonest command, so it is built and checked only once."""
+from retviz.sim.command import Command
+from retviz.sim.view import View
 
 
 class Policy(Protocol):
@@ -33,5 +15,5 @@ class Policy(Protocol):
     `guarantee` (a proven least capture fraction); and `overlay(view)`, which lists shapes to draw.
     """
 
-    def command(self, view: "View") -> Command | ArrayLike:
+    def command(self, view: View) -> Command | ArrayLike:
         """Return a `Command`, or a velocity (vx, vy) to hold until the next tick."""

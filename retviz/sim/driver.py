@@ -18,10 +18,11 @@ from typing import Any
 import numpy as np
 
 from retviz.errors import InputError, PolicyError
-from retviz.sim.contract import AWAIT_ARRIVAL, Command, Policy
-from retviz.sim.scenario import Scenario
+from retviz.sim.command import AWAIT_ARRIVAL, Command
+from retviz.sim.contract import Policy
 from retviz.sim.shapes import Shape
 from retviz.sim.view import View
+from retviz.world.scenario import Scenario
 
 PolicyBuilder = Callable[[Scenario], Policy]
 

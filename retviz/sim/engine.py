@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from retviz.kernels.arrays import Floats, Ints
 from retviz.sim import motion
 from retviz.sim.driver import Driver, PolicyBuilder
-from retviz.sim.motion import Floats
 from retviz.sim.pool import Pool
 from retviz.sim.result import Result, summarise
 from retviz.sim.setup import Setup
@@ -45,6 +45,7 @@ class Engine:
         self.x, self.y = self.driver.start
         self.asked_at = math.nextafter(0.0, -1.0)
         self.pool = Pool.before_the_run()
+        self.index: tuple[Ints, Ints]
         self.view = View(self)
         self._physics = (scenario.speed, scenario.radius, scenario.capture_radius)
         self._trace = trace

@@ -8,12 +8,9 @@ capture radius.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from retviz.sim.compiled import compiled
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from retviz.kernels.arrays import Floats, Ints
+from retviz.kernels.compiled import compiled
 
 ID, BIRTH, BIRTH_RADIUS, ANGLE, CAUGHT, DEADLINE, UX, UY = range(8)
 """CAUGHT is the time of capture, infinite until there is one. (UX, UY) is the heading."""

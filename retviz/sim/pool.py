@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from retviz.kernels.arrays import Floats
 from retviz.sim import motion
-from retviz.sim.arrivals import Stream
-from retviz.sim.motion import ANGLE, BIRTH, BIRTH_RADIUS, CAUGHT, DEADLINE, ID, UX, UY, Floats
-from retviz.sim.scenario import Scenario
+from retviz.sim.motion import ANGLE, BIRTH, BIRTH_RADIUS, CAUGHT, DEADLINE, ID, UX, UY
+from retviz.world.arrivals import Stream
+from retviz.world.scenario import Scenario
 
 LEAST_BATCH = 1024
 

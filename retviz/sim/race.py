@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from retviz.errors import InputError, PolicyError
 from retviz.limits import MAX_PANELS
-from retviz.sim.contract import Command
+from retviz.sim.command import Command
 from retviz.sim.driver import PolicyBuilder
 from retviz.sim.engine import Engine
-from retviz.sim.scenario import Scenario
 from retviz.sim.setup import Setup
 from retviz.sim.trace import Trace
 from retviz.sim.view import View
+from retviz.world.scenario import Scenario
 
 Entrant = tuple[str, PolicyBuilder]
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from retviz.errors import InputError
 from retviz.limits import MAX_RUN_ARRIVALS, MAX_TICKS
-from retviz.sim.arrivals import Arrivals, ListedStream, PoissonStream, Stream
-from retviz.sim.scenario import Scenario, checked, positive
+from retviz.world.arrivals import Arrivals, ListedStream, PoissonStream, Stream
+from retviz.world.scenario import Scenario, checked, positive
 
 
 @dataclass(frozen=True)

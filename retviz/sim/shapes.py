@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from retviz.errors import InputError
-from retviz.sim.arrivals import Floats
+from retviz.kernels.arrays import Floats
 
 _LONGEST_LABEL = 60
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from retviz.kernels.arrays import Floats, Ints
 from retviz.sim import motion
-from retviz.sim.motion import Floats, Ints
 from retviz.sim.pool import Pool
-from retviz.sim.scenario import Scenario
+from retviz.world.scenario import Scenario
 
 MOST_BINS = 512
 _MOST_BATCHES = 20

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from retviz.kernels.arrays import Floats
 from retviz.sim import motion
-from retviz.sim.motion import Floats
 from retviz.sim.pool import Pool
 from retviz.sim.result import Result, summarise
 from retviz.sim.setup import Setup

@@ -2,18 +2,31 @@
 
 import math
 import operator
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from retviz.errors import InputError
+from retviz.kernels.arrays import Floats, Ints
 from retviz.sim import motion
-from retviz.sim.contract import AWAIT_ARRIVAL, Command
-from retviz.sim.motion import ANGLE, DEADLINE, ID, UX, UY, Floats, Ints
+from retviz.sim.command import AWAIT_ARRIVAL, Command
+from retviz.sim.motion import ANGLE, DEADLINE, ID, UX, UY
+from retviz.sim.pool import Pool
+from retviz.sim.setup import Setup
 
-if TYPE_CHECKING:
-    from retviz.sim.engine import Engine
+
+class Present(Protocol):
+    """What a view reads of the engine."""
+
+    setup: Setup
+    time: float
+    x: float
+    y: float
+    asked_at: float
+    pool: Pool
+    index: tuple[Ints, Ints]
+
 
 _STILL = (0.0, 0.0)
 
@@ -27,7 +40,7 @@ class View:
 
     __slots__ = ("_engine", "_known", "_physics")
 
-    def __init__(self, engine: "Engine") -> None:
+    def __init__(self, engine: Present) -> None:
         self._engine = engine
         scenario = engine.setup.scenario
         self._physics = (scenario.speed, scenario.radius, scenario.capture_radius)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from retviz.sim.scenario import Scenario
 from retviz.theory.station import best_station, gauss_rule, mean_intercept_time
+from retviz.world.scenario import Scenario
 
 BETA = 0.7120
 """The constant in the length of a shortest tour through many random points (Theorem 3.11)."""

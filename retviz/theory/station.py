@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from retviz.sim.arrivals import Floats
-from retviz.sim.scenario import Scenario
+from retviz.kernels.arrays import Floats
+from retviz.world.scenario import Scenario
 
 
 def best_station(scenario: Scenario) -> tuple[float, float]:

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
-from policies._emhp_exact import exact_order
-from policies._emhp_neighbours import neighbour_lists
 from policies.emhp import shortest_path
+from policies.emhp.exact import exact_order
+from policies.emhp.neighbours import neighbour_lists
 from retviz import InputError
 
 HIGH = 30

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from core_runs import DATA, Run, intercept_time, listed, standard_error, view_of
 
-from policies._lookahead_search import Prices, best_plan
-from policies._lookahead_tuning import tune
 from policies.lookahead import Lookahead
+from policies.lookahead.search import Prices, best_plan
+from policies.lookahead.tuning import tune
 from retviz import Arrivals, InputError, Scenario, best_station, bounds, read_arrivals, simulate
 
 RIVALS = ["sac", "sw", "snb", "nearest"]

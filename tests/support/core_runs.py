@@ -8,7 +8,7 @@ import numpy as np
 from hypothesis import settings
 
 from retviz import Arrivals
-from retviz.loading import choose_policy
+from retviz.plugins.loading import choose_policy
 from retviz.sim.engine import Engine
 from retviz.sim.setup import Setup
 from retviz.sim.trace import LEG_FIELDS, Trace

@@ -12,7 +12,7 @@ from retviz.app.experiment import Experiment, Shelf
 from retviz.app.live import LiveSession
 from retviz.app.playhead import FRAME_SECONDS
 from retviz.app.window import Window
-from retviz.loading import load_policy
+from retviz.plugins.loading import load_policy
 from retviz.render.style import Style
 
 PATIENCE = 180

@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from retviz.errors import PolicyError
-from retviz.sim.arrivals import Floats
-from retviz.sim.scenario import Scenario
+from retviz.kernels.arrays import Floats
+from retviz.plugins.portable import PortablePolicy
 from retviz.sim.setup import Setup
-from retviz.study.estimates import Estimate, estimate
-from retviz.study.grid import replication_seed
-from retviz.study.local import run_locally
-from retviz.study.portable import PortablePolicy
-from retviz.study.progress import RunCounter
+from retviz.study.sweep.estimates import Estimate, estimate
+from retviz.study.sweep.grid import replication_seed
+from retviz.study.sweep.local import run_locally
+from retviz.study.sweep.progress import RunCounter
 from retviz.theory.bounds import Bounds, bounds
+from retviz.world.scenario import Scenario
 
 
 class Case(NamedTuple):

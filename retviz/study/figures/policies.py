@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from retviz.loading import built_in_policies
-from retviz.sim.scenario import Scenario
+from retviz.plugins.loading import built_in_policies
 from retviz.study import style
 from retviz.study.figures.lab import Case, Lab, duration_for, rates
 from retviz.study.figures.sheet import Sheet
 from retviz.theory.bounds import bounds
+from retviz.world.scenario import Scenario
 
 _SPEED = 0.3
 

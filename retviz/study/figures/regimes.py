@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from retviz.study import style
-from retviz.study.estimates import paired_difference
 from retviz.study.figures.lab import Case, Lab, Measured, duration_for, rates
 from retviz.study.figures.sheet import Sheet
+from retviz.study.sweep.estimates import paired_difference
 from retviz.theory.bounds import sw_theorem_least_load
 
 _LOOKS = style.policy_looks(["sac", "sw", "snb"])

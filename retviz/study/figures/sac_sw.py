@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from retviz.sim.scenario import Scenario
 from retviz.study import style
 from retviz.study.figures.lab import Case, Lab, Measured
 from retviz.study.figures.sheet import Sheet
 from retviz.theory.bounds import bounds
+from retviz.world.scenario import Scenario
 
 _RATES = {"sac": 2.0, "sw": 10.0}
 _LOWER_BOUNDS = {

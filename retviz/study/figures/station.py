@@ -2,11 +2,11 @@
 
 from matplotlib.figure import Figure
 
-from retviz.sim.scenario import Scenario
 from retviz.study import style
 from retviz.study.figures.lab import Lab
 from retviz.study.figures.sheet import Sheet
 from retviz.theory.station import best_station
+from retviz.world.scenario import Scenario
 
 
 def make(_lab: Lab) -> Sheet:

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
-from retviz.sim.scenario import Scenario
 from retviz.study import style
 from retviz.study.figures.lab import Case, Lab, duration_for, rates
 from retviz.study.figures.sheet import Sheet
 from retviz.theory.bounds import bounds, sw_theorem_least_load
+from retviz.world.scenario import Scenario
 
 _SPEEDS = (0.2, 0.5)
 

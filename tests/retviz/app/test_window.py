@@ -13,9 +13,10 @@ from retviz import Arrivals, Scenario, simulate
 from retviz.app.session import Session
 from retviz.app.status import status_lines
 from retviz.files.replay import read_replay
-from retviz.presets import LAYERS, PRESETS
+from retviz.render.options import LAYERS
 from retviz.render.style import THEMES
 from retviz.sim.race import Race
+from retviz.world.presets import PRESETS
 
 FAULTY = """
 class Faulty:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from retviz.loading import built_in_policies
+from retviz.plugins.loading import built_in_policies
 from retviz.study.figures import FIGURES
 
 THEORY = Path(__file__).parents[2] / "data" / "theory.csv"

@@ -5,13 +5,13 @@ import pygame
 import pytest
 
 from retviz import Arrivals, Scenario
-from retviz.loading import load_policy
-from retviz.presets import LAYERS, SIZES
+from retviz.plugins.loading import load_policy
 from retviz.render import text
 from retviz.render.canvas import Canvas
 from retviz.render.chart import Axes
 from retviz.render.counters import caption
 from retviz.render.layout import arrange
+from retviz.render.options import LAYERS, SIZES
 from retviz.render.scene import Scene
 from retviz.render.style import THEMES, Style
 from retviz.sim.race import Race

@@ -6,7 +6,7 @@ import pytest
 from core_runs import POLICIES, Run, Steer, idle, listed
 
 from retviz import Command, PolicyError, Scenario, simulate
-from retviz.loading import load_policy
+from retviz.plugins.loading import load_policy
 from retviz.sim import pool
 from retviz.sim.engine import Engine
 from retviz.sim.setup import Setup

@@ -4,8 +4,8 @@ import time
 
 import pytest
 
-from retviz.study.grid import AXES, Sweep
-from retviz.study.portable import PortablePolicy
+from retviz.plugins.portable import PortablePolicy
+from retviz.study.sweep.grid import AXES, Sweep
 
 GATED = """
 import os, time

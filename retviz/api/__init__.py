@@ -1,0 +1,1 @@
+"""The jobs that the library and the commands both call."""

@@ -1,0 +1,30 @@
+"""Running a policy headless from Python."""
+
+from retviz.plugins.loading import PolicyLike, choose_policy
+from retviz.sim.engine import Engine
+from retviz.sim.result import Result
+from retviz.sim.setup import Setup
+from retviz.world.arrivals import Arrivals
+from retviz.world.scenario import Scenario
+
+
+def simulate(
+    scenario: Scenario,
+    policy: PolicyLike,
+    *,
+    duration: float | None = None,
+    seed: int = 0,
+    warmup: float | None = None,
+    dt: float | None = None,
+    arrivals: Arrivals | None = None,
+) -> Result:
+    """Run one policy and return what `retviz run` would print.
+
+    `policy` is a `--policy` text such as "snb,band=paper", a class, or an instance.
+    Raises `InputError` for a bad value and `PolicyError` if the policy fails.
+    """
+    setup = Setup.of(
+        scenario, seed=seed, duration=duration, warmup=warmup, dt=dt, arrivals=arrivals
+    )
+    choice = choose_policy(policy)
+    return Engine(setup, choice.name, choice).run()

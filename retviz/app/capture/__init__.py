@@ -1,0 +1,1 @@
+"""Screenshots, clips and saves from the window."""

@@ -1,0 +1,96 @@
+"""A recording of what the window shows, drawn again from the trace on a thread of its own."""
+
+import math
+import threading
+from collections import deque
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from retviz.app.notices import Notices
+from retviz.app.playhead import Playhead
+from retviz.errors import InputError
+from retviz.files.video import Frame, video_format, write_video
+from retviz.limits import MAX_FRAMES
+from retviz.render.options import SIZES
+from retviz.render.scene import Scene
+from retviz.render.style import Style
+from retviz.sim.race import Race
+
+
+class _Shot(NamedTuple):
+    race: Race
+    time: float
+    style: Style
+
+
+class Clip:
+    """Frames are evenly spaced in simulated time, however unevenly the window showed it."""
+
+    def __init__(self, path: Path, notices: Notices) -> None:
+        self._path, self._notices = path, notices
+        self._format = video_format(path, SIZES["720p"], None)
+        self._shots: deque[_Shot] = deque()
+        self._signals = threading.Semaphore(0)
+        self._count = 0
+        self._followed_to = self._frames_owed = 0.0
+        self._cuts = -1
+        self._abandoned = False
+        self.rolling = True
+        self.thread = threading.Thread(target=self._write)
+        self.thread.start()
+
+    @property
+    def seconds(self) -> float:
+        return self._count / self._format.fps
+
+    @property
+    def share_written(self) -> float:
+        return 1 - len(self._shots) / max(self._count, 1)
+
+    def follow(self, race: Race, playhead: Playhead, pace: float, style: Style) -> None:
+        step = pace * playhead.playback / self._format.fps
+        if playhead.cuts != self._cuts:
+            self._cuts, self._frames_owed = playhead.cuts, 1.0
+        else:
+            self._frames_owed += (playhead.time - self._followed_to) / step
+        self._followed_to = playhead.time
+        while self.rolling and self._frames_owed >= 1:
+            self._frames_owed -= 1
+            self._shots.append(_Shot(race, playhead.time - self._frames_owed * step, style))
+            self._signals.release()
+            self._count += 1
+            if self._count == MAX_FRAMES:
+                self.stop()
+
+    def earliest_needed(self, race: Race) -> float:
+        return min((s.time for s in self._shots.copy() if s.race is race), default=math.inf)
+
+    def stop(self) -> None:
+        """Take no more frames. Those already taken are still written."""
+        self.rolling = False
+        self._signals.release()
+
+    def abandon(self) -> None:
+        """End the file at the frame now being written."""
+        self._abandoned = True
+        self.stop()
+
+    def _write(self) -> None:
+        try:
+            count = write_video(self._path, self._format, self._frames(), list)
+            seconds = count / self._format.fps
+            outcome = f"Recorded {seconds:.1f} s to {self._path}" if count else "Nothing recorded"
+        except InputError as error:
+            outcome = str(error)
+        finally:
+            self.rolling = False
+            self._shots.clear()
+        self._notices.post(outcome, keep=True)
+
+    def _frames(self) -> Iterator[Frame]:
+        scene = Scene(self._format.size)
+        while self._signals.acquire() and self._shots and not self._abandoned:
+            race, time, style = self._shots[0]
+            yield scene.draw(race.traces, time, style).frame()
+            self._shots.popleft()

@@ -1,0 +1,191 @@
+"""The controls along the bottom of the window."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from pygame import Rect
+
+from retviz.app.appearance import Appearance
+from retviz.app.capture.exports import Exports
+from retviz.app.controls.actions import RATE_RANGE, SPEED_RANGE, Action
+from retviz.app.controls.widgets import TEXT_SIZE, Widgets, mix
+from retviz.app.live import LiveSession
+from retviz.app.session import Session
+from retviz.render.counters import number_text
+from retviz.render.options import PLAYBACK_RANGE
+from retviz.world.presets import PRESETS
+
+_ROW, _GAP, _MARGIN = 28, 5, 10
+
+
+class _Item(NamedTuple):
+    width: float
+    draw: Callable[[Rect], None]
+    stretches: bool = False
+
+
+class Bar:
+    def __init__(
+        self,
+        widgets: Widgets,
+        session: Session,
+        appearance: Appearance,
+        exports: Exports,
+        actions: dict[str, Action],
+    ) -> None:
+        self._widgets, self._session, self._appearance = widgets, session, appearance
+        self._exports, self._actions = exports, actions
+        self._rows: list[list[_Item]] = []
+
+    def arrange(self, width: int) -> int:
+        """Fit the controls to a width, in as few rows as will do, and return their height."""
+        u = self._widgets.u
+        time, scenario, files, view = self._time(), self._scenario(), self._files(), self._view()
+        choices = [[time + view, scenario + files], [time, scenario, files + view]]
+        if not scenario:
+            choices = [[time + files + view], [time, files + view]]
+
+        def fits(row: list[_Item]) -> bool:
+            return sum(item.width + _GAP * u for item in row) <= width - 2 * _MARGIN * u
+
+        self._rows = next((rows for rows in choices if all(map(fits, rows))), choices[-1])
+        return round((len(self._rows) * (_ROW + _GAP + 1) + 12) * u)
+
+    def draw(self, area: Rect) -> None:
+        widgets, u = self._widgets, self._widgets.u
+        widgets.surface.fill(widgets.theme.disk, area)
+        widgets.surface.fill(widgets.theme.rule, (area.topleft, (area.width, max(round(u), 1))))
+        widgets.catch_clicks(area)
+        for number, row in enumerate(self._rows):
+            spare = area.width - (2 * _MARGIN - _GAP) * u - sum(i.width + _GAP * u for i in row)
+            takers = [item for item in row if item.stretches] or row
+            x, y = area.left + _MARGIN * u, area.top + (9 + number * (_ROW + _GAP + 1)) * u
+            for item in row:
+                width = item.width + (spare / len(takers) if item in takers else 0)
+                item.draw(Rect(round(x), round(y), round(width), round(_ROW * u)))
+                x += width + _GAP * u
+
+    def _time(self) -> list[_Item]:
+        session, playhead = self._session, self._session.playhead
+        pause = self._button("Pause", "Play" if playhead.paused or session.ended else "Pause")
+        label = f"playback {playhead.playback:g}×"
+
+        def set_playback(playback: float) -> None:
+            playhead.set_playback(1.0 if 0.85 < playback < 1.2 else playback)  # Snaps to 1.
+
+        speed = self._log_slider(
+            "playback", label, 98, playhead.playback, PLAYBACK_RANGE, set_playback
+        )
+        timeline = _Item(150 * self._widgets.u, self._draw_timeline, stretches=True)
+        items = [pause, self._button("Step"), timeline, speed._replace(stretches=False)]
+        return [*items, *self._buttons("Restart", "New seed")]
+
+    def _scenario(self) -> list[_Item]:
+        if not isinstance(session := self._session, LiveSession):
+            return []
+        experiment, scenario = session.experiment, session.experiment.scenario
+        low, high = SPEED_RANGE
+
+        def set_rate(load: float) -> None:
+            session.change(session.experiment.with_rate(_to_figures(load / scenario.radius, 2)))
+
+        def drag_speed(share: float) -> None:
+            session.change(session.experiment.with_speed(round(low + share * (high - low), 2)))
+
+        share = (scenario.speed - low) / (high - low)
+        speed = self._slider("v", f"v = {scenario.speed:.3g}", 60, share, drag_speed)
+        toggle = partial(self._appearance.toggle_popup, "Policies")
+        policy = self._button_for("Policies", "", toggle, on=self._appearance.popup == "Policies")
+        if experiment.arrivals is not None:
+            return [speed, policy]
+        label, load = f"λ = {number_text(scenario.rate)}", scenario.rate * scenario.radius
+        presets = [
+            self._button(name.title(), on=preset[:2] == (_to_figures(load, 12), scenario.speed))
+            for name, preset in PRESETS.items()
+        ]
+        return [
+            self._log_slider("λ", label, 80, load, RATE_RANGE, set_rate),
+            speed,
+            *presets,
+            policy,
+        ]
+
+    def _files(self) -> list[_Item]:
+        record = self._button("Record", on=self._exports.recording is not None)
+        return [self._button("Screenshot"), record, *self._buttons("Save")]
+
+    def _view(self) -> list[_Item]:
+        names = ("Layers", "Theme", "Present", "Help")
+        return [self._button(name, on=self._appearance.popup == name) for name in names]
+
+    def _draw_timeline(self, area: Rect) -> None:
+        """What has been forgotten is a dashed stub, so that what is left keeps most of the rail."""
+        session, widgets, theme = self._session, self._widgets, self._widgets.theme
+        race, playhead, u = session.race, session.playhead, widgets.u
+        first = 0.0 if race is None else race.earliest
+        last = playhead.furthest if race is None or race.finish == math.inf else race.finish
+        label = f"from {number_text(first)}" if first else "time"
+        left = (
+            widgets.write(label, (area.left + 4 * u, area.centery), TEXT_SIZE, theme.ink).right
+            + 3 * u
+        )
+        if first:
+            for _ in range(3):
+                dash = Rect(left + 5 * u, area.centery - 2 * u, 4 * u, 4 * u + 1)
+                left = widgets.surface.fill(theme.muted, dash).right
+        span, accent = last - first or 1.0, theme.vehicles[0]
+        now, seen = ((time - first) / span for time in (playhead.time, playhead.furthest))
+        widgets.slider(
+            Rect(left, area.top, area.right - left, area.height),
+            "timeline",
+            now,
+            lambda share: session.seek(first + share * span),
+            behind=(seen, mix(theme.rule, accent, 0.4)),
+        )
+
+    def _buttons(self, *names: str) -> list[_Item]:
+        return [self._button(name) for name in names if name in self._actions]
+
+    def _button(self, name: str, label: str | None = None, *, on: bool = False) -> _Item:
+        action = self._actions[name]
+        item = self._button_for(label or name, action.hint, action.run, on=on)
+        return item._replace(width=self._widgets.button_width(name, action.hint))
+
+    def _button_for(self, label: str, hint: str, run: Callable[[], None], *, on: bool) -> _Item:
+        draw = partial(self._widgets.button, label=label, hint=hint, press=run, on=on)
+        return _Item(self._widgets.button_width(label, hint), draw)
+
+    def _log_slider(
+        self,
+        name: str,
+        label: str,
+        label_width: float,
+        value: float,
+        limits: tuple[float, float],
+        choose: Callable[[float], None],
+    ) -> _Item:
+        low, high = limits
+
+        def drag(share: float) -> None:
+            choose(_to_figures(low * (high / low) ** share, 2))
+
+        return self._slider(name, label, label_width, math.log(value / low, high / low), drag)
+
+    def _slider(
+        self, name: str, label: str, label_width: float, share: float, drag: Callable[[float], None]
+    ) -> _Item:
+        widgets, room = self._widgets, label_width * self._widgets.u
+
+        def draw(area: Rect) -> None:
+            at = (area.left + room, area.centery)
+            widgets.write(label, at, TEXT_SIZE, widgets.theme.ink, align="right", room=room)
+            rail = Rect(area.left + room + 2, area.top, area.width - room - 2, area.height)
+            widgets.slider(rail, name, share, drag)
+
+        return _Item(room + 104 * widgets.u, draw, stretches=True)
+
+
+def _to_figures(value: float, figures: int) -> float:
+    return float(f"{value:.{figures}g}")

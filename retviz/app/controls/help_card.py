@@ -1,0 +1,52 @@
+"""The card that lists the keys."""
+
+from pygame import Rect
+
+from retviz.app.controls.actions import Action
+from retviz.app.controls.widgets import Widgets
+
+_PITCH = 28
+
+# The action that a line needs, its keys, and what they do.
+_LINES = (
+    ("Pause", "Space", "Pause or go on"),
+    ("Step", ",  .", "One tick back or forward"),
+    ("Back", "{ctrl}←  →", "Skip back or forward"),
+    ("Start", "Home  End", "Earliest or latest moment"),
+    ("Faster", "−  +", "Playback speed"),
+    ("Restart", "R", "Restart"),
+    ("New seed", "N", "Restart on a new seed"),
+    ("Higher rate", "{ctrl}↓  ↑", "Arrival rate λ"),
+    ("Faster targets", "{ctrl}Shift ↓  ↑", "Target speed v"),
+    ("Light", "1  2  3", "Light, moderate, heavy load"),
+    ("Next policy", "P", "Next policy"),
+    ("Reload", "L", "Reload policy files"),
+    ("Layers", "O", "Layers; 4 to 0 and C toggle"),
+    ("Theme", "T", "Dark or light theme"),
+    ("Present", "F", "Full screen, no controls"),
+    ("Screenshot", "I", "Screenshot"),
+    ("Record", "V", "Start or stop recording"),
+    ("Save", "K", "Save a replay"),
+    ("Help", "H", "This card"),
+    ("Escape", "Esc", "Back, or quit"),
+    ("Quit", "{ctrl}Q", "Quit"),
+)
+_STEERING = (("Arrows WASD", "Steer"), ("Click", "Chase a target, or go there"))
+
+
+def draw_help(widgets: Widgets, stage: Rect, actions: dict[str, Action], steering: bool) -> None:
+    lines = [*_STEERING] if steering else []
+    ctrl = "Ctrl " * steering  # The bare keys steer, or are too near those that do.
+    bound = {name for name, action in actions.items() if action.keys}
+    lines += [(keys.format(ctrl=ctrl), does) for name, keys, does in _LINES if name in bound]
+    u, theme, rows = widgets.u, widgets.theme, -(-len(lines) // 2)
+    card = Rect(0, 0, 740 * u, (rows * _PITCH + 84) * u)
+    card.center = stage.center
+    widgets.card(card)
+    widgets.write("Keys", (card.left + 24 * u, card.top + 32 * u), 26, theme.ink, bold=True)
+    for number, (keys, does) in enumerate(lines):
+        x = card.left + (154 + number // rows * 336) * u
+        y = card.top + (74 + number % rows * _PITCH) * u
+        widgets.write(does, (x + 12 * u, y), 18, theme.ink)
+        for key in reversed(keys.split()):
+            x = widgets.key_cap(key, (x, y), 16, theme.rule).left - 4 * u

@@ -1,0 +1,71 @@
+"""The two menus that rise from the bar: policies and layers."""
+
+from functools import partial
+
+from pygame import Rect
+
+from retviz.app.appearance import Appearance
+from retviz.app.controls.actions import Action
+from retviz.app.controls.widgets import Widgets
+from retviz.app.live import LiveSession
+from retviz.render.counters import caption
+from retviz.render.options import LAYERS
+
+_PITCH = 33
+_MOST_ROWS = 11
+
+
+def draw_layer_menu(
+    widgets: Widgets, stage: Rect, appearance: Appearance, actions: dict[str, Action]
+) -> None:
+    cells = _open(widgets, stage, "Layers", 232, len(LAYERS))
+    for cell, (layer, label) in zip(cells, LAYERS.items(), strict=True):
+        action = actions[label]
+        widgets.button(cell, label, action.hint, action.run, on=layer in appearance.style.layers)
+
+
+def draw_policy_menu(
+    widgets: Widgets,
+    stage: Rect,
+    appearance: Appearance,
+    session: LiveSession,
+    actions: dict[str, Action],
+) -> None:
+    def show_alone(policy: str) -> None:
+        session.change(session.experiment.with_only(policy))
+        appearance.close_popup()
+
+    def toggle(policy: str) -> None:
+        session.change(session.experiment.with_toggled(policy))
+
+    u, offered, shown = widgets.u, session.shelf.offered, session.experiment.policies
+    *cells, cycle, reload = _open(widgets, stage, "Policies", 270, len(offered) + 2)
+    for cell, policy in zip(cells, offered, strict=True):
+        name = Rect(cell.topleft, (cell.width - 85 * u, cell.height))
+        widgets.button(name, caption(policy), "", partial(show_alone, policy), on=policy in shown)
+        if shown != (policy,):
+            side = Rect(cell.right - 80 * u, cell.top, 80 * u, cell.height)
+            widgets.button(
+                side, "Remove" if policy in shown else "Compare", "", partial(toggle, policy)
+            )
+    for cell, label, action in (
+        (cycle, "Next policy", "Next policy"),
+        (reload, "Reload files", "Reload"),
+    ):
+        widgets.button(cell, label, actions[action].hint, actions[action].run)
+
+
+def _open(widgets: Widgets, stage: Rect, opener: str, width: float, count: int) -> list[Rect]:
+    """Draw an empty menu above the button that opened it, and return a cell for each entry."""
+    u, rows = widgets.u, min(count, _MOST_ROWS)
+    columns = -(-count // rows)
+    card = Rect(0, 0, (columns * (width + 10) + 10) * u, (rows * _PITCH + 15) * u)
+    card.midbottom = (widgets.places.get(opener, stage).centerx, stage.bottom)
+    card.clamp_ip(stage.inflate(-16 * u, -16 * u))
+    widgets.card(card)
+    widgets.catch_clicks(card)
+    left, top = card.left + 10 * u, card.top + 10 * u
+    return [
+        Rect(left + k // rows * (width + 10) * u, top + k % rows * _PITCH * u, width * u, 28 * u)
+        for k in range(count)
+    ]

@@ -1,0 +1,61 @@
+"""A session in which a person drives the first panel, for a fixed time after a countdown."""
+
+from functools import partial
+
+from retviz.app.experiment import Experiment, Shelf
+from retviz.app.game import pilot
+from retviz.app.live import LiveSession
+from retviz.sim.race import Entrant, Race
+from retviz.sim.setup import Setup
+from retviz.world.presets import PLAY_PACE
+
+_COUNTDOWN_SECONDS = 3.0
+
+
+class Round(LiveSession):
+    lead_seconds = 0.025  # Whatever is simulated ahead can no longer answer a key.
+
+    def __init__(self, experiment: Experiment, shelf: Shelf, playback: float = 1.0) -> None:
+        self.stick = pilot.Stick()
+        self.countdown = _COUNTDOWN_SECONDS
+        super().__init__(experiment, shelf, playback)
+
+    @property
+    def pace(self) -> float:
+        return PLAY_PACE * self.experiment.scenario.radius
+
+    @property
+    def seconds_left(self) -> float:
+        left = 0.0 if self.race is None else self.race.finish - self.playhead.time
+        return left / (self.pace * self.playhead.playback)
+
+    @property
+    def rewound(self) -> bool:
+        """Whether what is on show is past, and so cannot be steered."""
+        return self.playhead.time < self.playhead.furthest
+
+    def seek(self, time: float) -> None:
+        """Skipping ahead would forfeit that part of the round."""
+        super().seek(min(time, self.playhead.furthest))
+
+    def click(self, point: tuple[float, float]) -> None:
+        if not self.rewound:
+            self.stick.click = pilot.Click(point, self.playhead.time)
+
+    def _entrants(self, setup: Setup) -> list[Entrant]:
+        self.stick.forget_taps()
+        self.stick.click = None
+        person = partial(pilot.Pilot, stick=self.stick, dt=setup.dt)
+        return [(pilot.NAME, person), *super()._entrants(setup)]
+
+    def _adopt(self, race: Race) -> None:
+        super()._adopt(race)
+        self.countdown = _COUNTDOWN_SECONDS
+
+    def _move(self, race: Race, elapsed: float) -> None:
+        if self.countdown <= 0 or self.playhead.time > 0:
+            self.countdown = 0.0
+            super()._move(race, elapsed)
+        elif not (self.playhead.paused or self.playhead.held):
+            self.countdown -= min(elapsed, 0.1)
+            self.stick.forget_taps()

@@ -1,0 +1,1 @@
+"""Compiling numeric functions, for every layer above."""

@@ -1,0 +1,1 @@
+"""Other people's policies: naming, loading, isolating, fingerprinting and checking them."""

@@ -1,0 +1,21 @@
+"""What a policy answers."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Command(NamedTuple):
+    """A velocity, and how long it holds. A capture always ends it early."""
+
+    velocity: Sequence[float]
+    until: float | None = None
+    """The simulated time at which to ask again. None, or a time now past, means the next tick."""
+    wake_on_arrival: bool = False
+    """Whether a new target also ends it early."""
+    aim: tuple[float, float] | None = None
+    """An intercept point to draw. It has no effect on the motion."""
+
+
+AWAIT_ARRIVAL = Command((0.0, 0.0), math.inf, True)
+"""By far the commonest command, so it is built and checked only once."""

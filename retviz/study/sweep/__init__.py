@@ -1,0 +1,1 @@
+"""Grids of runs: their workers, results file and estimates."""

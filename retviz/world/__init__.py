@@ -1,0 +1,1 @@
+"""The problem: where targets appear, how they move, and where they escape."""

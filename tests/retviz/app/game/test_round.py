@@ -1,0 +1,101 @@
+import math
+
+import numpy as np
+import pygame
+import pytest
+from windows import session_of
+
+from retviz import Arrivals, Scenario
+from retviz.app.game.cards import verdict
+from retviz.app.game.round import Round
+
+SCENARIO = Scenario(1, 0.1, capture_radius=0.03)
+
+
+@pytest.fixture
+def rig(show):
+    arrivals = Arrivals([0.0, 0.0], [0.3, 0.5], [2.0, 4.0])
+    return show(session_of("nearest", kind=Round, scenario=SCENARIO, arrivals=arrivals))
+
+
+def own(rig):
+    return rig.session.race.traces[0].moment(rig.playhead.time, math.inf, 0)
+
+
+def pixel_of(rig, point):
+    panel = rig.window.screen.scene.layout.panels[0]
+    return tuple(np.array(panel.centre) + panel.radius * np.array([point[0], -point[1]]))
+
+
+def test_nothing_moves_during_the_countdown(rig):
+    for _ in range(29):
+        rig.frame(0.1)
+    assert rig.playhead.time == 0
+    rig.run_to(0.1)
+    assert rig.session.countdown == 0
+
+
+def test_keys_steer_by_position_and_a_diagonal_is_no_faster(rig):
+    rig.key(pygame.KEYDOWN, "z", pygame.KSCAN_W)  # As on AZERTY, where these are Z and Q.
+    rig.key(pygame.KEYDOWN, "q", pygame.KSCAN_A)
+    rig.key(pygame.KEYDOWN, "up")
+    rig.run_to(0.5)
+    (start, *_), (time, x, y) = own(rig).trail[-2:]
+    assert (x, y) == pytest.approx(np.array([-1, 1]) * (time - start) / math.sqrt(2))
+    assert rig.window.open
+
+
+def test_losing_focus_releases_the_keys(rig):
+    rig.key(pygame.KEYDOWN, "right")
+    rig.run_to(0.2)
+    pygame.event.post(pygame.Event(pygame.WINDOWFOCUSLOST))
+    rig.run_to(0.9)
+    assert own(rig).heading is None
+    assert 0.1 < own(rig).position[0] < 0.5
+
+
+def test_the_vehicle_slides_along_the_boundary(rig):
+    rig.key(pygame.KEYDOWN, "right")
+    rig.run_to(1.3)
+    rig.key(pygame.KEYUP, "right")
+    rig.key(pygame.KEYDOWN, "up")
+    rig.run_to(4)
+    assert math.hypot(*own(rig).position) == pytest.approx(1, abs=1e-3)
+    assert own(rig).position[1] > 0.8
+
+
+def test_a_click_near_a_target_intercepts_it_on_a_constant_bearing(rig):
+    rig.click(pixel_of(rig, (0.5 * math.cos(4) + 0.04, 0.5 * math.sin(4))))
+    rig.run_to(1)
+    moment = own(rig)
+    assert (moment.tally.captured, len(moment.targets)) == (1, 1)
+    moved = moment.trail[moment.trail[:, 0] > 0.2]
+    assert np.arctan2(moved[:, 2], moved[:, 1]) % math.tau == pytest.approx(4)
+
+
+def test_a_click_on_nothing_goes_there_and_a_key_takes_over(rig):
+    rig.click(pixel_of(rig, (0.4, 0.0)))
+    rig.run_to(0.8)
+    assert own(rig).position == pytest.approx((0.4, 0.0), abs=1e-6)
+    rig.click(pixel_of(rig, (0.4, 0.8)))
+    rig.tap("down")
+    rig.run_to(1.6)
+    assert own(rig).position[1] < 0.1
+
+
+def test_a_round_cannot_be_skipped_and_ends_with_a_rematch(show):
+    rig = show(session_of("sw", kind=Round, scenario=SCENARIO, seed=4, duration=1))
+    rig.tap("end")
+    assert rig.playhead.time == 0
+    rig.run_until(lambda: rig.session.ended, 0.1)
+    rig.click("Rematch")
+    assert (rig.playhead.time, rig.session.countdown, rig.session.race.setup.seed) == (0, 3, 4)
+    assert rig.session.latest_run[1] == 1, "Quitting now must still save the round just played."
+
+
+def test_the_verdict_is_against_the_best_opponent():
+    assert [verdict([5, 2, other]) for other in (3, 5, 9)] == [
+        "You win by 2",
+        "A draw",
+        "You lose by 4",
+    ]
