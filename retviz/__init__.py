@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from retviz.sim.contract import Policy
     from retviz.sim.result import Result
     from retviz.sim.script import Scripted, chase, complete
-    from retviz.sim.shapes import Band, Marker, Path, Region, Ring
+    from retviz.sim.shapes import Band, Caption, Marker, Path, Region, Ring, Tour
     from retviz.sim.view import View
     from retviz.theory.bounds import Bounds, bounds
     from retviz.theory.station import best_station
@@ -30,6 +30,7 @@ __all__ = [
     "Arrivals",
     "Band",
     "Bounds",
+    "Caption",
     "Command",
     "InputError",
     "Marker",
@@ -41,6 +42,7 @@ __all__ = [
     "Ring",
     "Scenario",
     "Scripted",
+    "Tour",
     "View",
     "best_station",
     "bounds",
@@ -64,7 +66,7 @@ _HOMES = {
     "sim.script": ("Scripted", "chase", "complete"),
     "sim.result": ("Result",),
     "world.scenario": ("Scenario",),
-    "sim.shapes": ("Band", "Marker", "Path", "Region", "Ring"),
+    "sim.shapes": ("Band", "Caption", "Marker", "Path", "Region", "Ring", "Tour"),
     "sim.view": ("View",),
     "theory.bounds": ("Bounds", "bounds"),
     "theory.station": ("best_station",),

@@ -7,7 +7,6 @@ import zipfile
 import zlib
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +14,8 @@ import numpy as np
 
 from retviz.errors import InputError
 from retviz.files.output import replacing
-from retviz.files.replay_panel import (
-    TARGET_BYTES,
-    number,
-    pack_panel,
-    parse_json,
-    require,
-    unpack_panel,
-    unpack_result,
-)
+from retviz.files.replay_fields import Members, number, parse_json, require
+from retviz.files.replay_panel import TARGET_BYTES, pack_panel, unpack_panel, unpack_result
 from retviz.limits import MAX_PANELS, MAX_REPLAY_BYTES
 from retviz.sim.result import Result
 from retviz.sim.setup import Setup
@@ -136,17 +128,7 @@ def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
     if sum(_weight(m.filename) * m.file_size for m in archive.infolist()) > MAX_REPLAY_BYTES:
         raise _oversized(path)
 
-    names = set(archive.namelist())
-
-    def read(folder: str, name: str) -> bytes:
-        require(folder + name in names, f"it lacks {folder}{name}")
-        member = archive.getinfo(folder + name)
-        plain = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-        require(plain, f"{name} has an unknown compression")
-        with archive.open(member) as content:  # Never unpacks more than the size declared.
-            return content.read(member.file_size + 1)
-
-    text = read("", _HEADER)
+    text = Members(archive).read(_HEADER)
     require(len(text) <= _MOST_HEADER_BYTES, "its header is too large")
     header = parse_json(text)
     require(header["format"] == FORMAT, "its header names another format")
@@ -162,7 +144,7 @@ def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
         setup = _unpack_setup(header)
         with np.errstate(all="ignore"):  # What overflows fails a check, and needs no warning too.
             traces = [
-                unpack_panel(setup, panel, partial(read, f"{index}/"))
+                unpack_panel(setup, panel, Members(archive, f"{index}/"))
                 for index, panel in enumerate(panels)
             ]
     except InputError as error:  # The file's fault, not the user's.

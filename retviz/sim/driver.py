@@ -20,7 +20,7 @@ import numpy as np
 from retviz.errors import InputError, PolicyError
 from retviz.sim.command import AWAIT_ARRIVAL, Command
 from retviz.sim.contract import Policy
-from retviz.sim.shapes import Shape
+from retviz.sim.shapes import Drawn
 from retviz.sim.view import View
 from retviz.world.scenario import Scenario
 
@@ -56,11 +56,12 @@ class Driver:
         if not callable(getattr(self.policy, "command", None)):
             raise self.failure(0.0, f"{_brief(self.policy)} has no command(view) method")
         try:
-            self.start = (0.0, 0.0) if start is None else _pair(start)
+            self.start = scenario.center if start is None else _pair(start)
         except FAILURES:
             self.start = (math.inf, math.inf)
-        if math.hypot(*self.start) > scenario.radius * (1 + 1e-12):
-            raise self.failure(0.0, f"its start {_brief(start)} is not a point (x, y) in the disk")
+        if not scenario.admits(*self.start):
+            cause = f"its start {_brief(start)} is not a point (x, y) in {scenario.arena}"
+            raise self.failure(0.0, cause)
         if guarantee is not None and not (isinstance(guarantee, Real) and 0 <= guarantee <= 1):  # type: ignore[operator]
             raise self.failure(0.0, f"its guarantee {_brief(guarantee)} is not from 0 to 1")
         self.guarantee = None if guarantee is None else float(guarantee)
@@ -81,16 +82,16 @@ class Driver:
                 f"Command{self._returning_line(view)}",
             ) from None
 
-    def overlay(self, view: View) -> tuple[Shape, ...]:
+    def overlay(self, view: View) -> tuple[Drawn, ...]:
         draw = getattr(self.policy, "overlay", None)
         if draw is None:
             return ()
         try:
             drawn = draw(view)
-            shapes = () if drawn is None else (drawn,) if isinstance(drawn, Shape) else tuple(drawn)
+            shapes = () if drawn is None else (drawn,) if isinstance(drawn, Drawn) else tuple(drawn)
         except FAILURES as error:
             raise self.failure(view.time, describe(error, draw)) from error
-        if not all(isinstance(shape, Shape) for shape in shapes):
+        if not all(isinstance(shape, Drawn) for shape in shapes):
             cause = f"overlay must list retviz shapes, such as Ring or Path{_defined_at(draw)}"
             raise self.failure(view.time, cause)
         return shapes

@@ -398,7 +398,18 @@ def capturable_outline(v: float, disk: float, reach: float, x: float, y: float, 
 
 @compiled
 def snapshot(
-    table: Floats, v: float, disk: float, reach: float, time: float, x: float, y: float, every: int
+    table: Floats,
+    v: float,
+    disk: float,
+    reach: float,
+    time: float,
+    x: float,
+    y: float,
+    every: int,
+    left: float,
+    bottom: float,
+    right: float,
+    top: float,
 ) -> Floats:
     """One row (x, y, 1 if capturable from (x, y) else 0) an outstanding target.
 
@@ -416,7 +427,8 @@ def snapshot(
         dx, dy, spare = disk * ux - x, disk * uy - y, (disk - r) / v + reach + 1e-9 * disk
         found[count, 0], found[count, 1] = r * ux, r * uy
         found[count, 2] = dx * dx + dy * dy <= spare * spare
-        count += _is_present(table, i, time)
+        in_box = (left <= r * ux) & (r * ux <= right) & (bottom <= r * uy) & (r * uy <= top)
+        count += _is_present(table, i, time) & in_box
     return found[:count]
 
 

@@ -12,6 +12,10 @@ from retviz.errors import InputError
 from retviz.kernels.arrays import Floats
 
 _LONGEST_LABEL = 60
+_COLUMNS = {"marker": 2, "ring": 3, "band": 2, "region": 2, "path": 3, "tour": 6}
+_SINGLE = ("marker", "ring", "band")
+_TIMED = ("path", "tour")
+"""Their last column is the time at which the vehicle gets there, infinite if it never does."""
 
 
 def printable(text: str) -> str:
@@ -28,16 +32,15 @@ class Shape:
     label: str
 
     def __post_init__(self) -> None:
-        columns = {"marker": 2, "ring": 3, "band": 2, "region": 2, "path": 3}.get(self.kind)
         try:
             numbers = np.array(self.numbers, dtype=np.float64, order="C")
         except (TypeError, ValueError):
             numbers = np.empty(0)
-        well_formed = numbers.ndim == 2 and numbers.shape[1] == columns
-        if not well_formed or (self.kind not in ("region", "path") and len(numbers) != 1):
+        well_formed = numbers.ndim == 2 and numbers.shape[1] == _COLUMNS.get(self.kind)
+        if not well_formed or (self.kind in _SINGLE and len(numbers) != 1):
             raise InputError(f"A {self.kind} needs numbers, with each point as (x, y).")
-        # A path that is never passed has infinite times.
-        if np.isnan(numbers).any() or np.isinf(numbers[:, : 2 if self.kind == "path" else 3]).any():
+        places = numbers[:, :-1] if self.kind in _TIMED else numbers
+        if np.isnan(numbers).any() or np.isinf(places).any():
             raise InputError(f"A {self.kind} needs finite numbers.")
         object.__setattr__(self, "numbers", numbers)
         object.__setattr__(self, "label", printable(str(self.label)[:_LONGEST_LABEL]))
@@ -94,3 +97,42 @@ class Path(Shape):
         if reached.shape != (len(corners),):
             raise InputError("A path needs one time for each point.")
         super().__init__("path", np.column_stack([corners, reached]), label)
+
+
+class Tour(Shape):
+    """A batch of moving targets in the order planned, drawn as served, to come, or skipped.
+
+    `points` and `velocities` are as `view.locate` gives them at `time`. `times` says when the
+    vehicle will reach each, and is infinite for one that it will skip. A point that stands still is
+    a stop on the way, such as home, and not a target.
+    """
+
+    def __init__(
+        self,
+        points: ArrayLike,
+        velocities: ArrayLike,
+        label: str = "",
+        *,
+        time: float,
+        times: ArrayLike,
+    ) -> None:
+        try:
+            motion = np.hstack([np.reshape(points, (-1, 2)), np.reshape(velocities, (-1, 2))])
+            rows = np.column_stack([motion, np.full(len(motion), time), times])
+        except (TypeError, ValueError):
+            raise InputError("A tour needs a point, a velocity and a time for each stop.") from None
+        super().__init__("tour", rows, label)
+
+
+@dataclass(frozen=True)
+class Caption:
+    """What the policy is doing now, in a few words."""
+
+    text: str
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "text", printable(str(self.text)[:_LONGEST_LABEL]))
+
+
+Drawn = Shape | Caption
+"""What `overlay` may list."""

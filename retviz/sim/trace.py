@@ -4,7 +4,9 @@ import math
 import threading
 from array import array
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,14 +16,18 @@ from retviz.sim import motion
 from retviz.sim.pool import Pool
 from retviz.sim.result import Result, summarise
 from retviz.sim.setup import Setup
-from retviz.sim.shapes import Shape
+from retviz.sim.shapes import Caption, Drawn, Shape
 from retviz.sim.tally import Tally
 
 LEG_FIELDS = 7
 """time, x, y, vx, vy, and the aim's x and y (NaN for none)."""
 
+Box = tuple[float, float, float, float]
+"""Left, bottom, right, top."""
+EVERYWHERE: Box = (-math.inf, -math.inf, math.inf, math.inf)
+
 _SHAPE_OVERHEAD_BYTES = 500
-_OVERLAY_OVERHEAD_BYTES = 200
+_ENTRY_BYTES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +66,8 @@ class Trace:
         """Each with the tally of all before it."""
         self.legs = array("d")
         self.overlays: list[tuple[float, tuple[Shape, ...]]] = []
+        self.captions: list[tuple[float, str]] = []
+        """Each change of caption. An empty text takes the last one away."""
         self.legend: dict[tuple[str, str], float] = {}
         """When each labelled (kind, label) of shape was first shown."""
         self.lock = threading.RLock()
@@ -86,13 +94,18 @@ class Trace:
             with self.lock:
                 self.legs.extend((*leg, *(aim or (math.nan, math.nan))))
 
-    def add_overlay(self, time: float, shapes: tuple[Shape, ...]) -> None:
+    def add_overlay(self, time: float, drawn: tuple[Drawn, ...]) -> None:
+        text = next((item.text for item in drawn if isinstance(item, Caption)), "")
+        if text != (self.captions[-1][1] if self.captions else ""):
+            with self.lock:
+                self.captions.append((time, text))
+        shapes = tuple(item for item in drawn if isinstance(item, Shape))
         previous = self.overlays[-1][1] if self.overlays else ()
         if len(shapes) == len(previous) and all(map(Shape.same_as, shapes, previous)):
             return
         with self.lock:
             self.overlays.append((time, shapes))
-            self._overlay_bytes += _overlay_bytes(shapes)
+            self._overlay_bytes += _overlay_bytes(shapes, previous)
             for shape in shapes:
                 if shape.label and len(self.legend) < 8:
                     self.legend.setdefault((shape.kind, shape.label), time)
@@ -102,7 +115,8 @@ class Trace:
 
     @property
     def nbytes(self) -> int:
-        return self._pool_bytes + self._overlay_bytes + len(self.legs) * self.legs.itemsize
+        lists = len(self.legs) * self.legs.itemsize + len(self.captions) * _ENTRY_BYTES
+        return self._pool_bytes + self._overlay_bytes + lists
 
     def forget_before(self, time: float) -> None:
         with self.lock:
@@ -111,9 +125,23 @@ class Trace:
                 self._pool_bytes -= pool.table.nbytes + earlier.counts.nbytes
             del self.pools[: self._pool_at(time)]
             del self.legs[: self._leg_at(time) * LEG_FIELDS]
-            stale = max(self._overlay_at(time), 0)
-            self._overlay_bytes -= sum(_overlay_bytes(s) for _, s in self.overlays[:stale])
+            stale = max(_entry_at(self.overlays, time), 0)
+            for (_, gone), (_, kept) in pairwise(self.overlays[: stale + 1]):
+                self._overlay_bytes -= _overlay_bytes(gone, kept)
             del self.overlays[:stale]
+            del self.captions[: max(_entry_at(self.captions, time), 0)]
+
+    def positions(self, times: Floats) -> Floats:
+        """Where the vehicle is (n×2) at some times, or at the nearest that the trace holds."""
+        with self.lock:
+            times = np.clip(times, self.start, max(self.end, self.start))
+            if not len(times):
+                return np.empty((0, 2))
+            first, last = self._leg_at(times.min()), self._leg_at(times.max())
+            legs = np.array(self.legs[first * LEG_FIELDS : (last + 1) * LEG_FIELDS])
+        legs = legs.reshape(-1, LEG_FIELDS)
+        legs = legs[(np.searchsorted(legs[:, 0], times) - 1).clip(0)]
+        return legs[:, 1:3] + legs[:, 3:5] * (times - legs[:, 0])[:, None]
 
     def result(self, time: float) -> Result:
         """What a headless run of this duration gives."""
@@ -129,10 +157,13 @@ class Trace:
         outcome_span: float,
         target_stride: int = 1,
         escape_stride: int = 1,
+        *,
+        box: Box = EVERYWHERE,
     ) -> Moment:
         """The state at `time`, or at the nearest time that the trace holds.
 
         The strides, powers of two, thin a crowd by id, so that what is shown does not flicker.
+        Targets outside `box` are left out.
         """
         with self.lock:
             time = self._clamp(time)
@@ -140,7 +171,7 @@ class Trace:
             first, last = self._leg_at(since), self._leg_at(time)
             legs = np.array(self.legs[first * LEG_FIELDS : (last + 1) * LEG_FIELDS])
             pools = self.pools[self._pool_at(time - outcome_span) : self._pool_at(time) + 1]
-            overlay = self._overlay_at(time)
+            overlay = _entry_at(self.overlays, time)
             shapes = self.overlays[overlay][1] if overlay >= 0 else ()
 
         legs = legs.reshape(-1, LEG_FIELDS)
@@ -166,7 +197,9 @@ class Trace:
             position=(x, y),
             heading=(vx / speed, vy / speed) if speed > 1e-6 else None,
             aim=None if math.isnan(aim_x) else (aim_x, aim_y),
-            targets=motion.snapshot(pool.table, *physics, time, x, y, target_stride),
+            targets=motion.snapshot(
+                pool.table, *physics, time, x, y, target_stride, *map(float, box)
+            ),
             capturable_outline=motion.capturable_outline(*physics, x, y, 160),
             trail=trail,
             outcomes=np.concatenate(recent),
@@ -193,10 +226,13 @@ class Trace:
         find = bisect_left if time > 0 else bisect_right
         return max(find(starts, time, key=self.legs.__getitem__) - 1, 0)
 
-    def _overlay_at(self, time: float) -> int:
-        find = bisect_left if time > 0 else bisect_right
-        return find(self.overlays, time, key=lambda overlay: overlay[0]) - 1
+
+def _entry_at(entries: Sequence[tuple[float, Any]], time: float) -> int:
+    find = bisect_left if time > 0 else bisect_right
+    return find(entries, time, key=lambda entry: entry[0]) - 1
 
 
-def _overlay_bytes(shapes: tuple[Shape, ...]) -> int:
-    return _OVERLAY_OVERHEAD_BYTES + sum(_SHAPE_OVERHEAD_BYTES + s.numbers.nbytes for s in shapes)
+def _overlay_bytes(shapes: tuple[Shape, ...], neighbours: tuple[Shape, ...]) -> int:
+    """A shape that is shown on through several overlays is stored, and counted, once."""
+    own = set(shapes).difference(neighbours)
+    return _ENTRY_BYTES + sum(_SHAPE_OVERHEAD_BYTES + shape.numbers.nbytes for shape in own)

@@ -38,13 +38,22 @@ class View:
     it returns never change. They have one entry for each outstanding target, oldest first.
     """
 
-    __slots__ = ("_engine", "_known", "_physics")
+    __slots__ = ("_engine", "_known", "_physics", "_rng")
 
     def __init__(self, engine: Present) -> None:
         self._engine = engine
         scenario = engine.setup.scenario
         self._physics = (scenario.speed, scenario.radius, scenario.capture_radius)
         self._known: dict[str, Any] = {}
+        self._rng: np.random.Generator | None = None
+
+    @property
+    def rng(self) -> np.random.Generator:
+        """A generator seeded from the run, and independent of the arrivals."""
+        if self._rng is None:
+            seed = np.random.SeedSequence(self._engine.setup.seed, spawn_key=(1,))
+            self._rng = np.random.Generator(np.random.PCG64(seed))
+        return self._rng
 
     @property
     def time(self) -> float:

@@ -68,6 +68,19 @@ class Scenario:
             )
 
     @property
+    def center(self) -> tuple[float, float]:
+        return 0.0, 0.0
+
+    @property
+    def arena(self) -> str:
+        """Where the vehicle may go, in words."""
+        return "the disk"
+
+    def admits(self, x: float, y: float) -> bool:
+        """Whether the vehicle may be at a point."""
+        return math.hypot(x, y) <= self.radius * (1 + 1e-12)
+
+    @property
     def crossing_time(self) -> float:
         """D/v, the longest that any target stays."""
         return self.radius / self.speed
