@@ -63,6 +63,9 @@ class Experiment:
             self, scenario=scenario, policies=self.policies if kept else (preset.policy,)
         )
 
+    def is_preset(self, name: str) -> bool:
+        return self.arrivals is None and self.with_preset(name).scenario == self.scenario
+
     def with_only(self, policy: str) -> "Experiment":
         return replace(self, policies=(policy,))
 
@@ -77,7 +80,7 @@ class Experiment:
 
     def with_next(self, offered: list[str]) -> "Experiment":
         """Change the last panel to the next policy that is not on show."""
-        after = offered.index(self.policies[-1]) + 1
+        after = offered.index(self.policies[-1]) + 1 if self.policies[-1] in offered else 0
         free = [p for p in offered[after:] + offered[:after] if p not in self.policies[:-1]]
         return replace(self, policies=(*self.policies[:-1], free[0])) if free else self
 

@@ -10,7 +10,7 @@ from retviz.app.capture.exports import Exports
 from retviz.app.controls.actions import Action
 from retviz.app.controls.bar import Bar
 from retviz.app.controls.help_card import draw_help
-from retviz.app.controls.menus import draw_layer_menu, draw_policy_menu
+from retviz.app.controls.menus import draw_layer_menu, draw_policy_menu, draw_preset_menu
 from retviz.app.controls.widgets import Widgets
 from retviz.app.display import LEAST_SIZE, Display
 from retviz.app.game.cards import draw_round
@@ -108,3 +108,5 @@ class Screen:
             draw_layer_menu(self.widgets, stage, appearance, self._actions)
         elif appearance.popup == "Policies" and isinstance(session, LiveSession):
             draw_policy_menu(self.widgets, stage, appearance, session, self._actions)
+        elif appearance.popup == "Presets" and isinstance(session, LiveSession):
+            draw_preset_menu(self.widgets, stage, appearance, session, self._actions)

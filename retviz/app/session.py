@@ -16,6 +16,8 @@ class Session:
 
     lead_seconds = 0.5
     """How far the simulation runs ahead of the picture, to hide a planner's pauses."""
+    steered = False
+    """Whether a person drives a vehicle, so that the keys round WASD are theirs."""
 
     def __init__(self, start: Callable[[], Race], playback: float = 1.0) -> None:
         self.notices = Notices()

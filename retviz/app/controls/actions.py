@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from retviz.app.appearance import Appearance
 from retviz.app.capture.exports import Exports
-from retviz.app.game.round import Round
 from retviz.app.live import LiveSession
 from retviz.app.session import Session
 from retviz.render.options import LAYERS
@@ -17,6 +16,7 @@ RATE_RANGE = (0.1, 100_000.0)
 SPEED_RANGE = (0.01, 0.99)
 
 _SKIP_SECONDS = 2.0
+_KEYED_PRESETS = 3
 _RATE_STOPS = [step * 10.0**power for power in range(-1, 5) for step in (1, 2, 5)] + [1e5]
 _SPEED_STOPS = [0.01, 0.02, *(step / 20 for step in range(1, 20)), 0.99]
 _LAYER_KEYS = "4567890c"
@@ -65,13 +65,17 @@ def build_actions(
     for key, (layer, label) in zip(_LAYER_KEYS, LAYERS.items(), strict=True):
         actions[label] = Action((key,), partial(appearance.toggle_layer, layer))
     if isinstance(session, LiveSession):
-        actions.update(_live_actions(session), Save=Action(("k", "ctrl+s"), exports.save))
+        actions.update(
+            _live_actions(session),
+            Presets=Action(("m",), partial(appearance.toggle_popup, "Presets")),
+            Save=Action(("k", "ctrl+s"), exports.save),
+        )
     return actions
 
 
 def _unless_steering(session: Session, key: str) -> tuple[str, ...]:
     """In a round, a finger that slips off W must not end it."""
-    return () if isinstance(session, Round) else (key,)
+    return () if session.steered else (key,)
 
 
 def _latest(session: Session) -> float:
@@ -105,7 +109,7 @@ def _live_actions(session: LiveSession) -> dict[str, Action]:
         "Slower targets": Action(("shift+down", "ctrl+shift+down"), partial(nudge_speed, -1), True),
     }
     for number, name in enumerate(PRESETS, 1):
-        keys = _unless_steering(session, str(number))
+        keys = _unless_steering(session, str(number)) if number <= _KEYED_PRESETS else ()
         actions[name.title()] = Action(keys, partial(preset, name))
     return actions
 

@@ -15,7 +15,6 @@ from retviz.app.live import LiveSession
 from retviz.app.session import Session
 from retviz.render.counters import number_text
 from retviz.render.options import PLAYBACK_RANGE
-from retviz.world.presets import PRESETS
 
 _ROW, _GAP, _MARGIN = 28, 5, 10
 
@@ -101,14 +100,11 @@ class Bar:
         if experiment.arrivals is not None:
             return [speed, policy]
         label, load = f"λ = {number_text(scenario.rate)}", scenario.rate * scenario.radius
-        presets = [
-            self._button(name.title(), on=preset[:2] == (_to_figures(load, 12), scenario.speed))
-            for name, preset in PRESETS.items()
-        ]
+        presets = self._button("Presets", on=self._appearance.popup == "Presets")
         return [
             self._log_slider("λ", label, 80, load, RATE_RANGE, set_rate),
             speed,
-            *presets,
+            presets,
             policy,
         ]
 

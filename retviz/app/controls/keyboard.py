@@ -3,7 +3,7 @@
 import pygame
 
 from retviz.app.controls.actions import Action
-from retviz.app.game.pilot import STEERING, Stick
+from retviz.app.controls.stick import STEERING, Stick
 
 _COMMAND = pygame.KMOD_CTRL | pygame.KMOD_GUI
 

@@ -1,4 +1,4 @@
-"""The two menus that rise from the bar: policies and layers."""
+"""The menus that rise from the bar: presets, policies and layers."""
 
 from functools import partial
 
@@ -6,10 +6,11 @@ from pygame import Rect
 
 from retviz.app.appearance import Appearance
 from retviz.app.controls.actions import Action
-from retviz.app.controls.widgets import Widgets
+from retviz.app.controls.widgets import TEXT_SIZE, Widgets
 from retviz.app.live import LiveSession
 from retviz.render.counters import caption
 from retviz.render.options import LAYERS
+from retviz.world.presets import PRESETS
 
 _PITCH = 33
 _MOST_ROWS = 11
@@ -22,6 +23,27 @@ def draw_layer_menu(
     for cell, (layer, label) in zip(cells, LAYERS.items(), strict=True):
         action = actions[label]
         widgets.button(cell, label, action.hint, action.run, on=layer in appearance.style.layers)
+
+
+def draw_preset_menu(
+    widgets: Widgets,
+    stage: Rect,
+    appearance: Appearance,
+    session: LiveSession,
+    actions: dict[str, Action],
+) -> None:
+    def choose(action: Action) -> None:
+        appearance.close_popup()
+        action.run()
+
+    u, cells = widgets.u, _open(widgets, stage, "Presets", 380, len(PRESETS))
+    for cell, (name, preset) in zip(cells, PRESETS.items(), strict=True):
+        action, on = actions[name.title()], session.experiment.is_preset(name)
+        button = Rect(cell.topleft, (116 * u, cell.height))
+        widgets.catch_clicks(cell, partial(choose, action))
+        widgets.button(button, name.title(), action.hint, partial(choose, action), on=on)
+        at, room = (button.right + 10 * u, cell.centery), cell.right - button.right - 10 * u
+        widgets.write(preset.summary, at, TEXT_SIZE, widgets.theme.muted, room=room)
 
 
 def draw_policy_menu(

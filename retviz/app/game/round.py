@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from retviz.app.controls.stick import Click, Stick
 from retviz.app.experiment import Experiment, Shelf
 from retviz.app.game import pilot
 from retviz.app.live import LiveSession
@@ -14,9 +15,10 @@ _COUNTDOWN_SECONDS = 3.0
 
 class Round(LiveSession):
     lead_seconds = 0.025  # Whatever is simulated ahead can no longer answer a key.
+    steered = True
 
     def __init__(self, experiment: Experiment, shelf: Shelf, playback: float = 1.0) -> None:
-        self.stick = pilot.Stick()
+        self.stick = Stick()
         self.countdown = _COUNTDOWN_SECONDS
         super().__init__(experiment, shelf, playback)
 
@@ -40,7 +42,7 @@ class Round(LiveSession):
 
     def click(self, point: tuple[float, float]) -> None:
         if not self.rewound:
-            self.stick.click = pilot.Click(point, self.playhead.time)
+            self.stick.click = Click(point, self.playhead.time)
 
     def _entrants(self, setup: Setup) -> list[Entrant]:
         self.stick.forget_taps()

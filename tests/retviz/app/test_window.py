@@ -116,6 +116,7 @@ def test_keys_change_the_rate_the_speed_and_the_seed(show):
 
 def test_a_preset_brings_its_policy_but_keeps_a_comparison(show):
     rig = show(session_of("sw"))
+    rig.click("Presets")
     rig.click("Light")
     assert (names(rig), rig.session.race.setup.scenario.rate) == (["sac"], PRESETS["light"].rate)
     rig = show(session_of("sw", "nearest"))
@@ -156,7 +157,7 @@ def test_each_layer_key_changes_the_picture_and_changes_it_back(show):
 @pytest.mark.parametrize("size", [(800, 600), (1000, 700), (1280, 800), (2560, 1600)])
 def test_the_controls_fit_the_window_and_do_not_overlap(show, size):
     rig = show(session_of("sw"), size=size)
-    assert len(rig.places) == 19
+    assert len(rig.places) == 17
     assert all(pygame.Rect((0, 0), size).contains(area) for area in rig.places.values())
     assert not any(a.colliderect(b) for a, b in combinations(rig.places.values(), 2))
     assert min(area.top for area in rig.places.values()) > rig.window.screen.scene.size[1]
