@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from policies.rays import at_radius
-from retviz import Command, Scenario, Scripted, View, best_station, chase
+from retviz import Caption, Command, Scenario, Scripted, View, best_station, chase
 
 
 class Nearest(Scripted):
@@ -19,7 +19,13 @@ class Nearest(Scripted):
     def script(self, view: View) -> Iterator[Command]:
         while True:
             if len(soonest := view.soonest()):
+                self._step = "chasing the soonest target"
                 yield from chase(view, soonest[0])
                 continue
             home = view.go_to(at_radius(view, self._station), wake_on_arrival=True)
-            yield home if any(home.velocity) else view.wait()
+            moving = any(home.velocity)
+            self._step = "returning" if moving else "waiting for a target"
+            yield home if moving else view.wait()
+
+    def overlay(self, view: View) -> list[Caption]:
+        return [Caption(self._step)]

@@ -3,7 +3,18 @@
 import math
 from collections.abc import Iterator
 
-from retviz import Command, Marker, Scenario, Scripted, View, best_station, bounds, chase, complete
+from retviz import (
+    Caption,
+    Command,
+    Marker,
+    Scenario,
+    Scripted,
+    View,
+    best_station,
+    bounds,
+    chase,
+    complete,
+)
 
 
 class StayAtCenter(Scripted):
@@ -19,11 +30,15 @@ class StayAtCenter(Scripted):
         self._backlog = backlog
 
     def script(self, view: View) -> Iterator[Command]:
+        self._step = "waiting at the station"
         while True:
             while (target := self._first_capturable(view)) is None:
                 yield view.wait()
+            self._step = "intercepting"
             yield from chase(view, target)
+            self._step = "returning"
             yield from complete(view, view.go_to(self.start))
+            self._step = "waiting at the station"
             if not self._backlog:
                 yield view.wait()
 
@@ -31,8 +46,8 @@ class StayAtCenter(Scripted):
         """Theorem 4.1, which is proved without the backlog."""
         return None if self._backlog else bounds(self._scenario).reliable("sac_bound")
 
-    def overlay(self, view: View) -> list[Marker]:
-        return [Marker(self.start, "station")]
+    def overlay(self, view: View) -> list[Marker | Caption]:
+        return [Marker(self.start, "station"), Caption(self._step)]
 
     def _first_capturable(self, view: View) -> int | None:
         for target in view.ids.tolist() if self._backlog else view.newcomers:

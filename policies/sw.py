@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from policies.rays import at_radius
-from retviz import Command, Region, Ring, Scenario, Scripted, View, bounds, chase, complete
+from retviz import Caption, Command, Region, Ring, Scenario, Scripted, View, bounds, chase, complete
 
 # Keeps a target on the vehicle's own ray from being rounded to a full turn away.
 _ANGLE_SLACK = 1e-12
@@ -31,24 +31,29 @@ class SectorWise(Scripted):
         self._angle = 0.0
         while True:
             target = self._first_in_sector(view)
+            self._step = "waiting for a target in the sector"
             while target is None:
                 yield view.wait()
                 target = self._first_newcomer_in_sector(view)
+            self._step = "catching the first in the sector"
             yield from chase(view, target)
             x, y = at_radius(view, self._ring)
             self._angle = math.atan2(y, x)
+            self._step = "returning to the ring"
             yield from complete(view, view.go_to((x, y)))
-            yield from complete(view, view.wait(view.time + self._rest, wake_on_arrival=False))
+            if self._rest:
+                self._step = "resting"
+                yield from complete(view, view.wait(view.time + self._rest, wake_on_arrival=False))
 
     def guarantee(self) -> float | None:
         """Theorem 4.4, where it applies and holds."""
         return bounds(self._scenario).reliable("sw_theorem_bound")
 
-    def overlay(self, view: View) -> list[Ring | Region]:
+    def overlay(self, view: View) -> list[Ring | Region | Caption]:
         separation = np.linspace(0, math.pi / 2, 49)
         edge = self._ring * np.cos(separation) * np.exp(1j * (self._angle + separation))
         sector = np.column_stack([edge.real, edge.imag])
-        return [Region(sector, "sector"), Ring(self._ring, "ring")]
+        return [Region(sector, "sector"), Ring(self._ring, "ring"), Caption(self._step)]
 
     def _first_in_sector(self, view: View) -> int | None:
         separation = (view.angles - (self._angle - _ANGLE_SLACK)) % math.tau

@@ -8,7 +8,7 @@ import numpy as np
 from policies.lookahead.search import best_plan, target_table
 from policies.lookahead.tuning import tune
 from policies.rays import at_radius
-from retviz import Command, InputError, Marker, Path, Scenario, Scripted, View
+from retviz import Caption, Command, InputError, Marker, Path, Scenario, Scripted, View
 
 _MOST_EFFORT = 100
 
@@ -43,11 +43,11 @@ class Lookahead(Scripted):
             home = view.go_to(at_radius(view, self._station()), wake_on_arrival=True)
             yield home if any(home.velocity) else view.wait()
 
-    def overlay(self, view: View) -> list[Marker | Path]:
+    def overlay(self, view: View) -> list[Marker | Path | Caption]:
         if not self._plan:
-            return [Marker(at_radius(view, self._station()), label="station")]
+            return [Marker(at_radius(view, self._station()), label="station"), Caption("waiting")]
         _, times, points = view.route(self._plan)
-        return [Path(points, label="planned path", times=times)]
+        return [Path(points, label="planned path", times=times), Caption("following its plan")]
 
     def _station(self) -> float:
         return self.tuning.station * self._scenario.radius

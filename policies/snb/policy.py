@@ -7,7 +7,18 @@ import numpy as np
 
 from policies.emhp import shortest_path
 from policies.snb.band import paper_band, tuned_band
-from retviz import Band, Command, InputError, Path, Scenario, Scripted, View, chase, complete
+from retviz import (
+    Band,
+    Caption,
+    Command,
+    InputError,
+    Scenario,
+    Scripted,
+    Tour,
+    View,
+    chase,
+    complete,
+)
 
 _EAST = (1.0, 0.0)  # (D, 0) on the unit disk, where tours are planned.
 
@@ -46,22 +57,41 @@ class StayNearBoundary(Scripted):
         self.start = (self.h, 0.0)
         self._scenario = scenario
         self._band = Band(self.g, self.h, "band")
+        self._drawn: Tour | None = None
 
     def script(self, view: View) -> Iterator[Command]:
-        self._plan = Path([], "planned path")
         while True:
-            targets, times, points = view.route(self._tour(view)[: self.n_cap])
+            self._batch, self._drawn = self._tour(view), None
+            targets, _, _ = self._route = view.route(self._batch[: self.n_cap])
             if not len(targets):
+                self._step = "waiting for a target in the band"
                 yield view.wait(self._next_entry(view))
                 continue
-            home_at = times[-1] + math.dist(points[-1], self.start)
-            self._plan = Path([*points, self.start], "planned path", times=[*times, home_at])
-            for target in targets:
+            for turn, target in enumerate(targets.tolist(), 1):
+                self._step = f"serving {turn:,} of {len(targets):,}"
                 yield from chase(view, target)
+            self._step = "returning"
             yield from complete(view, view.go_to(self.start))
 
-    def overlay(self, view: View) -> list[Band | Path]:
-        return [self._band, self._plan]
+    def overlay(self, view: View) -> list[Band | Tour | Caption]:
+        if self._drawn is None:  # The first look after planning, so the whole batch is still there.
+            self._drawn = self._drawn_tour(view)
+        return [self._band, self._drawn, Caption(self._step)]
+
+    def _drawn_tour(self, view: View) -> Tour:
+        """The whole batch, from where the vehicle stands and home again."""
+        targets, times, points = self._route
+        reached = np.full(len(self._batch), math.inf)
+        reached[np.isin(self._batch, targets)] = times
+        home_at = times[-1] + math.dist(points[-1], self.start) if len(times) else view.time
+        positions, velocities = view.locate(self._batch)
+        return Tour(
+            np.vstack([view.position, positions, self.start]),
+            np.pad(velocities, ((1, 1), (0, 0))),
+            "tour",
+            time=view.time,
+            times=[view.time, *reached, home_at],
+        )
 
     def _tour(self, view: View) -> np.ndarray:
         inside = (view.radii >= self._inner_edge(view)) & (view.radii <= self.h)
@@ -69,7 +99,7 @@ class StayNearBoundary(Scripted):
         # Rounded, or noise in the last digit would settle ties and tours would vary with D.
         shifted = np.column_stack([r * np.cos(angle), r * np.sin(angle)]).round(7)
         order = shortest_path(shifted, _EAST, _EAST)
-        if len(order) and angle[order[0]] > angle[order[-1]]:  # As short, and counterclockwise.
+        if _is_clockwise(angle[order]):  # The reverse is as short.
             order = order[::-1]
         return view.ids[inside][order]
 
@@ -80,3 +110,12 @@ class StayNearBoundary(Scripted):
     def _inner_edge(self, view: View) -> float:
         """A hair inside g, so that rounding cannot hide a target at the moment it enters."""
         return self.g - 1e-12 * self._scenario.radius - 1e-15 * view.time
+
+
+def _is_clockwise(angles: np.ndarray) -> bool:
+    """Whether a closed tour from angle 0 winds clockwise round the centre.
+
+    One that does not go round at all is clockwise if it starts at a greater angle than it ends.
+    """
+    laps = round(np.unwrap([0, *angles, 0])[-1] / math.tau)
+    return laps < 0 if laps else bool(len(angles) and angles[0] > angles[-1])

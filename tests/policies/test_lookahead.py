@@ -248,7 +248,7 @@ def test_it_draws_the_captures_it_goes_on_to_make():
     policy = Lookahead(scenario)
     view = view_of(scenario, policy.start(), arrivals=arrivals)
     policy.command(view)
-    (path,) = policy.overlay(view)
+    path, _ = policy.overlay(view)
     outcomes = Run(scenario, "lookahead", arrivals=arrivals).outcomes
     made = outcomes[outcomes[:, 1] == 1][:, [3, 4, 2]]
     assert len(path.numbers) > 1
@@ -260,7 +260,7 @@ def test_with_no_plan_it_draws_its_station():
     policy = Lookahead(scenario)
     view = view_of(scenario, policy.start(), arrivals=listed((9, 0.5, 0)))
     policy.command(view)
-    (marker,) = policy.overlay(view)
+    marker, _ = policy.overlay(view)
     assert tuple(marker.numbers[0]) == pytest.approx(policy.start())
 
 

@@ -92,3 +92,26 @@ def test_it_goes_home_after_n_cap_targets():
 def test_a_bad_option_says_what_is_allowed(options, allowed):
     with pytest.raises(InputError, match=allowed):
         simulate(Scenario(100, 0.3), f"snb,{options}")
+
+
+def tours(run):
+    """The rows (x, y, vx, vy, time, reached) of each tour drawn, without its two ends."""
+    shapes = (run.trace.moment(time, 0, 0).shapes for time, _ in run.trace.captions)
+    distinct = {id(shape): shape for each in shapes for shape in each if shape.kind == "tour"}
+    return [shape.numbers[1:-1] for shape in distinct.values()]
+
+
+def test_every_lap_goes_counterclockwise():
+    run = Run(Scenario(200, 0.02), "snb,band=paper", duration=70)
+    x, y = run.outcomes[run.outcomes[:, 1] == 1, 3:].T
+    angles = np.unwrap(np.arctan2(y, x))
+    assert (np.maximum.accumulate(angles) - angles).max() < 1
+    assert angles[-1] > 3.5 * math.tau
+
+
+def test_it_draws_the_whole_tour_with_what_it_will_skip():
+    ring = [(0, 0.7, angle) for angle in (3, 1, 5, 2, 4)]
+    run = Run(Scenario(1, 0.01), "snb,g=0.6,h=0.8,n_cap=3", arrivals=listed(*ring))
+    x, y, _, _, _, reached = tours(run)[0].T
+    assert np.arctan2(y, x) % math.tau == pytest.approx([1, 2, 3, 4, 5])
+    assert reached == pytest.approx([*list(run.captures.values())[:3], math.inf, math.inf])
