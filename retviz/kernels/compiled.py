@@ -3,10 +3,14 @@
 import logging
 import threading
 from collections.abc import Callable
+from contextlib import suppress
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+
+from retviz.kernels.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,13 +21,13 @@ compiling = threading.Event()
 def compiled(function: Function) -> Function:
     """Compile a numeric function with numba, cached on disk and free of the GIL.
 
-    Keep kernels that call each other in one file: the cache only notices edits to a kernel's own.
+    A kernel may use kernels and constants from other files: an edit to any of them is noticed.
     """
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # Neither the install nor the home folder is writable.
-        return cast(Function, numba.njit(**options)(function))
+    kernel = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    # There may be nowhere to write, or no source to know the kernel by.
+    with suppress(RuntimeError, OSError):
+        kernel._cache = KernelCache(cast(FunctionType, function))
+    return cast(Function, kernel)
 
 
 class _Announcer(event.Listener):
