@@ -1,36 +1,50 @@
-"""A picture that both the raster kernels and pygame can draw on."""
+"""What a scene draws on. `PixelCanvas` makes frames of it, and `VectorCanvas` SVG and PDF.
+
+Places and sizes are in pixels, from the top left corner, and may be fractional.
+"""
 
 import math
+from contextlib import AbstractContextManager
 from functools import lru_cache
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from retviz.kernels.arrays import Floats
-from retviz.render import raster
 from retviz.render.install import pygame
-from retviz.render.style import Colour
 
-_PHASES = 8
-_FAR = 1e6  # Pixels; anything beyond is as good as there, and stays safe to convert to int.
+Colour = tuple[int, int, int]
+Area = pygame.Rect | pygame.FRect | tuple[float, float, float, float]
+"""Left, top, width and height."""
+
+FAR = 1e6  # Pixels; anything beyond is as good as there, and stays safe to convert to int.
 
 
-class Canvas:
-    def __init__(self, size: tuple[int, int]) -> None:
-        width, height = size
-        self.pixels = np.zeros((height, width), np.uint32)
-        self.surface = pygame.image.frombuffer(self.pixels.data, size, "BGRA")
-        # The same pixels, for blitting as a plain copy. Text drawn on this one would lose alpha.
-        self.opaque = pygame.image.frombuffer(self.pixels.data, size, "BGRA")
-        self.opaque.set_alpha(None)
-        self._cover = np.zeros((height, width), np.uint8)
-        self.clip_to(None)
+class Canvas(Protocol):
+    size: tuple[int, int]
 
-    def clip_to(self, area: pygame.Rect | None) -> None:
-        """Confine lines and shapes, though not text, to an area."""
-        whole = self.surface.get_rect()
-        area = whole if area is None else area.clip(whole)
-        self._clip = (area.left, area.top, area.right, area.bottom)
+    def __new__(cls, size: tuple[int, int]) -> "Canvas":  # Until callers name PixelCanvas.
+        from retviz.render.pixel_canvas import PixelCanvas
+
+        return PixelCanvas(size)
+
+    def clear(self, colour: Colour) -> None:
+        """Start a picture afresh."""
+
+    def keep_backdrop(self) -> None:
+        """Remember the picture so far."""
+
+    def restore_backdrop(self) -> None:
+        """Go back to the picture that was remembered."""
+
+    def clipped(self, area: Area, *, oval: bool = False) -> AbstractContextManager[None]:
+        """Confine all drawing to an area, or to the oval that fills it. Clips may be nested."""
+
+    def rectangle(
+        self, area: Area, colour: Colour, opacity: float = 1.0, *, corner: float = 0.0
+    ) -> None:
+        """Filled, and snapped to whole pixels. `corner` is the radius of its corners."""
 
     def line(
         self,
@@ -42,24 +56,9 @@ class Canvas:
         dash: float = 0.0,
     ) -> None:
         """`opacity` may be one a point. A NaN point lifts the pen."""
-        corners = np.asarray(points, dtype=np.float64)
-        rows = np.empty((len(corners), 3))
-        rows[:, :2], rows[:, 2] = corners.clip(-_FAR, _FAR), opacity
-        if width < 1:  # A thinner line looks like a fainter one.
-            rows[:, 2] *= width
-        raster.stroke(
-            self.pixels,
-            self._cover,
-            self._clip,
-            rows,
-            float(max(width, 1)),
-            float(dash),
-            _packed(colour),
-        )
 
     def polygon(self, points: ArrayLike, colour: Colour, opacity: float = 1.0) -> None:
-        corners = np.ascontiguousarray(np.asarray(points, dtype=np.float64).clip(-_FAR, _FAR))
-        raster.fill(self.pixels, self._clip, corners, _packed(colour), float(opacity))
+        """Filled by the even-odd rule. Its edge may be hard, so draw a line along it too."""
 
     def rings(
         self,
@@ -70,12 +69,7 @@ class Canvas:
         *,
         width: float | None = None,
     ) -> None:
-        """Circles `width` thick, or discs without it."""
-        places = np.asarray(centres, dtype=np.float64).reshape(-1, 2)
-        rows = np.empty((len(places), 5))
-        rows[:, :2], rows[:, 3], rows[:, 4] = places, radius, opacity
-        rows[:, 2] = -1 if width is None else rows[:, 3] - width
-        raster.rings(self.pixels, self._clip, rows, _packed(colour))
+        """Circles `width` thick, measured inwards from `radius`, or discs without it."""
 
     def dots(
         self,
@@ -85,47 +79,54 @@ class Canvas:
         radius: float,
         colours: tuple[Colour, Colour],
     ) -> None:
-        """Rows (world x, world y, kind). Kind 1 is solid; kind 0 is hollow, or smaller if tiny."""
-        packed = (_packed(colours[0]), _packed(colours[1]))
-        x, y = map(float, origin)
-        raster.splat(self.pixels, rows, x, y, float(scale), _sprites(round(radius, 2)), packed)
+        """A crowd, as rows (world x, world y, kind), each at `origin + scale × (x, −y)`.
 
-    def frame(self) -> NDArray[np.uint8]:
-        """A copy as (height, width, 4) bytes in B, G, R, A order."""
-        return self.pixels.copy().view(np.uint8).reshape(*self.pixels.shape, 4)
+        Kind 1 is solid. Kind 0 is hollow, or smaller if tiny.
+        """
+
+    def text(
+        self,
+        text: str,
+        at: tuple[float, float],
+        size: float,
+        colour: Colour,
+        *,
+        align: str = "left",
+        bold: bool = False,
+        room: float | None = None,
+        opacity: float = 1.0,
+    ) -> pygame.Rect:
+        """One line whose vertical middle is at `at`, aligned "left", "centre" or "right" to it.
+
+        If wider than `room`, it shrinks a little and then loses its middle. Returns its place.
+        """
+
+    def text_width(self, text: str, size: float, bold: bool = False) -> int:
+        """The same on every canvas, and as `render.text.width`, so that layouts agree."""
 
 
 def circle(centre: ArrayLike, radius: float) -> Floats:
     """A closed outline with enough corners to look round."""
-    corners = 16 * math.ceil(0.6 * math.sqrt(min(abs(radius), _FAR)) + 1)
-    return np.asarray(centre) + min(abs(radius), _FAR) * _unit_circle(corners)
+    corners = 16 * math.ceil(0.6 * math.sqrt(min(abs(radius), FAR)) + 1)
+    return np.asarray(centre) + min(abs(radius), FAR) * _unit_circle(corners)
 
 
 def closed(points: Floats) -> Floats:
     return np.concatenate([points, points[:1]])
 
 
+def snapped(area: Area) -> pygame.Rect:
+    left, top, width, height = (round(min(max(side, -FAR), FAR)) for side in area)
+    return pygame.Rect(left, top, max(width, 0), max(height, 0))
+
+
+def dot_radii(radius: float) -> NDArray[np.float64]:
+    """The inner and outer radius of each kind of dot."""
+    hollow = (0.55, 0.9) if radius >= 3.2 else (0.0, 0.82)
+    return radius * np.array([hollow, (0.0, 1.0)])
+
+
 @lru_cache(maxsize=32)
 def _unit_circle(corners: int) -> Floats:
     angles = np.linspace(0, math.tau, corners + 1)
     return np.column_stack([np.cos(angles), np.sin(angles)])
-
-
-def _packed(colour: Colour) -> int:
-    return colour[0] << 16 | colour[1] << 8 | colour[2]
-
-
-@lru_cache(maxsize=8)
-def _sprites(radius: float) -> NDArray[np.uint8]:
-    """Both kinds of dot at every sub-pixel offset, so that slow targets glide."""
-    size = math.ceil(2 * max(radius, 0.5)) + 1
-    phases = (np.arange(_PHASES) + 0.5) / _PHASES
-    offset = np.arange(size) + 0.5 - (size - 1) / 2 - phases[:, None]
-    distance = np.hypot(offset[:, None, :, None], offset[None, :, None, :])
-
-    def disc(r: float) -> Floats:
-        # A dot smaller than a pixel keeps its area by fading.
-        return (max(r, 0.5) + 0.5 - distance).clip(0, 1) * min((r / 0.5) ** 2, 1.0)
-
-    hollow = disc(0.9 * radius) - disc(0.55 * radius) if radius >= 3.2 else disc(0.82 * radius)
-    return np.round(255 * np.array([hollow, disc(radius)])).astype(np.uint8)

@@ -147,6 +147,7 @@ def rings(pixels: Pixels, clip: Clip, rows: Floats, colour: int) -> None:
 @compiled
 def splat(
     pixels: Pixels,
+    clip: Clip,
     dots: Floats,
     origin_x: float,
     origin_y: float,
@@ -156,11 +157,18 @@ def splat(
 ) -> None:
     """Stamp rows (world x, world y, kind) from sprites indexed [kind, y phase, x phase]."""
     phases, size = sprites.shape[1], sprites.shape[3]
-    x_room, y_room = pixels.shape[1] - size, pixels.shape[0] - size
+    x_room, y_room = clip[2] - size, clip[3] - size
     corner = (size - 1) / 2
     for k in range(len(dots)):
         x, y = origin_x + scale * dots[k, 0] - corner, origin_y - scale * dots[k, 1] - corner
-        if not (0 <= x < x_room and 0 <= y < y_room):
+        if not (clip[0] <= x < x_room and clip[1] <= y < y_room):
+            if clip[0] - size < x < clip[2] and clip[1] - size < y < clip[3]:
+                x0, y0, solid = math.floor(x), math.floor(y), int(dots[k, 2])
+                cut = sprites[solid, int((y - y0) * phases), int((x - x0) * phases)]
+                for j in range(max(y0, clip[1]), min(y0 + size, clip[3])):
+                    for i in range(max(x0, clip[0]), min(x0 + size, clip[2])):
+                        weight = np.int64(cut[j - y0, i - x0])
+                        pixels[j, i] = _blend(pixels[j, i], colours[solid], weight + (weight >> 7))
             continue
         # Unsigned indices spare numba its checks for negative ones.
         left, top, kind = np.uint64(x), np.uint64(y), np.uint64(dots[k, 2])

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import font_source_sans_pro
 
+from retviz.render.canvas import Colour
 from retviz.render.install import pygame
-from retviz.render.style import Colour
 from retviz.sim.shapes import printable
 
 REGULAR: str = font_source_sans_pro.SourceSansPro
@@ -73,10 +73,14 @@ def write(
     align: str = "left",
     bold: bool = False,
     room: float | None = None,
+    opacity: float = 1.0,
 ) -> pygame.Rect:
     """Draw a line whose vertical middle is at `at`, aligned "left", "centre" or "right" to it."""
     image = lettering(text, round(size), colour, bold, None if room is None else int(room))
     shift = {"left": 0.0, "centre": 0.5, "right": 1.0}[align] * image.get_width()
     place = image.get_rect(topleft=(round(at[0] - shift), round(at[1] - image.get_height() / 2)))
+    if opacity < 1:
+        image = image.copy()
+        image.set_alpha(round(255 * max(opacity, 0)))
     surface.blit(image, place)
     return place
