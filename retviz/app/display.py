@@ -7,6 +7,7 @@ import pygame
 
 from retviz.errors import InputError
 from retviz.limits import MAX_FRAME_SIDE
+from retviz.render.options import frame_size
 from retviz.render.style import THEMES
 
 LEAST_SIZE = (800, 600)
@@ -26,12 +27,16 @@ def has_display() -> bool:
     return pygame.display.get_driver() not in _INVISIBLE_DRIVERS
 
 
-def check_window_size(size: tuple[int, int]) -> None:
+def window_size(asked: str | tuple[int, int] | None) -> tuple[int, int] | None:
+    if asked is None:
+        return None
+    size = frame_size(asked)
     if size[0] < LEAST_SIZE[0] or size[1] < LEAST_SIZE[1] or max(size) > MAX_FRAME_SIDE:
         raise InputError(
             f"The window must be from {LEAST_SIZE[0]}x{LEAST_SIZE[1]} to "
             f"{MAX_FRAME_SIDE}x{MAX_FRAME_SIDE}, not {size[0]}x{size[1]}."
         )
+    return size
 
 
 class Display:
@@ -39,6 +44,7 @@ class Display:
 
     def __init__(self, size: tuple[int, int] | None = None) -> None:
         _start_video()
+        pygame.event.clear(pygame.QUIT)  # Left by the window before, it would close this one.
         self.window = pygame.Window(
             "retviz", size or _size_that_fits(), resizable=True, allow_high_dpi=True
         )
@@ -65,6 +71,7 @@ class Display:
             self.window.set_windowed()
 
     def close(self) -> None:
+        pygame.mouse.set_visible(True)
         self.window.destroy()
         pygame.event.pump()  # macOS removes a window only once its events are read.
 
@@ -73,6 +80,8 @@ def _start_video() -> None:
     # Without this, Windows stretches and blurs the window on a dense screen.
     os.environ.setdefault("SDL_WINDOWS_DPI_SCALING", "1")
     os.environ.setdefault("SDL_MOUSE_FOCUS_CLICKTHROUGH", "1")
+    # SDL would turn a kill into an event, which nobody reads once the window has closed.
+    os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
     pygame.display.init()  # Not pygame.init, which would look for an audio device.
     if pygame.display.get_driver() == "x11":
         # Going through OpenGL makes SDL open the window twice, and is slow with no graphics card.

@@ -3,11 +3,19 @@
 from collections import deque
 
 from retviz.render.options import PLAYBACK_RANGE
+from retviz.world.scenario import checked
 
 FRAME_SECONDS = 1 / 60
 _STALL_SECONDS = 0.2
 _JUDGED_SECONDS = 1.0
 _STOPS = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0)
+
+
+def checked_playback(playback: object) -> float:
+    low, high = PLAYBACK_RANGE
+    return checked(
+        "playback speed", playback, f"from {low:g} to {high:g}", lambda x: low <= x <= high
+    )
 
 
 class Playhead:

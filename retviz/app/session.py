@@ -23,7 +23,7 @@ class Session:
         self.notices = Notices()
         self.playhead = Playhead(playback)
         self.race: Race | None = None
-        self.history_bytes = HISTORY_BYTES
+        self.history_bytes: float = HISTORY_BYTES
         self._runner = Runner(start)
         self._sought: float | None = None
         self._failures_told: set[str] = set()

@@ -1,8 +1,6 @@
 """The loop: read input, move the time on, draw."""
 
 import gc
-import signal
-import sys
 import time
 from pathlib import Path
 
@@ -15,14 +13,12 @@ from retviz.app.controls.keyboard import Keyboard
 from retviz.app.display import Display
 from retviz.app.game.round import Round
 from retviz.app.playhead import FRAME_SECONDS
+from retviz.app.process import window_in_charge
 from retviz.app.screen import Screen
 from retviz.app.session import Session
 from retviz.errors import InputError
-from retviz.files.output import stop_signals
 from retviz.kernels.compiled import compiling
 
-# Drawing gives up the interpreter often, and by default would wait 5 ms each time to get it back.
-_SWITCH_SECONDS = 1e-4
 # Loading and compiling share the interpreter with drawing, so fewer frames make a quicker start.
 _SPLASH_FRAME_SECONDS = 1 / 30
 
@@ -49,29 +45,16 @@ class Window:
 
     def run(self) -> None:
         """Until closed. Files are completed on the way out, even after a signal."""
-        handlers = {number: signal.signal(number, self._on_signal) for number in stop_signals()}
-        sys.setswitchinterval(_SWITCH_SECONDS)
-        last = due = time.perf_counter()
-        try:
-            while self.open:
-                now = time.perf_counter()
-                if int(4 * now) != int(4 * last) and (
-                    self.session.race is None or compiling.is_set()
-                ):
-                    gc.freeze()  # Searching all that the compiler keeps for garbage would stall.
-                self.frame(now - last)
-                interval = FRAME_SECONDS if self.session.race else _SPLASH_FRAME_SECONDS
-                last, due = now, max(due + interval, time.perf_counter())
-                time.sleep(max(due - time.perf_counter(), 0.0))
-        finally:
-            self.display.close()
-            signals = self._signals
+        with window_in_charge(self._on_signal):
             try:
-                self.exports.finish(lambda: self._signals > signals)
+                self._loop()
             finally:
-                for number, handler in handlers.items():
-                    signal.signal(number, handler or signal.SIG_DFL)
-                self.session.close()
+                self.display.close()
+                signals = self._signals
+                try:
+                    self.exports.finish(lambda: self._signals > signals)
+                finally:
+                    self.session.close()
         if self._signals:
             raise KeyboardInterrupt
 
@@ -87,6 +70,17 @@ class Window:
         self.exports.follow(self.appearance.style)
         self.session.trim_history(self.exports.earliest_needed)
         self.screen.draw()
+
+    def _loop(self) -> None:
+        last = due = time.perf_counter()
+        while self.open:
+            now = time.perf_counter()
+            if int(4 * now) != int(4 * last) and (self.session.race is None or compiling.is_set()):
+                gc.freeze()  # Searching all that the compiler keeps for garbage would stall.
+            self.frame(now - last)
+            interval = FRAME_SECONDS if self.session.race else _SPLASH_FRAME_SECONDS
+            last, due = now, max(due + interval, time.perf_counter())
+            time.sleep(max(due - time.perf_counter(), 0.0))
 
     def _handle(self, event: pygame.Event) -> None:
         widgets = self.screen.widgets
@@ -135,6 +129,6 @@ class Window:
     def _close(self) -> None:
         self.open = False
 
-    def _on_signal(self, _number: int, _frame: object) -> None:
+    def _on_signal(self, _number: int) -> None:
         self._signals += 1
         self._close()

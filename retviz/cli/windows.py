@@ -13,7 +13,6 @@ from retviz.cli.flags import ScenarioFlags, flag
 from retviz.cli.look import LookFlags
 from retviz.cli.report import print_results, stdout_kept_clean
 from retviz.errors import InputError
-from retviz.render.options import PLAYBACK_RANGE, frame_size
 
 if TYPE_CHECKING:
     from retviz.app.experiment import Experiment, Shelf
@@ -57,21 +56,15 @@ def open_window(
     Unless `json` is None, the last run's results are then printed, however it was closed.
     """
     from retviz.app.appearance import Appearance
-    from retviz.app.display import Display, check_window_size, has_display
+    from retviz.app.display import Display, has_display, window_size
+    from retviz.app.playhead import checked_playback
     from retviz.app.window import Window
     from retviz.files.output import prepare_output
     from retviz.render.style import Style
     from retviz.render.text import warn_of_missing_letters
-    from retviz.world.scenario import checked
 
     style = Style.of(look.theme, look.title, look.hidden(hidden))
-    low, high = PLAYBACK_RANGE
-    checked(
-        "playback speed", look.playback, f"from {low:g} to {high:g}", lambda x: low <= x <= high
-    )
-    size = None if window_flags.size is None else frame_size(window_flags.size)
-    if size is not None:
-        check_window_size(size)
+    playback, size = checked_playback(look.playback), window_size(window_flags.size)
     if not has_display():
         raise InputError(
             "There is no display to open a window on: use `retviz run` for the figures, "
@@ -82,7 +75,7 @@ def open_window(
     warn_of_missing_letters(style.title)
     stdout = sys.stdout
     with stdout_kept_clean():
-        session = start(look.playback)
+        session = start(playback)
         session.playhead.paused = window_flags.paused
         appearance = Appearance(style, window_flags.present)
         try:

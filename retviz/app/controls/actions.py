@@ -19,7 +19,7 @@ _SKIP_SECONDS = 2.0
 _KEYED_PRESETS = 3
 _RATE_STOPS = [step * 10.0**power for power in range(-1, 5) for step in (1, 2, 5)] + [1e5]
 _SPEED_STOPS = [0.01, 0.02, *(step / 20 for step in range(1, 20)), 0.99]
-_LAYER_KEYS = "4567890c"
+_LAYER_KEYS = "4567890cuy"
 
 
 class Action(NamedTuple):
@@ -62,8 +62,9 @@ def build_actions(
         "Escape": Action(("escape",), escape),
         "Quit": Action(("ctrl+q", *_unless_steering(session, "q")), close),
     }
-    for key, (layer, label) in zip(_LAYER_KEYS, LAYERS.items(), strict=True):
-        actions[label] = Action((key,), partial(appearance.toggle_layer, layer))
+    for place, (layer, label) in enumerate(LAYERS.items()):
+        keys = tuple(_LAYER_KEYS[place : place + 1])
+        actions[label] = Action(keys, partial(appearance.toggle_layer, layer))
     if isinstance(session, LiveSession):
         actions.update(
             _live_actions(session),

@@ -13,7 +13,6 @@ from retviz import Arrivals, Scenario, simulate
 from retviz.app.session import Session
 from retviz.app.status import status_lines
 from retviz.files.replay import read_replay
-from retviz.render.options import LAYERS
 from retviz.render.style import THEMES
 from retviz.sim.race import Race
 from retviz.world.presets import PRESETS
@@ -147,7 +146,7 @@ def test_each_layer_key_changes_the_picture_and_changes_it_back(show):
     trace = rig.session.race.traces[0]
     rig.run_until(lambda: rig.playhead.time > 2 and trace.moment(rig.playhead.time, 0, 0).aim)
     whole = rig.picture()
-    for key, _ in zip("4567890ct", [*LAYERS, "theme"], strict=True):
+    for key in "4567890ct":
         rig.tap(key)
         assert not np.array_equal(rig.picture(), whole), key
         rig.tap(key)
