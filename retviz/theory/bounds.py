@@ -27,13 +27,22 @@ class Bounds:
     sw_lemma_bound: float
     sw_theorem_bound: float
     snb_theorem_bound: float
+    proven_upper_bound: float
+    station: tuple[float, float]
     caveats: dict[str, str]
     """For each field that does not apply to the scenario or is known not to hold, the reason."""
 
     @property
     def upper_bound(self) -> float:
-        """The smaller of ρ* and the travel bound."""
+        """The paper's bound: the smaller of ρ* and the travel bound."""
         return min(self.rho_star, self.travel_bound)
+
+    @property
+    def ceiling(self) -> tuple[float, str] | None:
+        """The line that a chart compares with, and its name. None where no bound applies."""
+        if "rho_star" in self.caveats:
+            return None
+        return self.upper_bound, "the paper's bound"
 
     def reliable(self, name: str) -> float | None:
         """A field's value, or None if it has a caveat."""
@@ -57,6 +66,8 @@ def bounds(scenario: Scenario) -> Bounds:
         sw_lemma_bound=_sw_lemma_bound(load, v),
         sw_theorem_bound=sw_alpha(v) * travel,
         snb_theorem_bound=2 * p / (7 * BETA) * travel,
+        proven_upper_bound=min(rho_star, math.e / (2 * math.sqrt(v * load))),
+        station=(x_star, 0.0),
         caveats=_caveats(scenario),
     )
 
@@ -95,10 +106,13 @@ def _bessel_struve_gaps(z: float) -> tuple[float, float]:
 
 def _caveats(scenario: Scenario) -> dict[str, str]:
     if scenario.capture_radius > 0:
-        names = [name for name in Bounds.__annotations__ if name not in ("x_star", "caveats")]
+        places = ("x_star", "station", "caveats")
+        names = [name for name in Bounds.__annotations__ if name not in places]
         reason = "does not apply: the paper's capture radius is 0"
         return dict.fromkeys([*names, "upper_bound"], reason)
     caveats = {
+        "travel_bound": "known not to hold: lookahead exceeds it at very high rates and speeds",
+        "upper_bound": "no guarantee where the travel bound is the smaller",
         "sw_lemma_bound": "known not to hold: SW falls below it in simulation",
         "snb_theorem_bound": "no guarantee: a limit as λ → ∞, and more than its proof reaches",
     }

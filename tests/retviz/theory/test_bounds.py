@@ -70,10 +70,11 @@ def test_theorem_4_4_is_marked_outside_its_range(rate, v, caveat):
 
 
 def test_only_the_unsound_bounds_are_marked_in_an_ordinary_scenario():
-    assert bounds(Scenario(100, 0.5)).caveats.keys() == {"sw_lemma_bound", "snb_theorem_bound"}
+    unsound = {"travel_bound", "upper_bound", "sw_lemma_bound", "snb_theorem_bound"}
+    assert bounds(Scenario(100, 0.5)).caveats.keys() == unsound
 
 
 def test_no_bound_covers_a_capture_radius():
     found = bounds(Scenario(100, 0.5, capture_radius=0.01))
-    names = vars(found).keys() - {"x_star", "caveats"} | {"upper_bound"}
+    names = vars(found).keys() - {"x_star", "station", "caveats"} | {"upper_bound"}
     assert all(found.reliable(name) is None for name in names)
