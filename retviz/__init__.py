@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from retviz.api.simulate import simulate
     from retviz.errors import InputError, PolicyError
     from retviz.files.arrivals import read_arrivals
+    from retviz.files.outlines import read_outline
     from retviz.kernels.compiled import compiled
     from retviz.sim.command import Command
     from retviz.sim.contract import Policy
@@ -50,6 +51,7 @@ __all__ = [
     "compiled",
     "complete",
     "read_arrivals",
+    "read_outline",
     "record",
     "simulate",
 ]
@@ -57,6 +59,7 @@ __all__ = [
 _HOMES = {
     "errors": ("InputError", "PolicyError"),
     "files.arrivals": ("read_arrivals",),
+    "files.outlines": ("read_outline",),
     "api.record": ("record",),
     "api.simulate": ("simulate",),
     "world.arrivals": ("Arrivals",),

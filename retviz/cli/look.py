@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+import typer
+
 from retviz.cli.flags import flag, one_of
 from retviz.render.options import LAYERS
 
@@ -16,9 +18,16 @@ class LookFlags:
     ] = None
     show: Annotated[list[str] | None, flag("LAYERS", "Show only these layers.")] = None
     playback: Annotated[float, flag("NUMBER", "Playback speed. Default 1.")] = 1.0
+    zoom: Annotated[float | None, flag("N", "Magnify the field N times.")] = None
+    follow: Annotated[bool, typer.Option("--follow", help="Zoom in and follow the vehicle.")] = (
+        False
+    )
+
+    def shown(self) -> list[str]:
+        return _layers(self.show)
 
     def hidden(self, by_default: tuple[str, ...] = ()) -> list[str]:
-        shown = _layers(self.show)
+        shown = self.shown()
         unasked = [layer for layer in LAYERS if layer not in shown] if self.show else by_default
         return [*unasked, *_layers(self.hide)]
 

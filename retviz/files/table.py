@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 from pathlib import Path
@@ -81,11 +81,11 @@ def is_number(cell: str) -> bool:
 
 
 def read_numbers(
-    path: Path, lines: Iterable[str], header: Header, columns: Sequence[int]
+    path: Path, lines: Iterable[str], header: Header, columns: Mapping[str, int]
 ) -> Iterator[tuple[Batch, NDArray[np.float64]]]:
     """Yield batches of the `lines` below `header`, each with its finite values, a row a column."""
     marks = _DecimalMarks(header.delimiter)
-    for batch in _batches(path, lines, header, columns):
+    for batch in _batches(path, lines, header, list(columns.values())):
         values = _parse(batch)
         marks.check(batch)
         yield batch, values.reshape(-1, len(columns)).T

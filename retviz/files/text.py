@@ -23,17 +23,34 @@ _BYTE_ORDER_MARK = "\ufeff"
 @contextmanager
 def open_text(path: Path, max_bytes: int, max_lines: int) -> Iterator[tuple[TextIO, int]]:
     """Yield the text and its count of non-empty lines, which stops soon after `max_lines`."""
+    with _opened(path, max_bytes) as (file, encoding):
+        lines = _count_lines(path, file, encoding, max_lines)
+        with _decoded(file, encoding) as text:
+            yield text, lines
+
+
+def read_text(path: Path, max_bytes: int, characters: int = -1) -> str:
+    """All of the text, or its first `characters`."""
+    with _opened(path, max_bytes) as (file, encoding), _decoded(file, encoding) as text:
+        return text.read(characters)
+
+
+def _decoded(file: BinaryIO, encoding: str) -> TextIO:
+    file.seek(0)
+    text = io.TextIOWrapper(file, encoding, errors="replace")
+    if text.read(1) != _BYTE_ORDER_MARK:
+        text.seek(0)
+    return text
+
+
+@contextmanager
+def _opened(path: Path, max_bytes: int) -> Iterator[tuple[BinaryIO, str]]:
     try:
         _check_file(path, max_bytes)
         with path.open("rb") as file:
             encoding = _encoding(path, file.read(_CHUNK_BYTES))
             file.seek(0)
-            lines = _count_lines(path, file, encoding, max_lines)
-            file.seek(0)
-            with io.TextIOWrapper(file, encoding, errors="replace") as text:
-                if text.read(1) != _BYTE_ORDER_MARK:
-                    text.seek(0)
-                yield text, lines
+            yield file, encoding
     except FileNotFoundError:
         raise InputError(f"{path} does not exist.") from None
     except OSError as error:

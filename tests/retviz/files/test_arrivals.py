@@ -1,12 +1,14 @@
 import math
 import os
 import tracemalloc
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from retviz import InputError, read_arrivals
+from retviz.files import arrivals as reader
 from retviz.limits import MAX_ARRIVAL_FILE_BYTES, MAX_FILE_ARRIVALS
 
 SAMPLE = Path(__file__).parents[2] / "data" / "arrivals.csv"
@@ -158,7 +160,7 @@ def test_the_radius_must_be_positive():
 
 
 def test_the_row_limit_is_exact(read, monkeypatch):
-    monkeypatch.setattr("retviz.files.arrivals.MAX_FILE_ARRIVALS", 2)
+    monkeypatch.setattr(reader, "_PLACES", replace(reader._PLACES, max_rows=2))
     assert read(f"Title\n\n{CLEAN}\n").tolist() == EXPECTED
     with pytest.raises(InputError, match="limit of 2"):
         read(f"{CLEAN}3,0,0")
