@@ -1,16 +1,54 @@
-"""Writing files so that a failure never damages what was there."""
+"""Writing files so that neither a failure nor a second writer costs any finished work."""
 
+import logging
 import os
 import secrets
 import shutil
 import signal
+import threading
+import time
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from itertools import count
 from pathlib import Path
 
 from retviz.errors import InputError
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_REPLACE_PAUSES = (0.05, 0.25)  # A virus scanner or an indexer holds a file only briefly.
+_LONGEST_STEM = 50  # Letters of up to four bytes, so that a name made from it stays under 255.
+
+_force_option = ContextVar("force_option", default="force=True")
+
+
+@dataclass
+class Claim:
+    """The sole right to write one output."""
+
+    written: Path | None = None
+    """Where the finished work is, once there is any: the output, unless that was not replaced."""
+    _thread: int = field(default_factory=threading.get_ident)
+
+
+_claims: dict[Path, Claim] = {}
+
+
+@contextmanager
+def claiming(path: Path, *, force: bool) -> Iterator[Claim]:
+    """`prepare_output`, and refuse every other writer of `path` until the block ends.
+
+    The thread that holds a claim may claim again. Any thread may write under it by `replacing`.
+    """
+    prepare_output(path, force=True)
+    held = _claims.get(path.resolve())
+    if held is not None and held._thread != threading.get_ident():
+        raise _taken(path)
+    with _holding(path) as claim:
+        _check_free(path, force)  # Only now can no other writer be about to finish it.
+        yield claim
 
 
 def prepare_output(path: Path, *, force: bool) -> None:
@@ -21,33 +59,67 @@ def prepare_output(path: Path, *, force: bool) -> None:
         if path.exists():
             if not path.is_file():
                 raise InputError(f"{path} is not a regular file: give a file name.")
-            if not force:
-                raise InputError(f"{path} already exists: pass --force to replace it.")
+            _check_free(path, force)
             if not os.access(path, os.W_OK):
                 raise InputError(f"Cannot write {path}: it is read-only.")
         if not path.parent.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
-        probe = _sibling(path)
+        probe = _scratch(path)
         probe.touch()
         probe.unlink()
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch path that becomes `path` if the block ends well, and is removed if not."""
+    """Yield a scratch path that becomes `path` if the block ends well, and is removed if not.
+
+    Windows will not replace a file that another program has open. The work then takes another
+    name, with a notice.
+    """
     destination = path.resolve()  # Write through a link, not over it.
-    scratch = _sibling(destination)
-    try:
-        with write_errors(path):
+    scratch = _scratch(destination)
+    with _holding(path) as claim, write_errors(path):
+        try:
             yield scratch
             with scratch.open("r+b") as written:
                 os.fsync(written.fileno())
-            with suppress(OSError):  # There may be no old file, or no modes on this disk.
-                shutil.copymode(destination, scratch)
-            scratch.replace(destination)
+        except BaseException:
+            with suppress(OSError):
+                scratch.unlink()
+            raise
+        with suppress(OSError):  # There may be no old file, or no modes on this disk.
+            shutil.copymode(destination, scratch)
+        try:
+            _replace(scratch, destination)
+            claim.written = path
+        except OSError as error:
+            claim.written = _keep_beside(scratch, destination)
+            logging.getLogger("retviz").warning(
+                "Cannot replace %s (%s), which another program may have open. The new one is %s.",
+                *(path, error.strerror or error, claim.written),
+            )
+
+
+def unused_name(path: Path, mark: str) -> Path:
+    """`a.mark.mp4` beside `a.mp4`, or `a.mark-2.mp4` if that is taken, and so on."""
+    stem = path.stem if len(os.fsencode(path.name)) < 4 * _LONGEST_STEM else _short(path.stem)
+    names = (path.with_name(f"{stem}.{mark}{f'-{n}' * (n > 1)}{path.suffix}") for n in count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+@contextmanager
+def as_command() -> Iterator[None]:
+    """Have messages name the flag, where the library's name the keyword."""
+    token = _force_option.set("--force")
+    try:
+        yield
     finally:
-        with suppress(OSError):
-            scratch.unlink(missing_ok=True)
+        _force_option.reset(token)
+
+
+def force_option() -> str:
+    """What this user must pass to replace a file."""
+    return _force_option.get()
 
 
 @contextmanager
@@ -73,5 +145,82 @@ def spreadsheet_text(text: str) -> str:
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
 
 
-def _sibling(path: Path) -> Path:
+@contextmanager
+def _holding(path: Path) -> Iterator[Claim]:
+    """This process's claim on `path`, made now if it has none."""
+    destination = path.resolve()
+    if (held := _claims.get(destination)) is not None:
+        yield held
+        return
+    with _locked(path, destination):
+        _claims[destination] = claim = Claim()
+        try:
+            yield claim
+        finally:
+            del _claims[destination]
+
+
+@contextmanager
+def _locked(path: Path, destination: Path) -> Iterator[None]:
+    """The system's lock on a file beside the output, which ends with the process however it dies.
+
+    The output itself cannot carry the lock, since it is replaced by another file.
+    """
+    from filelock import FileLock, Timeout  # Slow to import, and most commands write nothing.
+
+    with write_errors(path):
+        destination.parent.stat()  # Locking would make a folder that has gone.
+    lock_path = destination.with_name(f".{_short(destination.name)}.lock")
+    lock = FileLock(lock_path, thread_local=False)
+    try:
+        lock.acquire(timeout=0.1)  # Time for one retry, if the last holder has just let go.
+    except Timeout:
+        raise _taken(path) from None
+    except (OSError, NotImplementedError):  # Some network disks have no locks.
+        logging.getLogger("retviz").debug("Cannot lock %s.", path, exc_info=True)
+    try:
+        yield
+    finally:
+        # Removed while still held, or the next holder's file might go. Windows forbids this, and
+        # there filelock removes it.
+        with suppress(OSError):
+            lock_path.unlink()
+        lock.release()
+
+
+def _taken(path: Path) -> InputError:
+    return InputError(
+        f"Another retviz run is writing {path}: let it finish, or choose another name."
+    )
+
+
+def _check_free(path: Path, force: bool) -> None:
+    if not force and path.exists():
+        raise InputError(f"{path} already exists: pass {force_option()} to replace it.")
+
+
+def _replace(scratch: Path, destination: Path) -> None:
+    for pause in _REPLACE_PAUSES:
+        with suppress(PermissionError):
+            scratch.replace(destination)
+            return
+        time.sleep(pause)
+    scratch.replace(destination)
+
+
+def _keep_beside(scratch: Path, destination: Path) -> Path:
+    try:
+        return scratch.rename(unused_name(destination, "new"))
+    except OSError:
+        scratch.stat()  # If it has gone with its folder, that is the error to report.
+        return scratch
+
+
+def _short(name: str) -> str:
+    if len(name) <= _LONGEST_STEM:
+        return name
+    return f"{name[:_LONGEST_STEM]}{zlib.crc32(os.fsencode(name.lower())):08x}"
+
+
+def _scratch(path: Path) -> Path:
     return path.with_name(f".retviz-{secrets.token_hex(4)}.part")
