@@ -11,7 +11,7 @@ from retviz.render.options import frame_size
 from retviz.render.style import THEMES
 
 LEAST_SIZE = (800, 600)
-_USUAL_SIZE = (1280, 800)
+_USUAL_SIZE = (1280, 824)
 _DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER")
 _INVISIBLE_DRIVERS = ("offscreen", "dummy", "evdev")
 

@@ -3,7 +3,8 @@
 import logging
 import time
 
-_SHOWN_SECONDS = 4.0
+_LEAST_SECONDS = 4.0
+_LETTERS_A_SECOND = 15
 _MOST_SHOWN = 2
 
 log = logging.getLogger("retviz")
@@ -18,7 +19,8 @@ class Notices:
     def post(self, message: str, *, keep: bool = False) -> None:
         """With `keep`, it also goes to the terminal, where it outlives the window."""
         others = [notice for notice in self._posted if notice[0] != message]
-        self._posted = [*others, (message, time.monotonic() + _SHOWN_SECONDS)][-_MOST_SHOWN:]
+        until = time.monotonic() + max(_LEAST_SECONDS, len(message) / _LETTERS_A_SECOND)
+        self._posted = [*others, (message, until)][-_MOST_SHOWN:]
         if keep:
             log.warning("%s", message)
 

@@ -17,7 +17,7 @@ from retviz.app.game.cards import draw_round
 from retviz.app.game.round import Round
 from retviz.app.live import LiveSession
 from retviz.app.session import Session
-from retviz.app.status import draw_splash, draw_status, status_lines
+from retviz.app.status import STATUS_HEIGHT, draw_splash, draw_status, status_lines
 from retviz.kernels.compiled import compiling
 from retviz.render.counters import caption
 from retviz.render.scene import Scene
@@ -54,8 +54,10 @@ class Screen:
         whole = surface.get_rect()
         widgets.begin(surface, appearance.style.theme, self._unit(whole))
         stage = whole.copy()
+        strip = Rect(0, 0, whole.width - 24 * widgets.u, STATUS_HEIGHT * widgets.u)
+        strip.midbottom = (whole.centerx, whole.bottom - round(3 * widgets.u))
         if not appearance.presenting:
-            stage.height -= self._bar.arrange(whole.width)
+            stage.height -= self._bar.arrange(whole.width) + strip.height
             self._bar.draw(Rect(0, stage.bottom, whole.width, whole.height - stage.height))
         if session.race is None:
             self._compiled_any |= compiling.is_set()
@@ -65,7 +67,7 @@ class Screen:
             if isinstance(session, Round):
                 draw_round(widgets, stage, scene.layout, session, self._actions)
         self._draw_popup(stage)
-        draw_status(widgets, stage, status_lines(session, self._exports, widgets.theme))
+        draw_status(widgets, strip, status_lines(session, self._exports, widgets.theme))
         self._display.window.flip()
 
     def _unit(self, whole: Rect) -> float:

@@ -13,7 +13,8 @@ from retviz.render.counters import caption
 from retviz.render.style import Colour, Theme
 
 _KEEPING_PACE = 0.85
-_SIZE = 17
+_SIZE = 16
+STATUS_HEIGHT = 24
 
 
 def status_lines(session: Session, exports: Exports, theme: Theme) -> list[tuple[str, Colour]]:
@@ -23,6 +24,8 @@ def status_lines(session: Session, exports: Exports, theme: Theme) -> list[tuple
         rolling = f"Recording {seconds // 60}:{seconds % 60:02}"
         finishing = f"Finishing the recording: {clip.share_written:.0%}"
         lines.append((rolling, theme.escape) if clip.rolling else (finishing, theme.muted))
+    if playhead.paused and not session.ended:
+        lines.append(("Paused", theme.muted))
     if compiling.is_set() and session.race is not None:
         lines.append(("Compiling, this once only…", theme.capturable))
     elif playhead.achieved < _KEEPING_PACE:
@@ -33,25 +36,26 @@ def status_lines(session: Session, exports: Exports, theme: Theme) -> list[tuple
         lines.append((message, theme.capturable))
     if isinstance(session, Round) and session.rewound:
         lines.append(("This is a replay. End returns to the round.", theme.capturable))
-    return lines + [(notice, theme.vehicles[0]) for notice in session.notices.current()]
+    return lines + [(notice, theme.vehicles[0]) for notice in session.notices.current()[::-1]]
 
 
-def draw_status(widgets: Widgets, stage: Rect, lines: list[tuple[str, Colour]]) -> None:
-    """At the bottom right, where no layout has a name or a figure."""
-    u, bottom = widgets.u, stage.bottom - 8 * widgets.u
+def draw_status(widgets: Widgets, strip: Rect, lines: list[tuple[str, Colour]]) -> None:
+    """Side by side in a strip of their own. When room runs out, the oldest notice goes."""
+    u, size = widgets.u, _SIZE * strip.height / STATUS_HEIGHT / widgets.u
+    lamp = 0.3 * size * u
+
+    def width(message: str) -> float:
+        return text.width(message, size * u) + 7 * lamp
+
+    shown, room = [], float(strip.width)
     for message, colour in lines:
-        room = stage.width - 70 * u
-        wrapped = text.wrap(message, _SIZE * u, room)[:3]
-        width = min(max(text.width(line, _SIZE * u) for line in wrapped), room)
-        card = Rect(0, 0, width + 42 * u, (10 + 21 * len(wrapped)) * u)
-        card.bottomright = (round(stage.right - 10 * u), round(bottom))
-        widgets.card(card, colour)
-        lamp = (card.left + 16 * u, card.top + 15 * u)
-        pygame.draw.aacircle(widgets.surface, colour, lamp, round(5 * u))
-        for row, line in enumerate(wrapped):
-            at = (card.left + 30 * u, card.top + (15 + 21 * row) * u)
-            widgets.write(line, at, _SIZE, widgets.theme.ink, room=room)
-        bottom = card.top - 8 * u
+        if room >= min(width(message), strip.width / 2):
+            shown.append((message, colour, strip.right - room))
+            room -= width(message)
+    for message, colour, left in shown:
+        pygame.draw.aacircle(widgets.surface, colour, (left + lamp, strip.centery), round(lamp))
+        at = (left + 3.4 * lamp, strip.centery)
+        widgets.write(message, at, size, widgets.theme.ink, room=strip.right - at[0])
 
 
 def draw_splash(widgets: Widgets, stage: Rect, title: str, compiled_any: bool) -> None:

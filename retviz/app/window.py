@@ -9,6 +9,7 @@ import pygame
 from retviz.app.appearance import Appearance
 from retviz.app.capture.exports import Exports
 from retviz.app.controls.actions import build_actions
+from retviz.app.controls.key_names import with_typed_text
 from retviz.app.controls.keyboard import Keyboard
 from retviz.app.display import Display
 from retviz.app.game.round import Round
@@ -59,7 +60,7 @@ class Window:
             raise KeyboardInterrupt
 
     def frame(self, elapsed: float) -> None:
-        for event in pygame.event.get():
+        for event in with_typed_text(pygame.event.get()):
             try:
                 self._handle(event)
             except InputError as error:
@@ -91,6 +92,8 @@ class Window:
                 self._keyboard.press(event)
             case pygame.KEYUP:
                 self._keyboard.release(event)
+            case pygame.TEXTEDITING:
+                self._keyboard.compose(event)
             case pygame.WINDOWFOCUSLOST:
                 self._keyboard.release_all()
                 widgets.release()

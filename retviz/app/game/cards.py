@@ -27,7 +27,7 @@ def draw_round(
     at = (own.left + 0.04 * own.width, own.top + 0.7 * size * widgets.u)
     widgets.write(f"{seconds // 60}:{seconds % 60:02}", at, size, colour, bold=True)
     if session.countdown > 0:
-        _draw_countdown(widgets, layout.panels[1].area, math.ceil(session.countdown))
+        _draw_countdown(widgets, layout.panels[1].area, session)
 
 
 def verdict(scores: list[int]) -> str:
@@ -40,7 +40,7 @@ def verdict(scores: list[int]) -> str:
     return f"You {'win' if margin > 0 else 'lose'} by {abs(margin)}"
 
 
-def _draw_countdown(widgets: Widgets, panel: Rect, number: int) -> None:
+def _draw_countdown(widgets: Widgets, panel: Rect, session: Round) -> None:
     """Within an opponent's panel, so that the person can plan."""
     theme, shrink = widgets.theme, min(panel.width / (310 * widgets.u), 1.0)
     u = shrink * widgets.u
@@ -48,10 +48,13 @@ def _draw_countdown(widgets: Widgets, panel: Rect, number: int) -> None:
     card.center = panel.center
     widgets.card(card)
     at = (card.centerx, card.top + 56 * u)
-    widgets.write(str(number), at, 92 * shrink, theme.ink, align="centre", bold=True)
-    for row, line in enumerate(
-        ("Steer with the arrows or WASD,", "or click a target to chase it.")
-    ):
+    if session.playhead.paused:
+        headline, size, advice = "Paused", 64, ("Press Space to go on", "with the countdown.")
+    else:
+        headline, size = str(math.ceil(session.countdown)), 92
+        advice = ("Steer with the arrows or WASD,", "or click a target to chase it.")
+    widgets.write(headline, at, size * shrink, theme.ink, align="centre", bold=True)
+    for row, line in enumerate(advice):
         at = (card.centerx, card.top + (128 + 26 * row) * u)
         widgets.write(line, at, 20 * shrink, theme.ink, align="centre")
 
