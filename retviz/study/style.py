@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import matplotlib as mpl
 import matplotlib.style
@@ -16,7 +16,6 @@ from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 from retviz.files.output import replacing
-from retviz.study.sweep.estimates import Estimate
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
@@ -72,6 +71,13 @@ _SETTINGS = {
 _DATE = {"pdf": "CreationDate", "svg": "Date"}
 
 
+class Mean(Protocol):
+    @property
+    def mean(self) -> float | None: ...
+    @property
+    def ci95(self) -> tuple[float, float] | None: ...
+
+
 def journal_style() -> AbstractContextManager[None]:
     """Draw and save inside this, whatever the user's own matplotlib settings."""
     return mpl.style.context(["default", _SETTINGS])
@@ -92,7 +98,7 @@ def legend_order(name: str) -> int:
 
 
 def draw_means(
-    axes: Axes, x: Sequence[float], found: Sequence[Estimate], per: Any = 1.0, **look: Any
+    axes: Axes, x: Sequence[float], found: Sequence[Mean], per: Any = 1.0, **look: Any
 ) -> Any:
     """Plot means with their 95% intervals, each divided by its value in `per`."""
     means = np.array([each.mean for each in found], float) / per
