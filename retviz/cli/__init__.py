@@ -1,6 +1,6 @@
 """The command line. Each command imports what it needs only when it runs, to keep --help quick."""
 
-import io
+import errno
 import logging
 import os
 import sys
@@ -12,7 +12,10 @@ import typer
 
 from retviz import __version__
 from retviz.cli import bounds, check, figures, play, policies, record, replay, run, sweep, watch
+from retviz.cli.sections import SectionedCommand
+from retviz.cli.spelling import spell_out_on
 from retviz.errors import InputError, PolicyError
+from retviz.files.output import as_command
 
 app = typer.Typer(
     add_completion=False,
@@ -32,7 +35,7 @@ for _command in (
     sweep.sweep,
     figures.figures,
 ):
-    app.command()(_command)
+    app.command(cls=SectionedCommand)(_command)
 
 
 @app.callback(invoke_without_command=True)
@@ -52,9 +55,8 @@ def main() -> None:
     if sys.stdout is None or sys.stderr is None:  # Closed by the caller, or under pythonw.
         nowhere = Path(os.devnull).open("w")  # noqa: SIM115
         sys.stdout, sys.stderr = sys.stdout or nowhere, sys.stderr or nowhere
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # Some consoles have no λ.
+    spell_out_on(sys.stdout)
+    spell_out_on(sys.stderr)
     notices = logging.getLogger("retviz")
     notices.addHandler(logging.StreamHandler(sys.stderr))
     notices.setLevel(logging.INFO)
@@ -62,14 +64,19 @@ def main() -> None:
     try:
         status = _dispatch()
         sys.stdout.flush()
-    except BrokenPipeError:
-        status = 0
-        _discard_stdout()
     except OSError as error:
         place = f" ({error.filename})" if error.filename else ""
-        status = _fail(f"Cannot read or write: {error.strerror or error}{place}.", 1)
+        problem = f"Cannot read or write: {error.strerror or error}{place}."
+        status = 0 if _is_closed_pipe(error) else _fail(problem, 1)
         _discard_stdout()
     sys.exit(status)
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as EINVAL. The same error from a file comes with the file's name."""
+    return isinstance(error, BrokenPipeError) or (
+        error.errno == errno.EINVAL and not error.filename
+    )
 
 
 def _discard_stdout() -> None:
@@ -81,7 +88,7 @@ def _discard_stdout() -> None:
 def _dispatch() -> int:
     command = typer.main.get_command(app)
     try:
-        with command.make_context("retviz", sys.argv[1:]) as context:
+        with as_command(), command.make_context("retviz", sys.argv[1:]) as context:
             command.invoke(context)
     except typer.Exit as done:
         return done.exit_code

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, redirect_stdout
 from typing import TYPE_CHECKING, Any
 
+from retviz.cli.spelling import as_printed
+
 if TYPE_CHECKING:
     from retviz.sim.result import Result
 
@@ -21,6 +23,7 @@ def stdout_kept_clean() -> AbstractContextManager[Any]:
 
 def print_table(rows: Sequence[Sequence[str]], *, left: Sequence[int] = (0,)) -> None:
     """Align columns, to the right unless listed in `left`. Never wraps, so it pipes well."""
+    rows = [[as_printed(cell, sys.stdout) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = (

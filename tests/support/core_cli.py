@@ -36,8 +36,9 @@ class Outcome(NamedTuple):
         return sentence
 
 
-def cli(*arguments):
-    out, err, notices = io.StringIO(), io.StringIO(), logging.getLogger("retviz")
+def cli(*arguments, streams=None):
+    out, err = streams or (io.StringIO(), io.StringIO())
+    notices = logging.getLogger("retviz")
     with (
         patch.object(sys, "argv", ["retviz", *map(str, arguments)]),
         patch.object(sys, "path", list(sys.path)),
@@ -47,7 +48,10 @@ def cli(*arguments):
         pytest.raises(SystemExit) as stop,
     ):
         main()
-    return Outcome(stop.value.code, out.getvalue(), err.getvalue())
+    texts = (
+        stream.getvalue() if isinstance(stream, io.StringIO) else None for stream in (out, err)
+    )
+    return Outcome(stop.value.code, *texts)
 
 
 def spawn(command, *, env=None, **options):
