@@ -10,19 +10,24 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from retviz.errors import InputError
-from retviz.limits import MAX_POPULATION
 from retviz.world.presets import DEFAULT_PRESET, PRESETS, Preset
 
 if TYPE_CHECKING:
     from retviz.plugins.loading import PolicyChoice
     from retviz.sim.setup import Setup
-    from retviz.world.arrivals import Arrivals
+    from retviz.world.scenario import Scenario
 
 Value = TypeVar("Value")
 
 
-def flag(metavar: str, help: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
+def flag(metavar: str, help: str, *names: str, section: str | None = None) -> Any:
+    return typer.Option(
+        *names, metavar=metavar, help=help, show_default=False, rich_help_panel=section
+    )
+
+
+world_flag = functools.partial(flag, section="Other worlds")
+evasion_flag = functools.partial(flag, section="Targets that dodge")
 
 
 Policies = Annotated[
@@ -38,11 +43,32 @@ Force = Annotated[bool, typer.Option("--force", help="Replace an existing output
 Save = Annotated[Path | None, flag("FILE.retviz", "Store the run, for `retviz replay`.")]
 
 
+PresetName = Annotated[
+    str | None,
+    flag("NAME", f"A ready-made scene: {', '.join(PRESETS)}. Default {DEFAULT_PRESET}."),
+]
+Boundary = Annotated[
+    Path | None, world_flag("FILE", "The region is the polygon in a CSV (x, y) or GeoJSON file.")
+]
+Heading = Annotated[
+    str | None,
+    world_flag(
+        "WAY",
+        "outward (default), inward, random, degrees counterclockwise from the x axis, or file: "
+        "the columns vx, vy of --arrivals.",
+    ),
+]
+Births = Annotated[
+    str | None, world_flag("WHERE", "uniform (default), or edge: along the outer edge.")
+]
+Hotspots = Annotated[
+    list[str] | None, world_flag("X,Y,SIGMA", "Births gather round this spot. Repeat for more.")
+]
+
+
 @dataclass(frozen=True)
 class ScenarioFlags:
-    preset: Annotated[
-        str | None, flag("NAME", "light, moderate (default) or heavy: a rate, speed and policy.")
-    ] = None
+    preset: PresetName = None
     rate: Annotated[float | None, flag("NUMBER", "Arrival rate λ, above 0.")] = None
     speed: Annotated[float | None, flag("NUMBER", "Target speed v, between 0 and 1.")] = None
     radius: Annotated[float | None, flag("NUMBER", "Disk radius D. Default 1.")] = None
@@ -52,38 +78,41 @@ class ScenarioFlags:
     seed: Annotated[int | None, flag("N", "Chooses the arrivals. Default 0.")] = None
     duration: Annotated[float | None, flag("TIME", "Simulated time to run for.")] = None
     warmup: Annotated[
-        float | None, flag("TIME", "Time left out of the capture fraction. Default D/v.")
+        float | None,
+        flag("TIME", "Time left out of the capture fraction. Default the longest stay, D/v."),
     ] = None
     dt: Annotated[float | None, flag("TIME", "Tick length. Default D/100.")] = None
     arrivals: Annotated[Path | None, flag("FILE", "Take the arrivals from a CSV file.")] = None
+    inner_radius: Annotated[
+        float | None, world_flag("R", "Targets come inward, and escape at this inner circle.")
+    ] = None
+    boundary: Boundary = None
+    heading: Heading = None
+    speed_spread: Annotated[float | None, world_flag("S", "Speeds are uniform on v ± S.")] = None
+    births: Births = None
+    hotspot: Hotspots = None
+    evade: Annotated[
+        float | None, evasion_flag("RANGE", "Targets within this range dodge the vehicle.")
+    ] = None
+    reaction: Annotated[
+        float | None, evasion_flag("TIME", "Time between their turns. Default 0.05 D.")
+    ] = None
 
     @property
     def scene(self) -> Preset:
-        return PRESETS[one_of("preset", given(self.preset, DEFAULT_PRESET), PRESETS)]
+        from retviz.api.scenes import preset_named
+
+        return preset_named(self.preset)
+
+    @property
+    def scenario(self) -> "Scenario":
+        return self.setup(endless=True).scenario
 
     def setup(self, *, endless: bool = False) -> "Setup":
-        from retviz.sim.setup import Setup
-        from retviz.world.scenario import Scenario
+        from retviz.api.scenes import setup_from
 
-        scene = self.scene
-        speed, radius = given(self.speed, scene.speed), given(self.radius, 1.0)
-        reach = given(self.capture_radius, 0.0)
-        rate, arrivals = given(self.rate, scene.rate), None
-        if self.arrivals is not None:
-            from retviz.files.arrivals import read_arrivals
-
-            disk = Scenario(1e-12, speed, radius, reach)  # Bad flags come before a slow file.
-            arrivals = read_arrivals(self.arrivals, radius)
-            rate = given(self.rate, _estimated_rate(arrivals, disk.crossing_time))
-        return Setup.of(
-            Scenario(rate, speed, radius, reach),
-            seed=given(self.seed, 0),
-            duration=self.duration,
-            warmup=self.warmup,
-            dt=self.dt,
-            arrivals=arrivals,
-            endless=endless,
-        )
+        times = {"duration": self.duration, "warmup": self.warmup, "dt": self.dt}
+        return setup_from(self.preset, seed=self.seed, endless=endless, **times, **self._problem)
 
     def policies(self, specs: list[str] | None) -> list["PolicyChoice"]:
         """Load the `--policy` flags, or the preset's policy if there are none."""
@@ -92,6 +121,42 @@ class ScenarioFlags:
 
         with stdout_kept_clean():
             return [load_policy(spec) for spec in specs or [self.scene.policy]]
+
+    @functools.cached_property
+    def _problem(self) -> dict[str, Any]:
+        """The flags that `setup_from` takes as they are, and the others parsed or read, once."""
+        from retviz.files.outlines import read_outline
+
+        alike = "rate speed radius capture_radius inner_radius speed_spread births evade reaction"
+        return {name: getattr(self, name) for name in alike.split()} | {
+            "heading": parse_heading(self.heading),
+            "hotspots": parse_hotspots(self.hotspot),
+            "boundary": self.boundary and read_outline(self.boundary),
+            "arrivals": self.arrivals,
+        }
+
+
+def parse_heading(text: str | None) -> str | float | None:
+    """An angle, or else a word for `Scenario` to judge."""
+    if text is None:
+        return None
+    try:
+        return _number(text.strip().removesuffix("°"))
+    except ValueError:
+        return text.strip().lower()
+
+
+def parse_hotspots(texts: list[str] | None) -> tuple[tuple[float, float, float], ...] | None:
+    spots = []
+    for text in texts or ():
+        try:
+            x, y, sigma = map(_number, text.strip("()[] ").split(","))
+        except ValueError:
+            raise InputError(
+                f"A hotspot is three numbers X,Y,SIGMA, such as -0.5,0.2,0.1, not {text!r}."
+            ) from None
+        spots.append((x, y, sigma))
+    return tuple(spots) or None
 
 
 def spreads_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -127,9 +192,5 @@ def one_of(name: str, value: str, allowed: Collection[str]) -> str:
     return value
 
 
-def _estimated_rate(arrivals: "Arrivals", crossing_time: float) -> float:
-    """Arrivals per unit time up to the last. A single burst is spread over one crossing."""
-    span = float(arrivals.time[-1])
-    if len(arrivals) * crossing_time / 3 > MAX_POPULATION * span:
-        span = crossing_time
-    return max(len(arrivals) / span, 1e-12)
+def _number(text: str) -> float:
+    return float(text.replace("−", "-"))
