@@ -5,14 +5,14 @@ import math
 import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any
 
+from retviz.api.running import choose_several
 from retviz.errors import InputError, PolicyError
-from retviz.files.output import prepare_output
+from retviz.files.output import claiming
 from retviz.files.replay import read_replay
 from retviz.files.video import VideoFormat, video_format, write_video
 from retviz.limits import MAX_FRAMES
-from retviz.plugins.loading import PolicyChoice, PolicyLike, choose_policy
+from retviz.plugins.loading import PolicyLike
 from retviz.render.film import Film
 from retviz.render.options import frame_size
 from retviz.render.scene import Scene
@@ -81,28 +81,25 @@ def record(
             arrivals=arrivals,
             endless=True,
         )
-        several: Sequence[Any] = policy if isinstance(policy, list | tuple) else [policy]
-        check_panels(len(several))
-        choices, earliest = [choose_policy(one) for one in several], 0.0
+        choices, earliest = choose_several(policy), 0.0
+        check_panels(len(choices))
 
     first, step, count = _schedule(setup, earliest, format, seconds, start, playback)
-    prepare_output(output, force=force)
-    warn_of_missing_letters(style.title)
-    if replay is None:
-        race = Race.start(setup, [(_label(choice), choice) for choice in choices])
-    film = Film(race, style, Scene(format.size), first, step, count)
-    _shoot(film, output, format, progress or (lambda _share: None))
+    with claiming(output, force=force) as claim:
+        warn_of_missing_letters(style.title)
+        if replay is None:
+            race = Race.start(setup, [(choice.name, choice) for choice in choices])
+        film = Film(race, style, Scene(format.size), first, step, count)
+        try:
+            _shoot(film, output, format, progress or (lambda _share: None))
+        finally:  # An interrupted or failed run leaves a file too.
+            if claim.written:
+                _log.info("Wrote %s.", claim.written)
     last = first + (count - 1) * step
     failures = [trace.failure for trace in race.traces if trace.failure and trace.end <= last]
     if failures and replay is None:
         raise PolicyError(" ".join(failures))
-    return output
-
-
-def _label(choice: PolicyChoice) -> str:
-    """A `functools.partial` shows its keywords, or two of one class would look alike."""
-    keywords = getattr(choice.factory, "keywords", {})
-    return ",".join([choice.name, *(f"{key}={value}" for key, value in keywords.items())])
+    return claim.written or output
 
 
 def _schedule(

@@ -12,7 +12,7 @@ from retviz.limits import MAX_POPULATION
 from retviz.sim.setup import Setup
 from retviz.world.arrivals import Arrivals
 from retviz.world.presets import DEFAULT_PRESET, PRESETS, Preset
-from retviz.world.scenario import Scenario, positive
+from retviz.world.scenario import Scenario
 
 # The parts of a preset that give way to an option, besides the part of the same name.
 _DISPLACED = {
@@ -37,8 +37,8 @@ def scenario_keywords(preset: str | None, options: Mapping[str, Any]) -> dict[st
     """
     given = {name: value for name, value in options.items() if value is not None}
     scene = preset_named(preset)
-    own = {"rate": scene.rate, "speed": scene.speed}
-    own |= scene.world_at(positive("radius", given["radius"])) if "radius" in given else scene.world
+    radius = Scenario(_LEAST_RATE, scene.speed, given.get("radius", 1.0)).radius  # Now checked.
+    own = {"rate": scene.rate, "speed": scene.speed, **scene.world_at(radius)}
     if "inner_radius" in own and "boundary" in given:
         own["heading"] = "inward"  # It was implied, and the targets should still come in.
     displaced = {part for name in given for part in _DISPLACED.get(name, ())}

@@ -16,6 +16,7 @@ from retviz.cli.sections import SectionedCommand
 from retviz.cli.spelling import spell_out_on
 from retviz.errors import InputError, PolicyError
 from retviz.files.output import as_command
+from retviz.plugins.streams import data_output, reserved_streams
 
 app = typer.Typer(
     add_completion=False,
@@ -61,14 +62,15 @@ def main() -> None:
     notices.addHandler(logging.StreamHandler(sys.stderr))
     notices.setLevel(logging.INFO)
     notices.propagate = False
-    try:
-        status = _dispatch()
-        sys.stdout.flush()
-    except OSError as error:
-        place = f" ({error.filename})" if error.filename else ""
-        problem = f"Cannot read or write: {error.strerror or error}{place}."
-        status = 0 if _is_closed_pipe(error) else _fail(problem, 1)
-        _discard_stdout()
+    with reserved_streams():
+        try:
+            status = _dispatch()
+            data_output().flush()
+        except OSError as error:
+            place = f" ({error.filename})" if error.filename else ""
+            problem = f"Cannot read or write: {error.strerror or error}{place}."
+            status = 0 if _is_closed_pipe(error) else _fail(problem, 1)
+            _discard_stdout()
     sys.exit(status)
 
 
@@ -82,7 +84,7 @@ def _is_closed_pipe(error: OSError) -> bool:
 def _discard_stdout() -> None:
     """Otherwise Python complains again when it flushes at exit."""
     with suppress(OSError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), data_output().fileno())
 
 
 def _dispatch() -> int:

@@ -2,8 +2,10 @@
 
 import functools
 import inspect
+import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, fields, is_dataclass
+from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
@@ -106,34 +108,41 @@ class ScenarioFlags:
 
     @property
     def scenario(self) -> "Scenario":
-        return self.setup(endless=True).scenario
+        return self._endless.scenario
 
     def setup(self, *, endless: bool = False) -> "Setup":
-        from retviz.api.scenes import setup_from
+        from retviz.sim.setup import Setup
 
-        times = {"duration": self.duration, "warmup": self.warmup, "dt": self.dt}
-        return setup_from(self.preset, seed=self.seed, endless=endless, **times, **self._problem)
+        setup = self._endless
+        if endless or math.isfinite(setup.duration):
+            return setup
+        return Setup.of(setup.scenario, seed=setup.seed, warmup=self.warmup, dt=self.dt)
 
     def policies(self, specs: list[str] | None) -> list["PolicyChoice"]:
-        """Load the `--policy` flags, or the preset's policy if there are none."""
-        from retviz.cli.report import stdout_kept_clean
+        """Load the `--policy` flags. With none, the preset's policy, or one that fits the world."""
+        from retviz.plugins.fitting import fitting_policy
         from retviz.plugins.loading import load_policy
 
-        with stdout_kept_clean():
-            return [load_policy(spec) for spec in specs or [self.scene.policy]]
+        specs = specs or [fitting_policy(self.scene.policy, self.scenario)]
+        return [load_policy(spec) for spec in specs]
+
+    def check_outputs(self, outputs: dict[str, Path | None]) -> None:
+        """Not even --force lets an output, given by its flag, replace an input or another."""
+        files = outputs | {"--arrivals": self.arrivals, "--boundary": self.boundary}
+        places = [(name, path.resolve()) for name, path in files.items() if path]
+        for (first, one), (second, other) in combinations(places, 2):
+            if first in outputs and one == other:
+                raise InputError(f"{first} and {second} must each name a different file.")
 
     @functools.cached_property
-    def _problem(self) -> dict[str, Any]:
-        """The flags that `setup_from` takes as they are, and the others parsed or read, once."""
-        from retviz.files.outlines import read_outline
+    def _endless(self) -> "Setup":
+        """Kept, so that each file is read once."""
+        from retviz.api.scenes import setup_from
 
-        alike = "rate speed radius capture_radius inner_radius speed_spread births evade reaction"
-        return {name: getattr(self, name) for name in alike.split()} | {
-            "heading": parse_heading(self.heading),
-            "hotspots": parse_hotspots(self.hotspot),
-            "boundary": self.boundary and read_outline(self.boundary),
-            "arrivals": self.arrivals,
-        }
+        options = {field.name: getattr(self, field.name) for field in fields(ScenarioFlags)}
+        options["heading"] = parse_heading(self.heading)
+        options["hotspots"] = parse_hotspots(options.pop("hotspot"))
+        return setup_from(**options, endless=True)
 
 
 def parse_heading(text: str | None) -> str | float | None:

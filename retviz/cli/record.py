@@ -6,7 +6,7 @@ import typer
 
 from retviz.cli.flags import Force, Policies, ScenarioFlags, flag, spreads_flag_groups
 from retviz.cli.look import LookFlags
-from retviz.cli.report import progress_bar, stdout_kept_clean, tell
+from retviz.cli.report import progress_bar
 from retviz.errors import InputError
 
 
@@ -47,31 +47,18 @@ def record(
 
     for number in stop_signals():
         signal.signal(number, signal.default_int_handler)
-    before = _identity(out := out.expanduser())
-    try:
-        with stdout_kept_clean(), progress_bar(out.name, 1.0) as show:
-            recording.record(
-                out,
-                **scene,
-                seconds=seconds,
-                start=start,
-                playback=look.playback,
-                fps=fps,
-                size=size,
-                theme=look.theme,
-                title=look.title,
-                hide=look.hidden(),
-                force=force,
-                progress=show,
-            )
-    finally:  # An interrupted or failed run leaves a file too.
-        if _identity(out) != before:
-            tell(f"Wrote {out}.")
-
-
-def _identity(path: Path) -> tuple[int, int] | None:
-    try:
-        status = path.stat()
-    except (OSError, ValueError):
-        return None
-    return status.st_ino, status.st_mtime_ns
+    with progress_bar(out.name) as show:
+        recording.record(
+            out,
+            **scene,
+            seconds=seconds,
+            start=start,
+            playback=look.playback,
+            fps=fps,
+            size=size,
+            theme=look.theme,
+            title=look.title,
+            hide=look.hidden(),
+            force=force,
+            progress=show,
+        )

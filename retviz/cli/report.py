@@ -1,15 +1,21 @@
 """What the commands print: data on stdout, everything else on stderr."""
 
 import json
+import logging
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, redirect_stdout
+from contextlib import AbstractContextManager, ExitStack, contextmanager, redirect_stdout
 from typing import TYPE_CHECKING, Any
 
 from retviz.cli.spelling import as_printed
+from retviz.plugins.streams import data_output
 
 if TYPE_CHECKING:
     from retviz.sim.result import Result
+
+
+def say(line: str = "") -> None:
+    print(line, file=data_output())
 
 
 def tell(message: str) -> None:
@@ -23,24 +29,24 @@ def stdout_kept_clean() -> AbstractContextManager[Any]:
 
 def print_table(rows: Sequence[Sequence[str]], *, left: Sequence[int] = (0,)) -> None:
     """Align columns, to the right unless listed in `left`. Never wraps, so it pipes well."""
-    rows = [[as_printed(cell, sys.stdout) for cell in row] for row in rows]
+    rows = [[as_printed(cell, data_output()) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = (
             cell.ljust(width) if column in left else cell.rjust(width)
             for column, (cell, width) in enumerate(zip(row, widths, strict=True))
         )
-        print("  ".join(cells).rstrip())
+        say("  ".join(cells).rstrip())
 
 
 def print_results(results: Sequence["Result"], *, as_json: bool, advice: bool = True) -> None:
     if as_json:
         for result in results:
-            print(json.dumps(result.to_dict()))
+            say(json.dumps(result.to_dict()))
     elif results:
         first = results[0]
         reach = f", capture radius {first.capture_radius:g}" if first.capture_radius else ""
-        print(
+        say(
             f"λ = {first.rate:g}, v = {first.speed:g}, D = {first.radius:g}{reach}, "
             f"seed {first.seed}, duration {first.duration:g}, warm-up {first.warmup:g}"
         )
@@ -56,7 +62,7 @@ def print_results(results: Sequence["Result"], *, as_json: bool, advice: bool = 
                 ]
             )
         print_table(rows)
-    sys.stdout.flush()
+    data_output().flush()
     if not advice:
         return
     if any(result.capture_fraction is None for result in results):
@@ -70,7 +76,7 @@ def interval_text(interval: tuple[float, float] | None) -> str:
 
 
 @contextmanager
-def progress_bar(label: str, total: float) -> Iterator[Callable[[float], None]]:
+def progress_bar(label: str, total: float = 1.0) -> Iterator[Callable[[float], None]]:
     """Yield a function to call with the amount done. The bar shows only on a terminal."""
     if not sys.stderr.isatty():
         yield lambda _done: None
@@ -79,6 +85,14 @@ def progress_bar(label: str, total: float) -> Iterator[Callable[[float], None]]:
     from rich.markup import escape
     from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+    console = Console(file=sys.stderr)
+    with (
+        Progress(console=console, transient=True, redirect_stdout=False) as progress,
+        ExitStack() as undo,
+    ):
+        # For now sys.stderr prints above the bar, where a notice is not erased with it.
+        for handler in logging.getLogger("retviz").handlers:
+            if isinstance(handler, logging.StreamHandler) and handler.stream is console.file:
+                undo.callback(handler.setStream, handler.setStream(sys.stderr) or handler.stream)
         task = progress.add_task(escape(label), total=total)
         yield lambda done: progress.update(task, completed=done)

@@ -1,0 +1,71 @@
+"""Running several policies one after another, on the same arrivals."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from typing import Any
+
+from retviz.errors import InputError, PolicyError
+from retviz.plugins.loading import PolicyChoice, PolicyLike, choose_policy
+from retviz.sim.engine import Engine, OutcomeSink
+from retviz.sim.result import Result
+from retviz.sim.setup import Setup
+from retviz.sim.trace import Trace
+
+Watcher = Callable[[str], AbstractContextManager[Callable[[float], None]]]
+"""Given a policy's name, opens a function that is called with the share of its run done."""
+
+_STEPS = 500
+
+
+def choose_several(policy: PolicyLike | Sequence[PolicyLike]) -> list[PolicyChoice]:
+    """One policy or a list, named so that two of one class can be told apart."""
+    several: Sequence[Any] = policy if isinstance(policy, list | tuple) else [policy]
+    if not several:
+        raise InputError("Give at least one policy.")
+    choices, labels = [], []
+    for one in several:
+        choice = choose_policy(one)
+        if not isinstance(one, str | PolicyChoice):
+            keywords = getattr(one, "keywords", {}) if hasattr(one, "func") else {}
+            label = ",".join([choice.name, *(f"{key}={value}" for key, value in keywords.items())])
+            labels.append(label)
+            repeat = labels.count(label)
+            choice = replace(choice, name=label if repeat == 1 else f"{label} ({repeat})")
+        choices.append(choice)
+    return choices
+
+
+def run_in_turn(
+    setup: Setup,
+    choices: Sequence[PolicyChoice],
+    *,
+    traces: Sequence[Trace] = (),
+    check_size: Callable[[Sequence[Trace]], None] = lambda _traces: None,
+    sink_for: Callable[[str], OutcomeSink | None] = lambda _name: None,
+    watcher: Watcher = lambda _name: nullcontext(lambda _share: None),
+) -> Iterator[Result | PolicyError]:
+    """Yield each policy's result, or its failure. `traces`, if any, are one for each policy."""
+    check_size(traces)
+    kept: Sequence[Trace | None] = traces or [None] * len(choices)
+    # All are built first, so that a bad option is refused before any time is spent.
+    engines = [
+        Engine(setup, choice.name, choice, trace=trace, on_outcomes=sink_for(choice.name))
+        for choice, trace in zip(choices, kept, strict=True)
+    ]
+    for choice, engine, trace in zip(choices, engines, kept, strict=True):
+        outcome: Result | PolicyError
+        try:
+            with watcher(choice.name) as show:
+                for step in range(_STEPS):
+                    engine.advance(setup.duration * step / _STEPS)
+                    check_size(traces)
+                    show(step / _STEPS)
+            outcome = engine.run()
+        except PolicyError as error:
+            outcome = error
+            engine.result()  # The sink gets what happened before the failure.
+            if trace is not None:
+                trace.failure = str(error)
+        engine.close()
+        yield outcome
