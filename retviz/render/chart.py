@@ -11,8 +11,8 @@ from pygame import Rect
 from retviz.kernels.arrays import Floats
 from retviz.render import text
 from retviz.render.canvas import Canvas
-from retviz.render.counters import fraction_text
 from retviz.render.style import Colour, Theme
+from retviz.render.wording import fraction_text
 from retviz.sim.trace import Trace
 from retviz.theory.bounds import bounds
 from retviz.world.scenario import Scenario
@@ -55,42 +55,41 @@ class ChartPainter:
         step = _round_up(axes.top / (5 if area.height > 220 * u else 3))
         self._levels = [k * step for k in range(int(axes.top / step + 1e-9) + 1)]
         left = max(text.width(f"{level:.3g}", 17 * u) for level in self._levels) + 9 * u
-        self._stacked = area.width < 360 * u  # Its key then takes two lines.
+        self._stacked = area.width < 420 * u  # Its key then takes two lines.
         key = (38 + 26 * self._stacked) * u
         self._plot = Rect(
             area.left + left, area.top + key, area.width - left - 6 * u, area.height - key - 24 * u
         )
 
     def backdrop(self) -> None:
-        surface, plot, u = self._canvas.surface, self._plot, self._u
+        canvas, plot, u = self._canvas, self._plot, self._u
         axes, theme, hair = self._axes, self._theme, max(round(self._u), 1)
         warm = plot.width * min(axes.warmup / axes.time_span, 1)
-        surface.fill(theme.disk, (plot.left, plot.top, warm, plot.height))
+        canvas.rectangle((plot.left, plot.top, warm, plot.height), theme.disk)
         for level in self._levels:
             y = plot.bottom - plot.height * level / axes.top
-            surface.fill(theme.rule, (plot.left, y, plot.width, hair))
+            canvas.rectangle((plot.left, y, plot.width, hair), theme.rule)
             label = f"{level:.3g}"
-            text.write(surface, label, (plot.left - 8 * u, y), 17 * u, theme.muted, align="right")
+            canvas.text(label, (plot.left - 8 * u, y), 17 * u, theme.muted, align="right")
         for share, align in ((0, "left"), (0.5, "centre"), (1, "right")):
             label = f"{'t = ' * (share == 1)}{share * axes.time_span:g}"
             at = (plot.left + share * plot.width, plot.bottom + 14 * u)
-            text.write(surface, label, at, 17 * u, theme.muted, align=align)
+            canvas.text(label, at, 17 * u, theme.muted, align=align)
         if text.width("0   warm-up", 17 * u) < min(warm, 0.45 * plot.width):
             at = (plot.left + min(warm, 0.45 * plot.width) / 2 + 8 * u, plot.bottom + 14 * u)
-            text.write(surface, "warm-up", at, 17 * u, theme.muted, align="centre")
+            canvas.text("warm-up", at, 17 * u, theme.muted, align="centre")
         self._references()
 
     def draw(self, curves: Sequence[Curves]) -> None:
         canvas, plot, u, axes = self._canvas, self._plot, self._u, self._axes
         stretch = (plot.width / axes.time_span, -plot.height / axes.top)
         for colour, pair in zip(self._theme.vehicles, curves, strict=False):
-            canvas.clip_to(plot.inflate(12 * u, 0).union(plot.move(0, 3 * u)))
             early, settled = (part * stretch + plot.bottomleft for part in pair)
-            canvas.line(early, 2 * u, colour, 0.45)
             # The first few outcomes swing the fraction widely, so the line fades in.
             trust = ((pair[1][:, 0] - axes.warmup) / axes.settling).clip(0.3, 1) ** 2
-            canvas.line(settled, 2.6 * u, colour, trust)
-            canvas.clip_to(None)
+            with canvas.clipped(plot.inflate(12 * u, 0).union(plot.move(0, 3 * u))):
+                canvas.line(early, 2 * u, colour, 0.45)
+                canvas.line(settled, 2.6 * u, colour, trust)
             if len(tip := (settled if len(settled) else early)[-1:]) and tip[0, 1] >= plot.top:
                 canvas.rings(tip, 4.5 * u, colour)
 
@@ -103,7 +102,9 @@ class ChartPainter:
                 self._key(x, y + 26 * u * row, line, None, 0)
             return
         self._level(axes.upper_bound, theme.ink, 7 * u)
-        x = self._key(x, y, f"upper bound {fraction_text(axes.upper_bound)}", theme.ink, 7 * u)
+        x = self._key(
+            x, y, f"the paper's bound {fraction_text(axes.upper_bound)}", theme.ink, 7 * u
+        )
         if self._stacked:
             x, y = self._area.left, y + 26 * u
         given = [(g, c) for g, c in zip(axes.guarantees, theme.vehicles, strict=False) if g]
@@ -127,9 +128,7 @@ class ChartPainter:
             self._canvas.line(np.array([(x - 3 * u, y), (x + 25 * u, y)]), 2 * u, colour, dash=dash)
             x += 33 * u
         room = self._area.right - x
-        place = text.write(
-            self._canvas.surface, label, (x, y), 19 * u, self._theme.muted, room=room
-        )
+        place = self._canvas.text(label, (x, y), 19 * u, self._theme.muted, room=room)
         return place.right + 22 * u
 
 

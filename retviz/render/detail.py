@@ -1,4 +1,4 @@
-"""How much of the past, and how much of a crowd, a picture shows."""
+"""How much of the past, and how much of a crowd, a picture shows, and how large its marks are."""
 
 import math
 from typing import NamedTuple
@@ -7,8 +7,15 @@ from retviz.sim.setup import Setup
 from retviz.world.presets import natural_pace
 from retviz.world.scenario import Scenario
 
-_TRAIL_SECONDS = 2.5
-_MARK_SECONDS = 0.55
+READABLE_SPACING = 24
+"""Between neighbours, in slide pixels, at which each target and each leg can be told apart."""
+
+_DENSE_SPACING = 0.05
+"""As a share of D, in a scene of one panel."""
+_TRAIL_SECONDS = (0.8, 2.5)
+_TRAIL_SPACINGS = 20
+_MARK_SECONDS = (0.3, 0.55)
+_MARK_SPACINGS = 6
 _MOST_ESCAPE_MARKS = 160
 _MOST_DOTS = 120_000
 """In all panels together. By then a dot is smaller than a pixel, and more would only cost time."""
@@ -21,19 +28,59 @@ class Detail(NamedTuple):
     escape_stride: int
 
     @classmethod
-    def of(cls, setup: Setup, panels: int) -> "Detail":
+    def of(cls, setup: Setup, panels: int, zoom: float = 1.0) -> "Detail":
+        """Only a view of the whole field thins its targets."""
         scenario = setup.scenario
-        mark_span = _MARK_SECONDS * natural_pace(scenario.rate, scenario.radius)
+        trail_span = _span(scenario, _TRAIL_SPACINGS, _TRAIL_SECONDS)
+        mark_span = _span(scenario, _MARK_SPACINGS, _MARK_SECONDS)
         # A list's rate is an average that may say little about any one moment, so all are drawn.
-        dots = 0 if setup.listed else panels * scenario.population
-        marks = scenario.rate * mark_span
+        dots = 0 if setup.listed or zoom > 1 else panels * scenario.population
+        marks = scenario.rate * mark_span / zoom
         strides = _stride(dots / _MOST_DOTS), _stride(marks / _MOST_ESCAPE_MARKS)
-        return cls(past_shown(scenario), mark_span, *strides)
+        return cls(trail_span, mark_span, *strides)
+
+
+class Sizes(NamedTuple):
+    """In pixels. Marks shrink with the room between targets, so as not to bury them."""
+
+    u: float
+    """The unit for lines that have nothing to do with the crowd."""
+    spacing: float
+    dot: float
+    """A target's radius."""
+    glyph: float
+    """The unit for the vehicle, its trail and its plan."""
+
+    @classmethod
+    def of(cls, u: float, spacing: float) -> "Sizes":
+        dot = 0.16 * spacing  # Dots then cover a twelfth of the ground.
+        dot = min(max(dot, min(0.5, 1.6 * dot)), 6.5 * u)
+        return cls(u, spacing, dot, min(max(spacing / 28, 0.5 * u), u))
+
+    @property
+    def crowded(self) -> bool:
+        return self.dot < 3 * self.u
+
+
+def spacing(scenario: Scenario) -> float:
+    """The usual distance between neighbouring targets."""
+    return scenario.radius * math.sqrt(math.pi / scenario.population)
+
+
+def is_dense(scenario: Scenario, panels: int) -> bool:
+    """Whether the whole field is too crowded to show what the vehicle does."""
+    return spacing(scenario) < _DENSE_SPACING * scenario.radius * panels**0.25
 
 
 def past_shown(scenario: Scenario) -> float:
-    """The length of the trail, which is the furthest that a picture looks back."""
-    return _TRAIL_SECONDS * natural_pace(scenario.rate, scenario.radius)
+    """The furthest that a trail or a following camera looks back."""
+    return _TRAIL_SECONDS[1] * natural_pace(scenario.rate, scenario.radius)
+
+
+def _span(scenario: Scenario, spacings: float, seconds: tuple[float, float]) -> float:
+    """The time to pass some targets, within limits that are in seconds at playback speed 1."""
+    pace = natural_pace(scenario.rate, scenario.radius)
+    return min(max(spacings * spacing(scenario), seconds[0] * pace), seconds[1] * pace)
 
 
 def _stride(excess: float) -> int:

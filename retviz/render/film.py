@@ -1,19 +1,24 @@
 """A stretch of a race as a stream of video frames."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from retviz.render.camera import Camera
 from retviz.render.detail import past_shown
+from retviz.render.pixel_canvas import PixelCanvas
 from retviz.render.scene import Scene
+from retviz.render.steps import past_read
 from retviz.render.style import Style
 from retviz.sim.race import Race
 
 _SAMPLED_FRAMES = 8
 _SAMPLED_SPAN = 80
 _WINDING_STEPS = 200
+_MOST_KEPT_FOR_CAPTIONS = 500_000
+"""Arrivals. Steadier captions are not worth more memory than this."""
 
 
 @dataclass(frozen=True)
@@ -22,10 +27,11 @@ class Film:
 
     race: Race
     style: Style
-    scene: Scene
+    scene: Scene[PixelCanvas]
     start: float
     step: float
     count: int
+    camera: Camera = field(default_factory=Camera)
 
     def wind(self, progress: Callable[[float], None]) -> None:
         """Run up to the first frame, reporting the share done."""
@@ -47,8 +53,13 @@ class Film:
 
     def _reach(self, time: float) -> None:
         self.race.advance(time)
-        shown = min(time, self.race.finish)
-        self.race.forget_before(shown - past_shown(self.race.setup.scenario))
+        scenario = self.race.setup.scenario
+        read = past_read(scenario, self.style.playback) if "caption" in self.style.layers else 0
+        kept = max(past_shown(scenario), min(read, _MOST_KEPT_FOR_CAPTIONS / scenario.rate))
+        self.race.forget_before(min(time, self.race.finish) - kept)
 
     def _draw(self, time: float) -> NDArray[np.uint8]:
-        return self.scene.draw(self.race.traces, min(time, self.race.finish), self.style).frame()
+        style = self.style if self.count > 1 else replace(self.style, playback=0.0)
+        return self.scene.draw(
+            self.race.traces, min(time, self.race.finish), style, self.camera
+        ).frame()

@@ -1,4 +1,4 @@
-"""The key to what is drawn on the disks."""
+"""The key to what is drawn on the fields."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,12 +8,14 @@ from pygame import Rect
 
 from retviz.render import glyphs, text
 from retviz.render.canvas import Canvas, closed
-from retviz.render.layout import LEGEND_ROW, legend_rows
+from retviz.render.flow import legend_columns, legend_rows
+from retviz.render.layout import LEGEND_ROW
 from retviz.render.style import Style, Theme
 from retviz.sim.trace import Trace
 
-_TEXT_SIZE = 19
+_TEXT_SIZE = 18
 _MOST_POLICY_ENTRIES = 6
+_TOUR_PARTS = ("served", "to come", "skipped")
 _BOX = np.array([(-11, -7), (11, -7), (11, 7), (-11, 7)])
 
 
@@ -38,33 +40,39 @@ def entries(traces: Sequence[Trace], time: float, style: Style) -> tuple[Entry, 
         for (kind, label), since in list(trace.legend.items()):
             if since < time or not since:
                 shapes.setdefault((kind, label), Entry(kind, label, panel))
-    return (*found, *list(shapes.values())[:_MOST_POLICY_ENTRIES])
+    for entry in list(shapes.values())[:_MOST_POLICY_ENTRIES]:
+        parts = _TOUR_PARTS if entry.kind == "tour" else ()
+        found += [Entry(part, f"{entry.label}: {part}", entry.panel) for part in parts] or [entry]
+    return tuple(found)
 
 
-def widths(shown: Sequence[Entry], u: float) -> list[float]:
-    return [min(text.width(entry.label, _TEXT_SIZE * u), 200 * u) + 54 * u for entry in shown]
+def widths(shown: Sequence[Entry], u: float) -> tuple[float, ...]:
+    return tuple(min(text.width(e.label, _TEXT_SIZE * u), 200 * u) + 50 * u for e in shown)
 
 
 def draw_legend(canvas: Canvas, area: Rect, u: float, theme: Theme, shown: Sequence[Entry]) -> None:
-    """Two columns in a narrow area; centred rows in a wide one."""
-    narrow, pitch = area.width < 600 * u, LEGEND_ROW * u
-    if narrow:
-        spans = [area.width / 2] * len(shown)
-        rows = [list(range(len(shown)))[k : k + 2] for k in range(0, len(shown), 2)]
+    """Columns in a narrow area; centred rows in a wide one."""
+    spans, pitch = widths(shown, u), LEGEND_ROW * u
+    places: dict[int, tuple[float, int]] = {}
+    if area.width < 600 * u:
+        columns = legend_columns(spans, area.width)
+        edges = np.cumsum([0, *(max(spans[k] for k in column) for column in columns)])
+        stretch = area.width / (edges[-1] - 14 * u)
+        squeeze = min(stretch, 1.0)
+        for column, edge in zip(columns, edges, strict=False):
+            places |= {k: (edge * stretch, row) for row, k in enumerate(column)}
     else:
-        spans = widths(shown, u)
         rows = legend_rows(spans, area.width)
         squeeze = min(area.width / max(sum(spans[k] for k in row) for row in rows), 1.0)
-        u, spans = u * squeeze, [span * squeeze for span in spans]
-    for number, row in enumerate(rows):
-        x, y = float(area.left), area.top + (number + 0.5) * pitch
-        if not narrow:
-            x += (area.width - sum(spans[k] for k in row) + 20 * u) / 2
-        for k in row:
-            _symbol(canvas, shown[k], np.array([x + 12 * u, y]), u, theme)
-            at, room = (x + 32 * u, y), spans[k] - 40 * u
-            text.write(canvas.surface, shown[k].label, at, _TEXT_SIZE * u, theme.muted, room=room)
-            x += spans[k]
+        for number, row in enumerate(rows):
+            edges = squeeze * np.cumsum([0, *(spans[k] for k in row)])
+            indent = (area.width - edges[-1] + 18 * u) / 2
+            places |= {k: (indent + edge, number) for k, edge in zip(row, edges, strict=False)}
+    u *= squeeze
+    for k, (across, number) in places.items():
+        x, y = area.left + across, area.top + (number + 0.5) * pitch
+        _symbol(canvas, shown[k], np.array([x + 12 * u, y]), u, theme)
+        canvas.text(shown[k].label, (x + 31 * u, y), _TEXT_SIZE * u, theme.muted, room=210 * u)
 
 
 def _symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme) -> None:
@@ -89,6 +97,14 @@ def _symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme
             canvas.line(across, 2 * u, colour, dash=4 * u)
         case "path":
             canvas.line(across, 2 * u, theme.ink, 0.9)
+        case "served":
+            canvas.line(across, 2.2 * u, colour)
+            canvas.rings(at, 3.6 * u, colour)
+        case "to come" | "skipped":
+            colour = theme.ink if entry.kind == "to come" else theme.escape
+            canvas.line(across, (2 if entry.kind == "to come" else 1.2) * u, colour)
+            canvas.rings(at, 6.5 * u, colour)
+            canvas.rings(at, 4 * u, theme.capturable if entry.kind == "to come" else theme.disk)
         case _:
             colour = theme.capturable if entry.kind == "set" else colour
             canvas.polygon(at + u * _BOX, colour, glyphs.REGION_TINT)

@@ -13,11 +13,14 @@ LAYERS = {
     "chart": "Chart",
     "legend": "Legend",
     "counters": "Counters",
+    "inset": "Magnifier",
+    "caption": "Current step",
 }
 """The parts of a scene that can be hidden, by name and by caption."""
 
 SIZES = {"720p": (1280, 720), "1080p": (1920, 1080), "4k": (3840, 2160), "square": (1080, 1080)}
 PLAYBACK_RANGE = (0.1, 100.0)
+MAX_ZOOM = 10_000
 
 
 def frame_size(size: str | tuple[int, int]) -> tuple[int, int]:

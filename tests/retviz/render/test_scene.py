@@ -9,11 +9,11 @@ from retviz.plugins.loading import load_policy
 from retviz.render import text
 from retviz.render.canvas import Canvas
 from retviz.render.chart import Axes
-from retviz.render.counters import caption
-from retviz.render.layout import arrange
+from retviz.render.layout import Contents, arrange
 from retviz.render.options import LAYERS, SIZES
 from retviz.render.scene import Scene
 from retviz.render.style import THEMES, Style
+from retviz.render.wording import caption
 from retviz.sim.race import Race
 from retviz.sim.setup import Setup
 
@@ -42,7 +42,9 @@ def test_targets_are_drawn_in_place_solid_if_capturable_and_hollow_if_not(theme)
 @pytest.mark.parametrize("panels", [1, 2, 3, 4])
 def test_the_parts_of_a_layout_fit_and_do_not_overlap(size, panels):
     for hidden in ([], ["chart"], ["counters"], ["legend"], ["chart", "counters", "legend"]):
-        layout = arrange(size, panels, frozenset(LAYERS) - set(hidden), [size[0] / 9] * 9)
+        layout = arrange(
+            size, Contents(panels, frozenset(LAYERS) - {"inset", *hidden}, (min(size) / 5,) * 9)
+        )
         figures = filter(None, (layout.header, layout.counters, layout.chart, layout.legend))
         parts = [
             part.inflate(-2, -2)

@@ -1,0 +1,184 @@
+"""One policy's panel: the view through the camera, the magnifier, and the locator."""
+
+from dataclasses import replace
+
+import numpy as np
+from pygame import Rect
+
+from retviz.render import plans
+from retviz.render.camera import Camera, Lens, Point
+from retviz.render.canvas import Canvas, circle, closed
+from retviz.render.detail import READABLE_SPACING, Detail, Sizes, spacing
+from retviz.render.field import draw_field, draw_trail
+from retviz.render.ground import draw_ground, extent
+from retviz.render.layout import FIELD_MARGIN, Panel
+from retviz.render.options import MAX_ZOOM
+from retviz.render.pen import Pen
+from retviz.render.style import Colour, Style
+from retviz.sim.setup import Setup
+from retviz.sim.trace import Moment, Trace
+from retviz.world.scenario import Scenario
+
+_SLIMMEST = 6
+_LEAST_MAGNIFICATION = 2
+_LOCATOR_SHARE = 0.19
+_CULL_MARGIN = 24
+
+
+def panel_aspect(scenario: Scenario) -> float:
+    wide, high = _framed(scenario)
+    return min(max(wide / high, 1 / _SLIMMEST), _SLIMMEST)
+
+
+class PanelPainter:
+    def __init__(
+        self, canvas: Canvas, panel: Panel, setup: Setup, style: Style, colour: Colour, count: int
+    ) -> None:
+        """The scene has `count` panels."""
+        self._canvas, self._panel, self._setup, self._style = canvas, panel, setup, style
+        self._scenario, self._colour, self._count = setup.scenario, colour, count
+        self._home = _whole(panel.area, setup.scenario)
+        # Marks shrink more slowly than the field, to stay legible in a row of four.
+        radius = min(panel.radius, 0.9 * min(panel.area.size))
+        self._u = (radius / 310) ** (0.65 if radius < 310 else 1.0)
+        readable = READABLE_SPACING * self._u / spacing(setup.scenario) / self._home.scale
+        self._close_zoom = min(max(readable, _LEAST_MAGNIFICATION), MAX_ZOOM)
+        self.lens = self._home
+        """As last drawn."""
+        self.inset: Lens | None = None
+
+    def zoom(self, camera: Camera) -> float:
+        return camera.zoom or (1.25 * self._close_zoom if camera.follow else 1.0)
+
+    def zoomed(self, camera: Camera, pixel: Point, factor: float) -> Camera:
+        before = self.zoom(camera)
+        zoom = min(max(before * factor, 1.0), MAX_ZOOM)
+        if zoom < 1 + 1e-9:
+            return Camera()
+        if camera.follow:
+            return replace(camera, zoom=zoom)
+        centre = self._still(camera).zoomed(zoom / before, pixel).centre
+        # Zooming out draws the view back to the middle, so that it arrives there without a jump.
+        return Camera(zoom, self._within(centre, min(zoom - 1, 1) if factor < 1 else 1))
+
+    def panned(self, camera: Camera, by: Point) -> Camera:
+        return Camera(self.zoom(camera), self._within(self._still(camera).panned(by).centre, 1))
+
+    def unfollowed(self, camera: Camera) -> Camera:
+        """Staying where it is, unless it zoomed in only to follow."""
+        return Camera() if camera.zoom is None else Camera(camera.zoom, self.lens.centre)
+
+    def backdrop(self) -> None:
+        """The ground, for a camera that shows the whole field."""
+        draw_ground(self._canvas, self._home, self._scenario, self._style.theme, self._u)
+
+    def draw(self, trace: Trace, time: float, camera: Camera) -> Moment:
+        canvas, theme, area, u = self._canvas, self._style.theme, self._panel.area, self._u
+        self.lens, self.inset, zoom = self._still(camera), None, self.zoom(camera)
+        if camera.follow:
+            self.lens = self.lens.following(trace, time)
+        slot = self._panel.inset
+        # A camera that follows closely is a magnifier already, so the locator takes its place.
+        if slot is not None and not (camera.follow and zoom >= 0.8 * self._close_zoom):
+            close = Lens(slot, self._home.centre, self._close_zoom * self._home.scale)
+            self.inset = close.following(trace, time)
+        with canvas.clipped(area):
+            moment = self._view(trace, time, self.lens, u, ground=not camera.is_home)
+            self._spotlight(moment, zoom)
+        if not camera.is_home:
+            canvas.line(_corners(area.inflate(-1, -1)), 1.5 * u, theme.rule)
+            self._locator(moment, slot if self.inset is None else None)
+        if self.inset is not None:
+            self._magnifier(trace, time, self.inset)
+        return moment
+
+    def _still(self, camera: Camera) -> Lens:
+        centre = self.lens.centre if camera.follow else camera.centre or self._home.centre
+        return Lens(self._home.area, centre, self.zoom(camera) * self._home.scale)
+
+    def _within(self, centre: Point, share: float) -> Point:
+        """The nearest place in the middle `share` of the field."""
+        left, bottom, right, top = extent(self._scenario)
+        reach = share * np.array([right - left, top - bottom]) / 2
+        x, y = np.clip(centre, self._home.centre - reach, self._home.centre + reach).tolist()
+        return x, y
+
+    def _pen(self, lens: Lens, u: float, stride: int = 1) -> Pen:
+        sizes = Sizes.of(u, spacing(self._scenario) * lens.scale * stride**0.5)
+        return Pen(self._canvas, lens, sizes, self._scenario, self._style.theme, self._colour)
+
+    def _view(self, trace: Trace, time: float, lens: Lens, u: float, *, ground: bool) -> Moment:
+        detail = Detail.of(self._setup, self._count, lens.scale / self._home.scale)
+        moment = trace.moment(time, *detail, box=lens.box(_CULL_MARGIN * u))
+        if ground:
+            draw_ground(self._canvas, lens, self._scenario, self._style.theme, u)
+        draw_field(self._pen(lens, u, detail.target_stride), moment, self._style.layers, detail)
+        return moment
+
+    def _spotlight(self, moment: Moment, zoom: float) -> None:
+        """A ring round what the magnifier shows, or round a vehicle too small to find."""
+        pen, u = self._pen(self.lens, self._u), self._u
+        if self.inset is not None and zoom < self._close_zoom:
+            radius = max(self.inset.reach * self.lens.scale, 12 * u)
+            ring = circle(self.lens.pixels(self.inset.centre), radius)
+        elif pen.sizes.glyph < 0.7 * u:
+            ring = circle(self.lens.pixels(moment.position), 18 * u)
+        else:
+            return
+        self._canvas.line(ring, 5 * u, pen.theme.page, 0.7)
+        self._canvas.line(ring, 2.4 * u, self._colour)
+
+    def _magnifier(self, trace: Trace, time: float, lens: Lens) -> None:
+        canvas, area, u = self._canvas, lens.area, self._u
+        with canvas.clipped(area, oval=True):
+            self._view(trace, time, lens, u, ground=True)
+        canvas.line(circle(lens.middle, area.width / 2 - u), 2.4 * u, self._colour)
+        power = f"×{self._close_zoom:,.{int(self._close_zoom < 10)}f}"
+        at, size = (area.left, area.top + 0.04 * area.height), max(0.068 * area.width, 15 * u)
+        canvas.text(power, at, size, self._style.theme.muted)
+
+    def _locator(self, moment: Moment, slot: Rect | None) -> None:
+        """The whole field in small, with the part in view framed."""
+        canvas, theme, area, u = self._canvas, self._style.theme, self._panel.area, self._u
+        if slot is None:
+            slot = Rect(0, 0, *(side * _LOCATOR_SHARE for side in area.size))
+            slot.bottomleft = area.inflate(-16 * u, -16 * u).bottomleft
+            card = slot.inflate(8 * u, 8 * u)
+            canvas.rectangle(card, theme.page)
+            canvas.line(_corners(card), u, theme.rule)
+        if not slot:
+            return
+        lens = _whole(slot.inflate(-0.08 * slot.width, -0.08 * slot.height), self._scenario)
+        pen = self._pen(lens, 0.7 * u)
+        left, bottom, right, top = self.lens.box()
+        corner, opposite = lens.pixels([(left, top), (right, bottom)])
+        middle, half = (corner + opposite) / 2, np.maximum((opposite - corner) / 2, 5 * u)
+        frame = middle + half * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+        with canvas.clipped(slot.inflate(6 * u, 6 * u)):
+            draw_ground(canvas, lens, self._scenario, theme, 0.7 * u)
+            for shape in moment.shapes if "plan" in self._style.layers else ():
+                plans.shade(pen, shape)
+                if shape.kind in ("band", "region"):
+                    plans.outline(pen, shape, moment.time, middle)
+            if "trail" in self._style.layers:
+                draw_trail(pen, moment, Detail.of(self._setup, self._count).trail_span)
+            canvas.polygon(frame, theme.ink, 0.14)
+            canvas.line(closed(frame), 1.5 * u, theme.ink)
+            canvas.rings(lens.pixels(moment.position), 3.5 * u, self._colour)
+
+
+def _framed(scenario: Scenario) -> tuple[float, float]:
+    """The field's width and height with its margin."""
+    left, bottom, right, top = extent(scenario)
+    margins = max(right - left, top - bottom) * FIELD_MARGIN / (0.5 - FIELD_MARGIN)
+    return right - left + margins, top - bottom + margins
+
+
+def _whole(area: Rect, scenario: Scenario) -> Lens:
+    (left, bottom, right, top), (wide, high) = extent(scenario), _framed(scenario)
+    scale = min(max(area.width, 1) / wide, max(area.height, 1) / high)
+    return Lens(area, ((left + right) / 2, (bottom + top) / 2), scale)
+
+
+def _corners(area: Rect) -> list[tuple[int, int]]:
+    return [area.topleft, area.topright, area.bottomright, area.bottomleft, area.topleft]

@@ -1,0 +1,47 @@
+"""A canvas seen through a lens, with marks of the right size for what is in view."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from retviz.kernels.arrays import Floats
+from retviz.render.camera import Lens
+from retviz.render.canvas import Canvas, circle
+from retviz.render.detail import Sizes
+from retviz.render.style import Colour, Theme
+from retviz.world.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Pen:
+    canvas: Canvas
+    lens: Lens
+    sizes: Sizes
+    scenario: Scenario
+    theme: Theme
+    colour: Colour
+    """The vehicle's."""
+
+    def circle(self, radius: float, centre: ArrayLike | None = None) -> Floats:
+        """In pixels; about the world's centre unless given another."""
+        middle = self.lens.pixels(self.scenario.center if centre is None else centre)
+        return circle(middle, radius * self.lens.scale)
+
+    def route(self, pixels: Floats, width: float, colour: Colour, opacity: ArrayLike = 1) -> None:
+        """A line that the vehicle has taken or will take. `width` is in glyph units."""
+        width = max(width * self.sizes.glyph, 1.5 * self.sizes.u)
+        if self.sizes.crowded:  # A casing lifts the line off a dense field of targets.
+            self.canvas.line(pixels, width + 2 * self.sizes.u, self.theme.disk, opacity)
+        self.canvas.line(pixels, width, colour, opacity)
+
+    def mark(self, places: Floats, colour: Colour) -> None:
+        """Pick out some targets: with a ring or, where that would not show, by their colour."""
+        lens, sizes = self.lens, self.sizes
+        if sizes.crowded:
+            rows = np.ones((len(places), 3))
+            rows[:, :2] = places
+            self.canvas.dots(rows, lens.origin, lens.scale, 1.15 * sizes.dot, (colour, colour))
+        else:
+            width = 0.36 * sizes.dot
+            self.canvas.rings(lens.pixels(places), sizes.dot + width, colour, width=1.3 * width)
