@@ -1,4 +1,4 @@
-"""What moves in one view of the world: the targets, the vehicle, and what the policy is thinking."""
+"""What moves in one view of the world: the targets, the vehicle, and the policy's reasoning."""
 
 import numpy as np
 
