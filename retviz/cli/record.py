@@ -59,6 +59,9 @@ def record(
             theme=look.theme,
             title=look.title,
             hide=look.hidden(),
+            show=look.shown(),
+            zoom=look.zoom,
+            follow=look.follow,
             force=force,
             progress=show,
         )

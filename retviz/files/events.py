@@ -1,13 +1,29 @@
-"""The CSV of every capture and escape."""
+"""Every capture and escape, as a CSV file or as columns."""
 
 import csv
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from retviz.files.output import replacing, spreadsheet_text
 from retviz.kernels.arrays import Floats
 from retviz.sim.engine import OutcomeSink
+
+_COLUMNS = ("policy", "id", "outcome", "time", "x", "y")
+_OUTCOMES = np.array(["escaped", "captured"], dtype=object)
+
+
+def event_columns(outcomes: Sequence[tuple[str, Floats]]) -> dict[str, NDArray[Any]]:
+    """From each policy's name and outcomes. Text is held as objects, to store a name once."""
+    names = np.array([name for name, _ in outcomes], dtype=object)
+    policy = names.repeat([len(rows) for _, rows in outcomes])
+    ids, captured, time, x, y = np.concatenate([rows for _, rows in outcomes]).T.copy()
+    columns = (policy, ids.astype(np.int64), _OUTCOMES[captured.astype(np.intp)], time, x, y)
+    return dict(zip(_COLUMNS, columns, strict=True))
 
 
 @contextmanager
@@ -18,16 +34,14 @@ def event_log(path: Path) -> Iterator[Callable[[str], OutcomeSink]]:
         scratch.open("w", encoding="utf-8", errors="replace", newline="") as file,
     ):
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["policy", "id", "outcome", "time", "x", "y"])
+        writer.writerow(_COLUMNS)
 
         def sink_for(policy: str) -> OutcomeSink:
             name = spreadsheet_text(policy)
 
             def write(outcomes: Floats) -> None:
-                writer.writerows(
-                    (name, int(target), "captured" if captured else "escaped", time, x, y)
-                    for target, captured, time, x, y in outcomes.tolist()
-                )
+                columns = event_columns([(name, outcomes)]).values()
+                writer.writerows(zip(*(column.tolist() for column in columns), strict=True))
 
             return write
 

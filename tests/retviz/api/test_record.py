@@ -10,6 +10,7 @@ from PIL import Image, ImageSequence
 from windows import PATIENCE, wait_for
 
 import retviz
+from retviz.render.options import LAYERS
 from retviz.render.style import THEMES
 from retviz.world.presets import natural_pace
 
@@ -37,12 +38,12 @@ def decode(path):
 @pytest.mark.parametrize("theme", THEMES.values(), ids=THEMES)
 def test_a_clip_has_its_length_the_themes_colours_and_motion(tmp_path, suffix, fps, theme):
     path = tmp_path / "new folder" / f"clip{suffix}"
-    status, out, err = cli("record", path, "--seconds", 1.2, "--theme", theme.name)
+    status, out, err = cli("record", path, "--seconds", 0.4, "--playback", 3, "--theme", theme.name)
     assert (status, out) == (0, "")
     assert f"Wrote {path}" in err
     frames, seconds = decode(path)
-    assert (len(frames), frames[0].shape) == (round(1.2 * fps), (720, 1280, 3))
-    assert seconds == pytest.approx(1.2, abs=1 / fps)
+    assert (len(frames), frames[0].shape) == (round(0.4 * fps), (720, 1280, 3))
+    assert seconds == pytest.approx(0.4, abs=1 / fps)
     last = frames[-1].astype(int)
     assert last[4, 4] == pytest.approx(theme.page, abs=3)
     for colour in (theme.capturable, theme.vehicles[0]):
@@ -51,7 +52,7 @@ def test_a_clip_has_its_length_the_themes_colours_and_motion(tmp_path, suffix, f
 
 
 def test_start_and_playback_choose_the_moments(tmp_path):
-    scene = {"scenario": SCENARIO, "policy": "sw", "size": (480, 270)}
+    scene = {"scenario": SCENARIO, "policy": "sw", "size": (480, 270), "hide": ["caption"]}
     clip = retviz.record(tmp_path / "a.gif", **scene, start=7, playback=3, seconds=1, fps=5)
     frames, _ = decode(clip)
     moment = 7 + 3 * natural_pace(20, 1) * 4 / 5
@@ -92,9 +93,28 @@ def test_sizes(tmp_path, size, pixels):
     assert decode(tmp_path / "a.mp4")[0][0].shape[:2] == pixels
 
 
+def test_each_flag_of_the_look_is_its_keyword(tmp_path):
+    looks = {
+        "": {},
+        "--zoom 3": {"zoom": 3},
+        "--follow": {"follow": True},
+        "--zoom 3 --follow": {"zoom": 3, "follow": True},
+        "--show inset": {"show": ["inset"]},
+    }
+    pictures = set()
+    for index, (flags, keywords) in enumerate(looks.items()):
+        flagged, called = tmp_path / f"{index}.png", tmp_path / f"called {index}.png"
+        cli("record", flagged, "--start", 2, *SMALL, *flags.split())
+        retviz.record(called, SCENARIO, "sw", start=2, size=SMALL[1], **keywords)
+        assert flagged.read_bytes() == called.read_bytes()
+        pictures.add(called.read_bytes())
+    assert len(pictures) == len(looks)
+
+
 def test_show_is_the_complement_of_hide(tmp_path):
+    others = ",".join(LAYERS.keys() - {"trail", "chart", "counters"})
     cli("record", tmp_path / "a.png", *SMALL, "--show", "trail,chart", "--show", "counters")
-    cli("record", tmp_path / "b.png", *SMALL, "--hide", "capturable,marks,plan,aim,legend")
+    cli("record", tmp_path / "b.png", *SMALL, "--hide", others)
     cli("record", tmp_path / "c.png", *SMALL)
     shown, hidden, whole = ((tmp_path / f"{name}.png").read_bytes() for name in "abc")
     assert shown == hidden != whole
@@ -115,6 +135,7 @@ def test_show_is_the_complement_of_hide(tmp_path):
         (["a.png", "--start", "1e15"], "limit"),
         (["a.mp4", "--start", "5", "--duration", "2"], "from 0 to 2"),
         (["a.mp4", "--playback", "-1"], "playback speed"),
+        (["a.mp4", "--zoom", "0"], "zoom must be from 1"),
         (["a.mp4", "--theme", "blue"], "dark or light"),
         (["a.mp4", "--hide", "disk"], "capturable, trail"),
         (["a.mp4", *["--policy", "sw"] * 5], "1 to 4"),

@@ -1,0 +1,150 @@
+"""What a recording shows, and the making of it from a race that is live or already over."""
+
+import logging
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypedDict
+
+from retviz.errors import InputError
+from retviz.files.output import claiming, prepare_output
+from retviz.files.video import VideoFormat, video_format, write_video
+from retviz.limits import MAX_FRAMES
+from retviz.render.camera import Camera
+from retviz.render.film import Film
+from retviz.render.options import frame_size
+from retviz.render.scene import Scene
+from retviz.render.style import Style
+from retviz.render.text import warn_of_missing_letters
+from retviz.sim.race import Race
+from retviz.sim.setup import Setup
+from retviz.world.presets import natural_pace
+from retviz.world.scenario import checked, positive
+
+STILLS = (".png",)
+_DEFAULT_SECONDS = 10.0
+_log = logging.getLogger("retviz")
+
+
+@dataclass(frozen=True)
+class Shot:
+    format: VideoFormat
+    style: Style
+    camera: Camera
+    seconds: float | None
+    start: float | None
+    playback: float
+
+    @classmethod
+    def of(
+        cls,
+        path: Path,
+        *,
+        seconds: float | None = None,
+        start: float | None = None,
+        playback: float = 1.0,
+        fps: float | None = None,
+        size: str | tuple[int, int] = "720p",
+        theme: str = "dark",
+        title: str | None = None,
+        hide: Iterable[str] = (),
+        show: Iterable[str] = (),
+        zoom: float | None = None,
+        follow: bool = False,
+    ) -> "Shot":
+        format = video_format(path, frame_size(size), fps)
+        playback = checked(
+            "playback speed", playback, "from 1e-6 to 1e6", lambda x: 1e-6 <= x <= 1e6
+        )
+        style = Style.of(theme, title, hide, show, 0.0 if format.suffix in STILLS else playback)
+        seconds = None if seconds is None else positive("length in seconds", seconds)
+        if start is not None:
+            start = checked("start time", start, "0 or more", lambda time: time >= 0)
+        return cls(format, style, Camera.of(zoom, follow), seconds, start, playback)
+
+    def pace(self, setup: Setup) -> float:
+        """Simulated time in a second of the clip."""
+        return self.playback * natural_pace(setup.scenario.rate, setup.scenario.radius)
+
+    def check(self, path: Path, setup: Setup, *, force: bool) -> None:
+        """Refuse now what `take` would, since starting a policy can take seconds."""
+        self._schedule(setup, 0.0)
+        prepare_output(path, force=force)
+
+    def take(
+        self,
+        path: Path,
+        race: Race,
+        *,
+        force: bool = False,
+        progress: Callable[[float], None] | None = None,
+    ) -> tuple[Path, float]:
+        """Film `race`, which forgets its past. Returns the file, and the last time shown."""
+        first, step, count = self._schedule(race.setup, race.earliest)
+        last, end = first + (count - 1) * step, race.setup.duration
+        with claiming(path, force=force) as claim:
+            if self.seconds is not None and last > end:
+                _log.warning(
+                    "The run ends %.3g s into the clip, and its last frame holds.",
+                    (end - first) / self.pace(race.setup),
+                )
+            warn_of_missing_letters(self.style.title)
+            film = Film(race, self.style, Scene(self.format.size), first, step, count, self.camera)
+            try:
+                self._shoot(film, path, progress or (lambda _share: None))
+            finally:  # An interrupted or failed run leaves a file too.
+                if claim.written:
+                    _log.info("Wrote %s.", claim.written)
+        return claim.written or path, last
+
+    def _schedule(self, setup: Setup, earliest: float) -> tuple[float, float, int]:
+        """The first frame's time, the time between frames, and their count."""
+        pace, fps, still = self.pace(setup), self.format.fps, self.format.suffix in STILLS
+        first, end = earliest if self.start is None else self.start, setup.duration
+        if not earliest <= first <= end:
+            raise InputError(f"The start time must be from {earliest:g} to {end:g}, not {first:g}.")
+        whole = self.seconds is None and end < math.inf
+        if self.seconds is not None:
+            seconds = self.seconds
+        elif still and self.start is not None:
+            seconds = 0.0
+        else:
+            seconds = (end - first) / pace if whole else _DEFAULT_SECONDS
+        last = min(first + seconds * pace, end)
+        setup.check_span(last)
+        if still:
+            return last, 0.0, 1
+        if seconds * fps > MAX_FRAMES:
+            raise InputError(
+                f"A clip of {seconds:g} seconds is {seconds * fps:.3g} frames and the limit is "
+                f"{MAX_FRAMES:,}: shorten it, or raise the playback speed."
+            )
+        # A whole run gets one frame more, so that the clip ends on the final score.
+        count = math.ceil(seconds * fps) + 1 if whole else max(round(seconds * fps), 1)
+        return first, pace / fps, count
+
+    def _shoot(self, film: Film, path: Path, progress: Callable[[float], None]) -> None:
+        # Winding draws nothing, so it weighs far less than the same time filmed.
+        ahead = max(film.start - film.race.reach, 0.0)
+        winding = ahead / (ahead + 20 * film.step * film.count) if ahead else 0.0
+        film.wind(lambda share: progress(share * winding))
+        frames = film.frames(lambda share: progress(winding + share * (1 - winding)))
+        write_video(path, self.format, frames, film.samples, film.style.theme.colours)
+        progress(1.0)
+
+
+class ShotOptions(TypedDict, total=False):
+    """The keywords of `Shot.of`, for the signatures that pass them on."""
+
+    seconds: float | None
+    start: float | None
+    playback: float
+    fps: float | None
+    size: str | tuple[int, int]
+    theme: str
+    title: str | None
+    hide: Iterable[str]
+    show: Iterable[str]
+    zoom: float | None
+    follow: bool
