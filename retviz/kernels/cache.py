@@ -13,12 +13,14 @@ from numba.core import serialize
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 from retviz.kernels.fingerprint import captured, digest, fingerprint, source_of
+from retviz.kernels.machine_code import calls_by_address
 
 _log = logging.getLogger("retviz")
 
 # How kernels are compiled is part of what they are made from.
 _COMPILER = digest(
-    np.__version__, *(path.read_bytes() for path in Path(__file__).parent.glob("compile*.py"))
+    np.__version__,
+    *(Path(__file__).with_name(name).read_bytes() for name in ("compiled.py", "machine_code.py")),
 )
 
 
@@ -28,6 +30,7 @@ class KernelCache(FunctionCache):
     def __init__(self, function: FunctionType) -> None:
         super().__init__(function)
         source_of(function)
+        self._file_stamp = self._impl.locator.get_source_stamp()
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
@@ -43,7 +46,7 @@ class KernelCache(FunctionCache):
 
     def save_overload(self, sig: Any, data: Any) -> None:
         try:
-            if self._impl.check_cachable(data):
+            if self._impl.check_cachable(data) and not calls_by_address(data.library):
                 self._impl.locator.ensure_cache_path()
                 files, stamp = self._entry(sig, data.codegen)
                 payload = serialize.dumps(self._impl.reduce(data))
@@ -67,7 +70,7 @@ class KernelCache(FunctionCache):
         )
         name = function.__qualname__.replace("<locals>.", "").strip("<>")
         base = f"{Path(function.__code__.co_filename).stem}.{name}-{variant[:12]}"
-        stamp = digest(_COMPILER, fingerprint(function))
+        stamp = digest(_COMPILER, self._file_stamp, fingerprint(function))
         return IndexDataCacheFile(self.cache_path, base, stamp), stamp
 
 

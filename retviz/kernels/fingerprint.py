@@ -4,10 +4,11 @@ Numba copies the kernels that a kernel calls, and the constants that it reads, i
 """
 
 import hashlib
-import inspect
+import marshal
 import pickle
 import weakref
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -30,7 +31,7 @@ def source_of(function: FunctionType) -> str:
         try:
             source = Path(function.__code__.co_filename).read_bytes()
         except OSError:  # A notebook's cell, or a file in an archive.
-            source = inspect.getsource(function).encode()
+            source = marshal.dumps(function.__code__)
         _sources[function] = hashlib.sha256(source).hexdigest()
     return _sources[function]
 
@@ -38,6 +39,13 @@ def source_of(function: FunctionType) -> str:
 def fingerprint(value: object) -> str:
     """A digest of a kernel's file, its constants, and those of every kernel that it can reach."""
     return digest(*_describe(value, (), set()))
+
+
+def is_recursive(function: FunctionType) -> bool:
+    reached: set[object] = set()
+    with suppress(pickle.PickleError, TypeError, AttributeError, ValueError):  # Numba will object.
+        list(_contents(function, (), reached))
+    return function in reached
 
 
 def _describe(value: Any, names: tuple[str, ...], seen: set[object]) -> Iterator[object]:

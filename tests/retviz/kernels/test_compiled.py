@@ -1,0 +1,167 @@
+import errno
+import gc
+import importlib
+import itertools
+import sys
+
+import cloudpickle
+import numba
+import numpy as np
+import pytest
+from numba.core import caching, event
+from numba.core.bytecode import FunctionIdentity
+
+from retviz import compiled
+
+HEADER = "from retviz import compiled\n"
+FILES = {
+    "k_constants": "import numpy as np\nSTEP = 1\nTABLE = np.array([10])\n",
+    "k_inner": HEADER + "from k_constants import STEP\n@compiled\ndef inner(x): return x + STEP\n",
+    "k_middle": HEADER + "import k_inner\n@compiled\ndef middle(x): return k_inner.inner(x)\n",
+    "k_outer": HEADER
+    + "import k_constants\nfrom k_middle import middle\n"
+    + "@compiled\ndef outer(x): return middle(x) + k_constants.TABLE[0]\n",
+}
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    """A function that edits kernels spread over four files, and imports them as a new run would."""
+
+    def forget():
+        for name in FILES:
+            sys.modules.pop(name, None)
+
+    def load(file=None, old="", new=""):
+        if file:
+            (tmp_path / f"{file}.py").write_text(FILES[file].replace(old, new))
+        forget()
+        importlib.invalidate_caches()
+        return importlib.import_module("k_outer").outer
+
+    for name, source in FILES.items():
+        (tmp_path / f"{name}.py").write_text(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    yield load
+    forget()
+
+
+def answer_and_hits(kernel):
+    return kernel(100), sum(kernel.stats.cache_hits.values())
+
+
+def test_an_edit_to_anything_a_kernel_reaches_is_noticed(project):
+    assert answer_and_hits(project()) == (111, 0)
+    assert answer_and_hits(project()) == (111, 1)
+    assert answer_and_hits(project("k_inner", "x + STEP", "x - STEP")) == (109, 0)
+    assert answer_and_hits(project("k_constants", "STEP = 1", "STEP = 2")) == (108, 0)
+    assert answer_and_hits(project("k_constants", "[10]", "[20]")) == (119, 0)
+    assert answer_and_hits(project()) == (119, 1)
+
+
+def test_an_edit_after_the_import_is_not_taken_for_the_old_code(project, tmp_path):
+    before = project()
+    (tmp_path / "k_inner.py").write_text(FILES["k_inner"].replace("x + STEP", "x - STEP"))
+    assert before(100) == 111
+    assert project()(100) == 109
+
+
+def test_new_code_never_takes_the_symbol_of_code_from_the_cache(project, monkeypatch):
+    """Numba numbers symbols from 1 in each process, so a reloaded kernel can meet its old self."""
+    for edit, answer in (((), 111), (("k_inner", "x + STEP", "x - STEP"), 109)):
+        with monkeypatch.context() as patch:
+            patch.setattr(FunctionIdentity, "_unique_ids", itertools.count(10**6))
+            assert project(*edit)(100) == answer
+
+
+@pytest.mark.parametrize("suffix", [".nbi", ".nbc"])
+def test_a_damaged_cache_file_is_compiled_afresh_and_mended(project, tmp_path, suffix):
+    project()(100)
+    [file] = (tmp_path / "cache").rglob(f"*{suffix}")
+    whole, half = file.read_bytes(), file.stat().st_size // 2
+    for damaged in (b"", whole[:half], whole[:half] + bytes(8) + whole[half + 8 :][::-1]):
+        file.write_bytes(damaged)
+        assert answer_and_hits(project()) == (111, 0)
+    assert answer_and_hits(project()) == (111, 1)
+
+
+def test_a_failed_write_neither_stops_a_run_nor_revives_old_code(project, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    project()(100)
+    monkeypatch.setattr(caching.IndexDataCacheFile, "_save_data", full)
+    assert project("k_inner", "x + STEP", "x - STEP")(100) == 109
+    assert answer_and_hits(project()) == (109, 0)
+
+
+def test_a_file_loaded_under_another_name_does_not_poison_its_cache(project, tmp_path):
+    project()
+    spec = importlib.util.spec_from_file_location("k_alias", tmp_path / "k_outer.py")
+    sys.modules["k_alias"] = alias = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(alias)
+    assert alias.outer(100) == 111
+    del sys.modules["k_alias"]
+    assert answer_and_hits(project()) == (111, 0)
+
+
+def kernels(source):
+    exec(HEADER + source, names := {"__name__": __name__})
+    return names
+
+
+def test_constant_arguments_share_one_compilation():
+    made = kernels(
+        "@compiled\ndef add(x, k): return x + k\n@compiled\ndef f(x): return add(x, 1) * add(x, 2)"
+    )
+    with event.install_recorder("numba:compile") as recorder:
+        assert made["f"](3) == 20
+    assert sum(happening.is_start for _, happening in recorder.buffer) == 2
+    assert gc.isenabled()
+
+
+@pytest.mark.filterwarnings("ignore::numba.NumbaExperimentalFeatureWarning")
+def test_kernels_can_do_what_any_numba_function_can():
+    made = kernels("""
+@compiled
+def factorial(n): return 1 if n < 2 else n * factorial(n - 1)
+@compiled
+def negative(n): return -n
+@compiled
+def pick(pair, which): return pair[which]
+@compiled
+def use(n):
+    if n < 0:
+        raise ValueError("negative")
+    total = pick((0.5, 2), 1)
+    function = factorial if n > 3 else negative
+    return total + function(n) + factorial(3) + odd(n + 1)
+@compiled
+def even(n):
+    if n == 0:
+        return True
+    return odd(n - 1)
+@compiled
+def odd(n):
+    if n == 0:
+        return False
+    return even(n - 1)
+""")
+    assert made["factorial"](5) == 120
+    assert made["use"](4) == 2 + 24 + 6 + 1
+    with pytest.raises(ValueError, match="negative"):
+        made["use"](-1)
+    negative = made["negative"]
+    assert numba.njit(lambda n: negative(n))(2) == -2
+    assert cloudpickle.loads(cloudpickle.dumps(negative))(3) == -3
+
+
+def test_closures_with_different_constants_are_kept_apart(tmp_path, monkeypatch):
+    def scaling(factor):
+        return compiled(lambda x: factor[0] * x)
+
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    answers = [answer_and_hits(scaling(np.array([k]))) for k in (2, 3, 2)]
+    assert answers == [(200, 0), (300, 0), (200, 1)]
