@@ -10,12 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from retviz.kernels.arrays import Floats, Ints
 from retviz.render import raster
-from retviz.render.canvas import FAR, Area, Colour, dot_radii, snapped
+from retviz.render.canvas import FAR, Area, Colour, closed, dot_radii, snapped
 from retviz.render.install import pygame
 from retviz.render.text import width as text_width
 from retviz.render.text import write
-
-_PHASES = 8
 
 
 class PixelCanvas:
@@ -29,6 +27,7 @@ class PixelCanvas:
         self.opaque = pygame.image.frombuffer(self.pixels.data, size, "BGRA")
         self.opaque.set_alpha(None)
         self._cover = np.zeros((height, width), np.uint8)
+        self._flips = np.zeros((height, width // 64 + 1), np.int64)
         self.clip_to(None)
 
     def clear(self, colour: Colour) -> None:
@@ -109,8 +108,10 @@ class PixelCanvas:
         )
 
     def polygon(self, points: ArrayLike, colour: Colour, opacity: float = 1.0) -> None:
-        corners = np.ascontiguousarray(np.asarray(points, dtype=np.float64).clip(-FAR, FAR))
-        raster.fill(self.pixels, self._clip, corners, _packed(colour), float(opacity))
+        corners = np.ascontiguousarray(closed(np.asarray(points, np.float64).clip(-FAR, FAR)))
+        if not np.isnan(corners).any():
+            weight = int(256 * opacity)
+            raster.fill(self.pixels, self._flips, self._clip, corners, _packed(colour), weight)
 
     def rings(
         self,
@@ -138,7 +139,8 @@ class PixelCanvas:
         packed = (_packed(colours[0]), _packed(colours[1]))
         x, y = map(float, origin)
         sprites = _sprites(round(radius, 2))
-        raster.splat(self.pixels, self._clip, rows, x, y, float(scale), sprites, packed)
+        rows, side = np.ascontiguousarray(rows[:, :3], np.float64), sprites.shape[-1]
+        raster.splat(self.pixels, self._clip, rows, x, y, float(scale), sprites, side, packed)
 
     def text(
         self,
@@ -187,7 +189,7 @@ def _packed(colour: Colour) -> int:
 def _sprites(radius: float) -> NDArray[np.uint8]:
     """Both kinds of dot at every sub-pixel offset, so that slow targets glide."""
     size = math.ceil(2 * max(radius, 0.5)) + 1
-    phases = (np.arange(_PHASES) + 0.5) / _PHASES
+    phases = (np.arange(raster.PHASES) + 0.5) / raster.PHASES
     offset = np.arange(size) + 0.5 - (size - 1) / 2 - phases[:, None]
     distance = np.hypot(offset[:, None, :, None], offset[None, :, None, :])
 
@@ -196,4 +198,4 @@ def _sprites(radius: float) -> NDArray[np.uint8]:
         return (max(r, 0.5) + 0.5 - distance).clip(0, 1) * min((r / 0.5) ** 2, 1.0)
 
     kinds = [disc(outer) - disc(inner) for inner, outer in dot_radii(radius).tolist()]
-    return np.round(255 * np.array(kinds)).astype(np.uint8)
+    return np.ascontiguousarray(np.round(255 * np.array(kinds)), np.uint8)
