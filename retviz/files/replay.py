@@ -6,7 +6,7 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,17 +14,20 @@ import numpy as np
 
 from retviz.errors import InputError
 from retviz.files.output import replacing
-from retviz.files.replay_fields import Members, number, parse_json, require
-from retviz.files.replay_panel import TARGET_BYTES, pack_panel, unpack_panel, unpack_result
+from retviz.files.replay_fields import Members, floats, number, parse_json, require, table_bytes
+from retviz.files.replay_panel import pack_panel, unpack_panel, unpack_result
+from retviz.files.replay_targets import target_bytes
 from retviz.limits import MAX_PANELS, MAX_REPLAY_BYTES
 from retviz.sim.result import Result
-from retviz.sim.setup import Setup
+from retviz.sim.setup import Setup, checked_seed, checked_warmup
 from retviz.sim.shapes import printable
 from retviz.sim.trace import Trace
 from retviz.world.scenario import Scenario
 
 FORMAT = "retviz replay"
-VERSION = 1
+VERSION = 2
+"""The latest. The paper's problem is still written as version 1."""
+_OUTLINE = "outline.f64"
 _HEADER = "retviz.json"
 _MOST_HEADER_BYTES = 1_000_000
 _JSON_WEIGHT = 10  # Parsed JSON takes about this many times its own size in memory.
@@ -51,28 +54,41 @@ class Replay:
 
 def check_room(traces: Sequence[Trace]) -> None:
     """Refuse a run, before or while it is traced, that could not be stored."""
-    if not traces:
-        return
     if len(traces) > MAX_PANELS:
         raise InputError(f"A replay holds at most {MAX_PANELS} policies, not {len(traces)}.")
-    setup = traces[0].setup
-    expected = setup.duration * setup.scenario.rate + setup.scenario.population
-    targets = expected if setup.arrivals is None else len(setup.arrivals)
-    _check_size(sum(targets * TARGET_BYTES + _drawing_bytes(trace) for trace in traces))
+    _check_size(expected_bytes(traces))
+
+
+def expected_bytes(traces: Sequence[Trace]) -> float:
+    """The size unpacked: every target that is to come, and all else that has been traced so far."""
+    total = 0.0
+    for trace in traces:
+        setup, scenario = trace.setup, trace.setup.scenario
+        expected = setup.duration * scenario.rate + scenario.population
+        targets = expected if setup.arrivals is None else len(setup.arrivals)
+        total += targets * target_bytes(scenario) + trace.drawing_bytes
+        if scenario.evade:
+            total += sum(pool.turns.rows.nbytes for pool, _ in list(trace.pools))
+    return total
 
 
 def write_replay(path: Path, traces: Sequence[Trace], end: float) -> None:
     """Store the traces, which share a setup, up to time `end`."""
     setup = traces[0].setup
-    panels, members = [], {}
+    scenario, panels, members = setup.scenario, [], {}
+    if scenario.boundary is not None:
+        members[_OUTLINE] = table_bytes(scenario.boundary.corners.T)
     for index, trace in enumerate(traces):
         description, tables = pack_panel(trace, end)
         panels.append(description)
         members.update({f"{index}/{name}": table for name, table in tables.items()})
     header = {
         "format": FORMAT,
-        "version": VERSION,
-        "scenario": asdict(setup.scenario),
+        "version": 1 if scenario.is_papers else VERSION,
+        "scenario": {
+            name: getattr(scenario, name) for name in ("rate", "speed", "radius", "capture_radius")
+        }
+        | scenario.world_summary,
         "seed": setup.seed,
         "warmup": setup.warmup,
         "dt": setup.dt,
@@ -137,11 +153,11 @@ def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
             f"{path} is a version {header['version']} replay and this retviz reads up to "
             f"version {VERSION}: upgrade retviz."
         )
-    require(header["version"] == VERSION, "its version is not valid")
+    require(header["version"] in (1, VERSION), "its version is not valid")
     panels = header["panels"]
     require(1 <= len(panels) <= MAX_PANELS, f"it needs 1 to {MAX_PANELS} panels")
     try:
-        setup = _unpack_setup(header)
+        setup = _unpack_setup(header, Members(archive))
         with np.errstate(all="ignore"):  # What overflows fails a check, and needs no warning too.
             traces = [
                 unpack_panel(setup, panel, Members(archive, f"{index}/"))
@@ -149,25 +165,23 @@ def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
             ]
     except InputError as error:  # The file's fault, not the user's.
         raise ValueError(str(error)) from error
-    return Replay(traces, [unpack_result(p["result"]) for p in panels if p["failure"] is None])
+    return Replay(
+        traces, [unpack_result(setup, p["result"]) for p in panels if p["failure"] is None]
+    )
 
 
-def _unpack_setup(header: dict[str, Any]) -> Setup:
-    scenario = Scenario(**header["scenario"])
+def _unpack_setup(header: dict[str, Any], members: Members) -> Setup:
+    values = dict(header["scenario"])
+    if "boundary" in values:  # Never the header's own text, which would be taken for a path.
+        values["boundary"] = floats(members.read(_OUTLINE), 2).T
+        del values["radius"]  # It follows from the corners, to the last digit of this machine.
+    scenario = Scenario(**values)
     end = max(number(panel["end"]) for panel in header["panels"])
     require(0 <= end <= 1e9 * scenario.radius, "its end time is out of range")
-    checked = Setup.of(
-        scenario, seed=header["seed"], warmup=number(header["warmup"]), endless=True, dt=1e9
-    )
+    seed, warmup = checked_seed(header["seed"]), checked_warmup(number(header["warmup"]), scenario)
     dt, listed = number(header["dt"]), bool(header["listed_arrivals"])
     require(0 < dt < math.inf, "its tick length is out of range")
-    return Setup(scenario, checked.seed, end, checked.warmup, dt, listed=listed)
-
-
-def _drawing_bytes(trace: Trace) -> int:
-    """The memory that a trace's legs and shapes take."""
-    with trace.lock:
-        return trace.nbytes - sum(p.table.nbytes + t.counts.nbytes for p, t in trace.pools)
+    return Setup(scenario, seed, end, warmup, dt, listed=listed)
 
 
 def _weight(member: str) -> int:

@@ -23,6 +23,7 @@ _SHAPES = ("overlays.json", "shapes.f64")
 _TOURS = ("tours.json", "tours.f64")
 """Kept apart, so that a reader that knows only the five plain kinds of shape meets no other."""
 _CAPTIONS = "captions.json"
+_CHASES = "chases.json"
 
 
 def pack_drawing(trace: Trace, end: float) -> dict[str, bytes]:
@@ -34,6 +35,8 @@ def pack_drawing(trace: Trace, end: float) -> dict[str, bytes]:
         members |= _pack(tours, *_TOURS)
     if captions := [caption for caption in trace.captions if caption[0] <= end]:
         members[_CAPTIONS] = json.dumps(captions).encode()
+    if chases := [chase for chase in trace.chases if chase[0] <= end]:
+        members[_CHASES] = json.dumps(chases).encode()
     return members
 
 
@@ -48,6 +51,10 @@ def unpack_drawing(trace: Trace, members: Members) -> None:
         stored = parse_json(members.read(_CAPTIONS))
         trace.captions = [(number(time), Caption(text(words)).text) for time, words in stored]
         require(_in_order(trace.captions), "its captions are out of order")
+    if _CHASES in members:
+        stored = parse_json(members.read(_CHASES))
+        trace.chases = [(number(time), -1 if id == -1 else count(id)) for time, id in stored]
+        require(_in_order(trace.chases), "its chases are out of order")
 
 
 def _pack(overlays: Overlays, index: str, table: str) -> dict[str, bytes]:

@@ -15,7 +15,8 @@ _MOST_ARRIVALS = 2**53  # Beyond this, ids stored as floats would collide.
 
 
 def require(condition: Any, problem: str) -> None:
-    if not condition:
+    """Of an array, every entry must hold."""
+    if not (condition.all() if isinstance(condition, np.ndarray) else condition):
         raise ValueError(problem)
 
 

@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 
-import numpy as np
-
-from retviz.kernels.arrays import Floats, Ints
-from retviz.sim import motion
+from retviz.kernels.arrays import Floats
+from retviz.sim.contact import CARRY_ON, sweep
 from retviz.sim.driver import Driver, PolicyBuilder
+from retviz.sim.evaders import Evaders
+from retviz.sim.motion import LEG_TIME, rules_of
+from retviz.sim.outcomes import in_time_order, outcomes
 from retviz.sim.pool import Pool
 from retviz.sim.result import Result, summarise
 from retviz.sim.setup import Setup
+from retviz.sim.shortlists import Shortlists
 from retviz.sim.tally import Tally
 from retviz.sim.trace import Trace
 from retviz.sim.view import View
+from retviz.world.lines import ID
 
 _MOST_INSTANT_COMMANDS = 10_000
 
@@ -44,16 +46,20 @@ class Engine:
         self.time = 0.0
         self.x, self.y = self.driver.start
         self.asked_at = math.nextafter(0.0, -1.0)
-        self.pool = Pool.before_the_run()
-        self.index: tuple[Ints, Ints]
+        self.pool = Pool.before_the_run(may_turn=scenario.evade > 0)
+        self.rules = rules_of(scenario, scenario.capture_radius)
+        self.near: Shortlists
+        self.lone_arrival, self.lone_place = -1, (0.0, 0.0)
+        self.bearings: dict[tuple[float, float], int] = {}
         self.view = View(self)
-        self._physics = (scenario.speed, scenario.radius, scenario.capture_radius)
+        self._arena, self._scale = scenario.region.arena, scenario.region.scale
+        self._evaders = Evaders(scenario) if scenario.evade else None
+        self._quarry, self._bearing = -1, (0.0, 0.0)
         self._trace = trace
         self._on_outcomes = on_outcomes
         self._stream = setup.stream()
         self._earlier = Tally.empty(scenario, setup.warmup)
-        self._leg = (0.0, self.x, self.y, 0.0, 0.0)
-        self._leg_array = np.array(self._leg)
+        self.rules[LEG_TIME:] = self._leg = (0.0, self.x, self.y, 0.0, 0.0)
         self._velocity = (0.0, 0.0)
         self._aim: tuple[float, float] | None = None
         self._wake = False
@@ -81,7 +87,7 @@ class Engine:
     def result(self) -> Result:
         """The figures so far. Every outcome in them has then been passed to `on_outcomes`."""
         self._report_outcomes()
-        tally = self._earlier.plus(self.pool, self.time)
+        tally = self._earlier.plus(self.pool.table, self.time)
         return summarise(self.driver.name, self.setup, self.pool, tally)
 
     def close(self) -> None:
@@ -93,13 +99,15 @@ class Engine:
         """Run to the next event. Returns whether the command has ended."""
         if self.time >= self.pool.end:
             self._report_outcomes()
-            self._earlier = self._earlier.plus(self.pool, self.time)
+            self._earlier = self._earlier.plus(self.pool.table, self.time)
             self._open_pool()
         if self.time >= self._command_end:
             self._ask()
         if self.time >= self._leg_end:
             self._start_leg()
         self._sweep(self._leg_end if self._leg_end < self._horizon else self._horizon)
+        if self._evaders is not None and self.time >= self._evaders.next_time:
+            self._turn(self._evaders)
         if self._trace is not None:
             self._trace.reach(self.time)
         return self.time >= self._command_end
@@ -108,6 +116,8 @@ class Engine:
         vx, vy, until, self._wake, self._aim = self.driver.command(self.view)
         if self._trace is not None:
             self._trace.add_overlay(self.time, self.driver.overlay(self.view))
+        if self._evaders is not None:
+            self._note_quarry(vx, vy)
         speed = math.hypot(vx, vy)
         if speed > 1:
             largest = max(abs(vx), abs(vy))  # Dividing by it first keeps 1e308 from overflowing.
@@ -125,6 +135,20 @@ class Engine:
                 raise self.driver.failure(self.time, "its commands are too brief for time to pass")
         self.asked_at = self.time
 
+    def _note_quarry(self, vx: float, vy: float) -> None:
+        """A command that is given again, as `complete` does, is still after the same target."""
+        repeated = self._quarry if (vx, vy) == self._bearing else -1
+        self._quarry, self._bearing = self.bearings.get((vx, vy), repeated), (vx, vy)
+        self.bearings.clear()
+        if self._trace is not None:
+            self._trace.add_chase(self.time, self._quarry)
+
+    def _turn(self, evaders: Evaders) -> None:
+        turned = evaders.turn(self.time, self.x, self.y)
+        if len(turned) and (self._wake or self._quarry in self.pool.table[ID].take(turned)):
+            self._command_end = self.time
+        self._set_horizon()
+
     def _next_tick(self) -> float:
         dt = self.setup.dt
         return (math.floor(self.time / dt + 1e-5) + 1) * dt
@@ -133,65 +157,69 @@ class Engine:
         vx, vy = self._velocity
         self._leg_end = self._command_end
         if vx or vy:
-            radius, span = self._physics[1], self._command_end - self.time
+            span = self._command_end - self.time
             # The same tolerance as a capture, which may happen exactly on the boundary.
-            slack = 1e-9 * radius + 2e-15 * self.time
+            slack = 1e-9 * self._scale + 2e-15 * self.time
             x, y = self.x, self.y
             if (vx, vy) == self._leg[3:]:  # Measured along the leg, or the slack would add up.
                 start, x, y, _, _ = self._leg
                 span = self._command_end - start
-            if not math.hypot(x + vx * span, y + vy * span) <= radius + slack:
+            if not self._arena.holds(x + vx * span, y + vy * span, slack):
                 vx, vy = self._keep_inside(vx, vy, slack)
         if (vx, vy) != self._leg[3:]:
-            self._leg_array[:] = self._leg = (self.time, self.x, self.y, vx, vy)
+            self.rules[LEG_TIME:] = self._leg = (self.time, self.x, self.y, vx, vy)
         if self._trace is not None:
             self._trace.add_leg((self.time, self.x, self.y, vx, vy), self._aim)
 
     def _keep_inside(self, vx: float, vy: float, slack: float) -> tuple[float, float]:
         """End the leg at the boundary or, once there, slide along it one chord a tick."""
-        radius, x, y = self._physics[1], self.x, self.y
+        arena, x, y = self._arena, self.x, self.y
         speed = math.hypot(vx, vy)
-        outward = (x * vx + y * vy) / speed
-        room = math.sqrt(max(outward**2 + radius**2 - x * x - y * y, 0.0)) - outward
-        if room > slack and (outward < 0 or math.hypot(x, y) < radius - slack):
+        if (room := arena.room(x, y, vx, vy, slack)) > slack:
             self._leg_end = min(self.time + room / speed, self._command_end)
             return vx, vy
-        if abs(x * vy - y * vx) <= slack * speed:  # Pushing straight out: nothing will change.
-            return 0.0, 0.0
+        push = self.setup.scenario.radius / speed
+        if math.dist(arena.pull(x + vx * push, y + vy * push), (x, y)) <= slack / 2:
+            return 0.0, 0.0  # Pushing straight out, or into a corner: nothing will change.
         self._leg_end = min(self._next_tick(), self._command_end)
         span = self._leg_end - self.time
-        ahead_x, ahead_y = x + vx * span, y + vy * span
-        shrink = min(radius / math.hypot(ahead_x, ahead_y), 1.0)
-        vx, vy = (ahead_x * shrink - x) / span, (ahead_y * shrink - y) / span
+        ahead_x, ahead_y = arena.pull(x + vx * span, y + vy * span)
+        vx, vy = (ahead_x - x) / span, (ahead_y - y) / span
         excess = max(math.hypot(vx, vy), 1.0)
         return vx / excess, vy / excess
 
     def _sweep(self, end: float) -> None:
-        self.time, caught, woken = self._run_leg(self.time, end, self._wake)
-        if caught or woken:
+        lists, times = self.near
+        self.time, ending, r, angle = sweep(
+            self.pool.table, self.rules, lists, times, self.time, end, self._wake
+        )
+        self.lone_arrival, self.lone_place = ending, (r, angle)
+        if ending != CARRY_ON:
             self._command_end = self.time
             self._instant_commands = 0
         start, x, y, vx, vy = self._leg
         if vx or vy:
-            x, y = x + vx * (self.time - start), y + vy * (self.time - start)
-            overshoot = math.hypot(x, y) / self._physics[1]
-            self.x, self.y = (x / overshoot, y / overshoot) if overshoot > 1 else (x, y)
+            elapsed = self.time - start
+            self.x, self.y = self._arena.pull(x + vx * elapsed, y + vy * elapsed)
         self.view._known.clear()
 
     def _open_pool(self) -> None:
-        self.pool = self.pool.successor(self._stream, self.setup.scenario)
-        self.index = motion.sector_index(self.pool.table)
-        self._run_leg = partial(
-            motion.sweep, self.pool.table, *self.index, *self._physics, self._leg_array
-        )
-        self._horizon = min(self.pool.end, self.setup.duration)
+        self.pool = self.pool.successor(self._stream)
+        self.near = Shortlists.of(self.pool.table)
+        if self._evaders is not None:
+            self._evaders.move_to(self.pool, self.time)
+        self._set_horizon()
         self._reported = -math.inf
         self.view._known.clear()
         if self._trace is not None:
             self._trace.add_pool(self.pool, self._earlier)
 
+    def _set_horizon(self) -> None:
+        turning = math.inf if self._evaders is None else self._evaders.next_time
+        self._horizon = min(self.pool.end, self.setup.duration, turning)
+
     def _report_outcomes(self) -> None:
         if self._on_outcomes is not None:
-            rows = motion.outcomes(self.pool.table, self._physics[0], self._reported, self.time, 1)
+            rows = outcomes(self.pool.table, self._reported, self.time)
             self._reported = self.time
-            self._on_outcomes(rows[np.argsort(rows[:, 2], kind="stable")])
+            self._on_outcomes(in_time_order(rows))

@@ -1,9 +1,9 @@
 """The figures of one run."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from retviz.sim.pool import Pool
+from retviz.sim.pool import Pool, present_columns
 from retviz.sim.setup import Setup
 from retviz.sim.tally import Tally
 
@@ -26,24 +26,33 @@ class Result:
     outstanding: int
     capture_fraction: float | None
     ci95: tuple[float, float] | None
+    world: dict[str, Any] = field(default_factory=dict, hash=False)
+    """The scenario's keywords that depart from the paper's problem. A boundary is a short text."""
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `retviz run --json` prints."""
-        return {**vars(self), "ci95": None if self.ci95 is None else list(self.ci95)}
+        figures = {**vars(self), "ci95": None if self.ci95 is None else list(self.ci95)}
+        del figures["world"]
+        return figures | self.world
 
 
 def summarise(policy: str, setup: Setup, pool: Pool, tally: Tally) -> Result:
     """The result at `tally.time`, which `pool` covers."""
+    scenario, arrived = setup.scenario, pool.arrived(tally.time)
     return Result(
         policy=policy,
-        **asdict(setup.scenario),
+        rate=scenario.rate,
+        speed=scenario.speed,
+        radius=scenario.radius,
+        capture_radius=scenario.capture_radius,
         seed=setup.seed,
         duration=tally.time,
         warmup=setup.warmup,
-        arrived=pool.arrived(tally.time),
+        arrived=arrived,
         captured=tally.captured,
         escaped=tally.escaped,
-        outstanding=pool.outstanding(setup.scenario, tally.time),
+        outstanding=len(present_columns(pool.at(tally.time), tally.time)),
         capture_fraction=tally.capture_fraction,
-        ci95=tally.interval(setup.scenario),
+        ci95=tally.interval(scenario),
+        world=scenario.world_summary,
     )

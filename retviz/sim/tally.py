@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from retviz.kernels.arrays import Floats, Ints
-from retviz.sim import motion
-from retviz.sim.pool import Pool
+from retviz.sim.outcomes import count_outcomes
 from retviz.world.scenario import Scenario
 
 MOST_BINS = 512
@@ -35,8 +34,8 @@ class Tally:
     def empty(cls, scenario: Scenario, warmup: float) -> "Tally":
         return cls(warmup, 0.0, scenario.radius / 1024, np.zeros((2, 1), np.int64))
 
-    def plus(self, pool: Pool, time: float) -> "Tally":
-        """Add the outcomes of the next pool, up to `time`."""
+    def plus(self, table: Floats, time: float) -> "Tally":
+        """Add the outcomes in the next pool's table, up to `time`."""
         width, doublings = self.width, 0
         while time > MOST_BINS * width:
             width, doublings = 2 * width, doublings + 1
@@ -49,8 +48,14 @@ class Tally:
                 np.add.at(counts[row], merged, self.counts[row])
         else:
             counts[:, : self.counts.shape[1]] = self.counts
-        motion.count_outcomes(pool.table, time, self.warmup, width, first, counts)
+        count_outcomes(table, time, self.warmup, width, first, counts)
         return Tally(self.warmup, time, width, counts)
+
+    def lumped(self) -> "Tally":
+        """The same counts with no warm-up, all in the first bin."""
+        counts = np.zeros((2, math.floor(self.time / self.width) + 1), np.int64)
+        counts[:, 0] = self.counts.sum(axis=1)
+        return Tally(0.0, self.time, self.width, counts)
 
     @property
     def captured(self) -> int:
@@ -61,9 +66,15 @@ class Tally:
         return int(self.counts[1].sum())
 
     @property
+    def settled_counts(self) -> tuple[int, int]:
+        """Captures and escapes after the warm-up."""
+        captured, escaped = self._settled.sum(axis=1).tolist()
+        return captured, escaped
+
+    @property
     def capture_fraction(self) -> float | None:
         """Over the outcomes after the warm-up."""
-        captured, escaped = self._settled.sum(axis=1).tolist()
+        captured, escaped = self.settled_counts
         return captured / (captured + escaped) if captured + escaped else None
 
     def running_fraction(self) -> tuple[Floats, Floats]:

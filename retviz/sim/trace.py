@@ -1,52 +1,35 @@
 """The record of a run, from which any moment can be drawn without its policy."""
 
+import copy
 import math
 import threading
 from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from retviz.kernels.arrays import Floats
-from retviz.sim import motion
-from retviz.sim.pool import Pool
+from retviz.sim.moment import Excerpt, Moment
+from retviz.sim.outcomes import in_time_order, outcomes
+from retviz.sim.pool import Pool, places_of, present_columns, velocities_of
 from retviz.sim.result import Result, summarise
 from retviz.sim.setup import Setup
 from retviz.sim.shapes import Caption, Drawn, Shape
 from retviz.sim.tally import Tally
+from retviz.world.lines import ID
+from retviz.world.places import Box
 
 LEG_FIELDS = 7
 """time, x, y, vx, vy, and the aim's x and y (NaN for none)."""
 
-Box = tuple[float, float, float, float]
-"""Left, bottom, right, top."""
 EVERYWHERE: Box = (-math.inf, -math.inf, math.inf, math.inf)
 
 _SHAPE_OVERHEAD_BYTES = 500
 _ENTRY_BYTES = 200
-
-
-@dataclass(frozen=True, eq=False)
-class Moment:
-    """Everything that a picture of one instant shows, in world coordinates."""
-
-    time: float
-    position: tuple[float, float]
-    heading: tuple[float, float] | None
-    aim: tuple[float, float] | None
-    targets: Floats
-    """Rows (x, y, 1 if capturable else 0)."""
-    capturable_outline: Floats
-    trail: Floats
-    """Rows (time, x, y), ending at the vehicle."""
-    outcomes: Floats
-    """Recent ones, as rows (id, 1 if captured else 0, time, x, y)."""
-    shapes: tuple[Shape, ...]
-    tally: Tally
 
 
 class Trace:
@@ -68,6 +51,8 @@ class Trace:
         self.overlays: list[tuple[float, tuple[Shape, ...]]] = []
         self.captions: list[tuple[float, str]] = []
         """Each change of caption. An empty text takes the last one away."""
+        self.chases: list[tuple[float, int]] = []
+        """Each change of the evader being chased: its id, or −1."""
         self.legend: dict[tuple[str, str], float] = {}
         """When each labelled (kind, label) of shape was first shown."""
         self.lock = threading.RLock()
@@ -83,8 +68,8 @@ class Trace:
 
     def add_pool(self, pool: Pool, earlier: Tally) -> None:
         with self.lock:
+            self._pool_bytes += _pool_bytes(self.pools[-1:])  # The last can grow until now.
             self.pools.append((pool, earlier))
-            self._pool_bytes += pool.table.nbytes + earlier.counts.nbytes
 
     def add_leg(
         self, leg: tuple[float, float, float, float, float], aim: tuple[float, float] | None
@@ -110,26 +95,36 @@ class Trace:
                 if shape.label and len(self.legend) < 8:
                     self.legend.setdefault((shape.kind, shape.label), time)
 
+    def add_chase(self, time: float, target: int) -> None:
+        if target != (self.chases[-1][1] if self.chases else -1):
+            with self.lock:
+                self.chases.append((time, target))
+
     def reach(self, time: float) -> None:
         self.end = time
 
     @property
     def nbytes(self) -> int:
-        lists = len(self.legs) * self.legs.itemsize + len(self.captions) * _ENTRY_BYTES
-        return self._pool_bytes + self._overlay_bytes + lists
+        return self._pool_bytes + _pool_bytes(self.pools[-1:]) + self.drawing_bytes
+
+    @property
+    def drawing_bytes(self) -> int:
+        """The memory that all but the targets take."""
+        entries = (len(self.captions) + len(self.chases)) * _ENTRY_BYTES
+        return self._overlay_bytes + len(self.legs) * self.legs.itemsize + entries
 
     def forget_before(self, time: float) -> None:
         with self.lock:
             self.start = time = max(self.start, min(time, self.end))
-            for pool, earlier in self.pools[: self._pool_at(time)]:
-                self._pool_bytes -= pool.table.nbytes + earlier.counts.nbytes
+            self._pool_bytes -= _pool_bytes(self.pools[: self._pool_at(time)])
             del self.pools[: self._pool_at(time)]
             del self.legs[: self._leg_at(time) * LEG_FIELDS]
             stale = max(_entry_at(self.overlays, time), 0)
             for (_, gone), (_, kept) in pairwise(self.overlays[: stale + 1]):
                 self._overlay_bytes -= _overlay_bytes(gone, kept)
             del self.overlays[:stale]
-            del self.captions[: max(_entry_at(self.captions, time), 0)]
+            for entries in (self.captions, self.chases):
+                del entries[: max(_entry_at(entries, time), 0)]
 
     def positions(self, times: Floats) -> Floats:
         """Where the vehicle is (n×2) at some times, or at the nearest that the trace holds."""
@@ -137,9 +132,7 @@ class Trace:
             times = np.clip(times, self.start, max(self.end, self.start))
             if not len(times):
                 return np.empty((0, 2))
-            first, last = self._leg_at(times.min()), self._leg_at(times.max())
-            legs = np.array(self.legs[first * LEG_FIELDS : (last + 1) * LEG_FIELDS])
-        legs = legs.reshape(-1, LEG_FIELDS)
+            legs = self._legs_between(times.min(), times.max())
         legs = legs[(np.searchsorted(legs[:, 0], times) - 1).clip(0)]
         return legs[:, 1:3] + legs[:, 3:5] * (times - legs[:, 0])[:, None]
 
@@ -159,6 +152,7 @@ class Trace:
         escape_stride: int = 1,
         *,
         box: Box = EVERYWHERE,
+        velocities: bool = False,
     ) -> Moment:
         """The state at `time`, or at the nearest time that the trace holds.
 
@@ -168,50 +162,65 @@ class Trace:
         with self.lock:
             time = self._clamp(time)
             since = max(time - trail_span, self.start)
-            first, last = self._leg_at(since), self._leg_at(time)
-            legs = np.array(self.legs[first * LEG_FIELDS : (last + 1) * LEG_FIELDS])
-            pools = self.pools[self._pool_at(time - outcome_span) : self._pool_at(time) + 1]
-            overlay = _entry_at(self.overlays, time)
-            shapes = self.overlays[overlay][1] if overlay >= 0 else ()
-
-        legs = legs.reshape(-1, LEG_FIELDS)
-        times = np.append(legs[:, 0].clip(since), time)
-        along = np.vstack([legs, legs[-1]])
-        trail = np.column_stack(
-            [times, along[:, 1:3] + along[:, 3:5] * (times - along[:, 0])[:, None]]
-        )
-        _, x, y = trail[-1].tolist()
-        _, _, _, vx, vy, aim_x, aim_y = legs[-1].tolist()
-        speed = math.hypot(vx, vy)
-        scenario = self.setup.scenario
-        physics = (scenario.speed, scenario.radius, scenario.capture_radius)
-        pool, earlier = pools[-1]
-        recent = [
-            motion.outcomes(
-                p.table, physics[0], time - outcome_span, min(time, p.end), escape_stride
+            overlay, chase = _entry_at(self.overlays, time), _entry_at(self.chases, time)
+            excerpt = Excerpt(
+                self.setup.scenario,
+                time,
+                since,
+                legs=self._legs_between(since, time),
+                pools=self.pools[self._pool_at(time - outcome_span) : self._pool_at(time) + 1],
+                shapes=self.overlays[overlay][1] if overlay >= 0 else (),
+                quarry=self.chases[chase][1] if chase >= 0 else -1,
             )
-            for p, _ in pools
-        ]
-        return Moment(
-            time=time,
-            position=(x, y),
-            heading=(vx / speed, vy / speed) if speed > 1e-6 else None,
-            aim=None if math.isnan(aim_x) else (aim_x, aim_y),
-            targets=motion.snapshot(
-                pool.table, *physics, time, x, y, target_stride, *map(float, box)
-            ),
-            capturable_outline=motion.capturable_outline(*physics, x, y, 160),
-            trail=trail,
-            outcomes=np.concatenate(recent),
-            shapes=shapes,
-            tally=earlier.plus(pool, time),
+        return excerpt.moment(outcome_span, target_stride, escape_stride, box, velocities)
+
+    def targets(self, time: float) -> Floats:
+        """One row (id, x, y, vx, vy) an outstanding target."""
+        with self.lock:
+            time = self._clamp(time)
+            table = self.pools[self._pool_at(time)][0].at(time)
+        at = present_columns(table, time)
+        return np.column_stack(
+            [table[ID, at], places_of(table, at, time), velocities_of(table, at)]
         )
+
+    def outcomes(self) -> Floats:
+        """Every one that the trace holds, as rows (id, 1 if captured else 0, time, x, y)."""
+        with self.lock:
+            ends = [(pool, min(pool.end, self.end)) for pool, _ in self.pools]
+        return in_time_order(
+            np.concatenate([outcomes(pool.at(end), -math.inf, end) for pool, end in ends])
+        )
+
+    def copy(self) -> "Trace":
+        """One that shares the data so far, but forgets by itself."""
+        with self.lock:
+            twin = copy.copy(self)
+            for name in ("pools", "legs", "overlays", "captions", "chases", "legend"):
+                setattr(twin, name, copy.copy(getattr(self, name)))
+        return twin
+
+    def without_warmup(self) -> "Trace":
+        """A copy whose capture fraction counts from time 0."""
+        twin = self.copy()
+        twin.setup = replace(self.setup, warmup=0.0)
+        earlier = twin.pools[0][1].lumped()
+        for place, (pool, _) in enumerate(twin.pools):
+            twin.pools[place] = pool, earlier
+            if place + 1 < len(twin.pools):
+                earlier = earlier.plus(pool.table, pool.end)
+        return twin
 
     def _counted(self, time: float) -> tuple[Pool, Tally]:
         with self.lock:
             time = self._clamp(time)
             pool, earlier = self.pools[self._pool_at(time)]
-        return pool, earlier.plus(pool, time)
+        return pool, earlier.plus(pool.at(time), time)
+
+    def _legs_between(self, since: float, time: float) -> Floats:
+        first, last = self._leg_at(since), self._leg_at(time)
+        legs = np.array(self.legs[first * LEG_FIELDS : (last + 1) * LEG_FIELDS])
+        return legs.reshape(-1, LEG_FIELDS)
 
     def _clamp(self, time: float) -> float:
         return float(max(min(time, self.end), self.start))
@@ -236,3 +245,7 @@ def _overlay_bytes(shapes: tuple[Shape, ...], neighbours: tuple[Shape, ...]) -> 
     """A shape that is shown on through several overlays is stored, and counted, once."""
     own = set(shapes).difference(neighbours)
     return _ENTRY_BYTES + sum(_SHAPE_OVERHEAD_BYTES + shape.numbers.nbytes for shape in own)
+
+
+def _pool_bytes(pools: list[tuple[Pool, Tally]]) -> int:
+    return sum(pool.nbytes + earlier.counts.nbytes for pool, earlier in pools)

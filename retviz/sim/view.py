@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike
 
 from retviz.errors import InputError
 from retviz.kernels.arrays import Floats, Ints
-from retviz.sim import motion
+from retviz.sim import lookups, motion
 from retviz.sim.command import AWAIT_ARRIVAL, Command
-from retviz.sim.motion import ANGLE, DEADLINE, ID, UX, UY
-from retviz.sim.pool import Pool
+from retviz.sim.pool import Pool, columns_of, places_of, present_columns, velocities_of
 from retviz.sim.setup import Setup
+from retviz.sim.shortlists import Shortlists
+from retviz.sim.soonest import soonest
+from retviz.world.lines import DEADLINE, ID
 
 
 class Present(Protocol):
@@ -25,7 +27,13 @@ class Present(Protocol):
     y: float
     asked_at: float
     pool: Pool
-    index: tuple[Ints, Ints]
+    rules: Floats
+    near: Shortlists
+    lone_arrival: int
+    """The id of the one target that has appeared since the last command; below 0 if unknown."""
+    lone_place: tuple[float, float]
+    bearings: dict[tuple[float, float], int]
+    """The target of each velocity that `intercept` has just given, so a turn can end the chase."""
 
 
 _STILL = (0.0, 0.0)
@@ -38,12 +46,11 @@ class View:
     it returns never change. They have one entry for each outstanding target, oldest first.
     """
 
-    __slots__ = ("_engine", "_known", "_physics", "_rng")
+    __slots__ = ("_engine", "_known", "_rng", "_scale")
 
     def __init__(self, engine: Present) -> None:
         self._engine = engine
-        scenario = engine.setup.scenario
-        self._physics = (scenario.speed, scenario.radius, scenario.capture_radius)
+        self._scale = engine.setup.scenario.region.scale
         self._known: dict[str, Any] = {}
         self._rng: np.random.Generator | None = None
 
@@ -78,47 +85,51 @@ class View:
     @property
     def velocities(self) -> Floats:
         """n×2."""
-        return self._recall("velocities", self._velocities)
+        return self._recall("velocities", velocities_of)
 
     @property
     def deadlines(self) -> Floats:
-        """The simulated times at which the targets reach the boundary."""
+        """The simulated times at which the targets reach the exit, on their present lines."""
         return self._recall("deadlines", lambda table, at: table[DEADLINE].take(at))
 
     @property
     def radii(self) -> Floats:
         """Distances from the centre."""
-        speed, time = self._physics[0], self._engine.time
-        return self._recall("radii", lambda table, at: motion.radii(table, at, speed, time))
+        return self._recall("polar", self._polar)[0]
 
     @property
     def angles(self) -> Floats:
-        """Polar angles, from 0 to 2π."""
-        return self._recall("angles", lambda table, at: table[ANGLE].take(at))
+        """Polar angles about the centre, from 0 to 2π."""
+        return self._recall("polar", self._polar)[1]
 
     @property
     def newcomers(self) -> list[int]:
         """Ids of the outstanding targets that appeared since the previous command."""
         engine = self._engine
-        return motion.newcomers(engine.pool.table, engine.time, engine.asked_at).tolist()
+        if engine.lone_arrival >= 0:
+            return [engine.lone_arrival]
+        table = engine.pool.table
+        ids = table[ID].take(present_columns(table, engine.time, engine.asked_at))
+        return ids.astype(np.int64).tolist()
 
     def polar(self, target: int) -> tuple[float, float]:
         """The radius and angle of one outstanding target."""
-        engine = self._engine
-        r, angle = motion.polar(
-            engine.pool.table, self._physics[0], engine.time, operator.index(target)
-        )
+        engine, target = self._engine, operator.index(target)
+        if target == engine.lone_arrival >= 0:
+            return engine.lone_place
+        r, angle = lookups.polar(engine.pool.table, engine.rules, engine.time, target)
         if math.isnan(r):
             raise _not_outstanding(target)
         return r, angle
 
     def locate(self, ids: ArrayLike) -> tuple[Floats, Floats]:
         """Positions and velocities (each n×2) of some outstanding targets."""
-        table, wanted = self._engine.pool.table, _as_ids(ids)
-        columns = motion.columns_of(table, wanted, self._engine.time)
-        if len(columns) and columns.min() < 0:
-            raise _not_outstanding(wanted[columns.argmin()])
-        return self._positions(table, columns), self._velocities(table, columns)
+        table, columns = self._engine.pool.table, self._columns(ids)
+        return self._positions(table, columns), velocities_of(table, columns)
+
+    def deadlines_of(self, ids: ArrayLike) -> Floats:
+        """The deadlines of some outstanding targets."""
+        return self._engine.pool.table[DEADLINE].take(self._columns(ids))
 
     def soonest(self, count: int = 1) -> Ints:
         """Ids of up to `count` capturable targets, in order of intercept time."""
@@ -126,9 +137,10 @@ class View:
         count = min(operator.index(count), engine.pool.table.shape[1])
         if count < 1:
             return np.empty(0, np.int64)
-        return motion.soonest(
-            engine.pool.table, *engine.index, *self._physics, engine.time, engine.x, engine.y, count
-        )
+        ids, here = np.empty(count, np.int64), (engine.time, engine.x, engine.y)
+        return ids[
+            : soonest(engine.pool.table, engine.rules, *engine.near, *here, np.empty(count), ids)
+        ]
 
     def intercept_time(self, target: int) -> float:
         """How long it takes to catch a target; infinite if it is gone or would escape first."""
@@ -140,14 +152,13 @@ class View:
 
         Returns the ids served, and the time and the vehicle's position (n×2) at each capture.
         """
-        engine = self._engine
-        served = motion.follow(
-            engine.pool.table, *self._physics, engine.time, engine.x, engine.y, _as_ids(ids)
-        )
+        engine, wanted = self._engine, _as_ids(ids)
+        served, here = np.empty((len(wanted), 4)), (engine.time, engine.x, engine.y)
+        served = served[: motion.follow(engine.pool.table, engine.rules, *here, wanted, served)]
         return served[:, 0].astype(np.int64), served[:, 1], served[:, 2:]
 
     def intercept(self, target: int, *, wake_on_arrival: bool = False) -> Command:
-        """Chase a target, given by id, on a constant bearing until it is caught or escapes."""
+        """Chase a target, by id, on a constant bearing until it is caught, turns or escapes."""
         delay, in_time, x, y, deadline = self._aim(target)
         if math.isnan(delay):
             raise _not_outstanding(target)
@@ -155,7 +166,10 @@ class View:
         dx, dy = x - engine.x, y - engine.y
         distance = math.hypot(dx, dy) or 1.0
         until, aim = (engine.time + delay, (x, y)) if in_time else (deadline, None)
-        return Command((dx / distance, dy / distance), until, wake_on_arrival, aim)
+        velocity = dx / distance, dy / distance
+        if engine.pool.may_turn:
+            engine.bearings[velocity] = operator.index(target)
+        return Command(velocity, until, wake_on_arrival, aim)
 
     def go_to(self, point: ArrayLike, *, wake_on_arrival: bool = False) -> Command:
         """Head straight for a point. A vehicle already there stays for one tick."""
@@ -163,7 +177,7 @@ class View:
         x, y = map(float, point)  # type: ignore[arg-type]
         dx, dy = x - engine.x, y - engine.y
         distance = math.hypot(dx, dy)
-        if distance <= motion.tolerance(self._physics[1], engine.time):
+        if distance <= 1e-9 * self._scale + 2e-15 * engine.time:
             return Command(_STILL, engine.time, wake_on_arrival)
         return Command((dx / distance, dy / distance), engine.time + distance, wake_on_arrival)
 
@@ -175,26 +189,29 @@ class View:
 
     def _aim(self, target: int) -> tuple[float, bool, float, float, float]:
         engine = self._engine
-        v, disk, reach = self._physics
         table, time = engine.pool.table, engine.time
-        return motion.aim(table, v, disk, reach, time, engine.x, engine.y, operator.index(target))
+        return motion.aim(table, engine.rules, time, engine.x, engine.y, operator.index(target))
 
-    def _present(self) -> Ints:
-        speed, radius, _ = self._physics
-        return motion.present(self._engine.pool.table, speed, radius, self._engine.time, -math.inf)
+    def _columns(self, ids: ArrayLike) -> Ints:
+        wanted = _as_ids(ids)
+        columns = columns_of(self._engine.pool.table, wanted, self._engine.time)
+        if len(columns) and columns.min() < 0:
+            raise _not_outstanding(wanted[columns.argmin()])
+        return columns
 
     def _positions(self, table: Floats, columns: Ints) -> Floats:
-        # Stored as rows x and y, so that numpy's loops run along the targets.
-        return motion.positions(table, columns, self._physics[0], self._engine.time).T
+        return places_of(table, columns, self._engine.time)
 
-    def _velocities(self, table: Floats, columns: Ints) -> Floats:
-        return (table[UX : UY + 1].take(columns, axis=1) * self._physics[0]).T
+    def _polar(self, table: Floats, columns: Ints) -> Floats:
+        rows = np.empty((2, len(columns)))
+        lookups.polar_places(table, self._engine.rules, columns, self._engine.time, rows)
+        return rows
 
     def _recall(self, name: str, compute: Any) -> Any:
         known = self._known
         if name not in known:
             if not known:
-                known["columns"] = self._present()
+                known["columns"] = present_columns(self._engine.pool.table, self._engine.time)
             known[name] = found = compute(self._engine.pool.table, known["columns"])
             found.setflags(write=False)
         return known[name]

@@ -1,95 +1,213 @@
 """The parameters of the problem."""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
-from numbers import Real
-from typing import TYPE_CHECKING
+import operator
+import os
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from retviz.errors import InputError
+from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_POPULATION
+from retviz.world.checks import checked, positive
+from retviz.world.headings import Headings
+from retviz.world.lines import DEADLINE, SPEED, UX, UY, birthplaces
+from retviz.world.options import DefaultRadius, standard_values
+from retviz.world.outline import Outline
+from retviz.world.regions.region import Region
+from retviz.world.source import Source, launch, region_of, source_of
 
-if TYPE_CHECKING:
-    from retviz.kernels.arrays import Floats
+__all__ = ["Scenario", "checked", "positive"]
+
+_UNIT = DefaultRadius(1.0)
+_PAPERS = {
+    "inner_radius": None,
+    "boundary": None,
+    "heading": "outward",
+    "speed_spread": 0.0,
+    "births": "uniform",
+    "hotspots": (),
+    "evade": 0.0,
+}
 
 
-def checked(name: str, value: object, allowed: str, test: Callable[[float], bool]) -> float:
-    """Return `value` as a finite float that passes `test`, or say what is allowed."""
-    if isinstance(value, Real) and not isinstance(value, bool):
-        with suppress(OverflowError):
-            if math.isfinite(value) and test(float(value)):
-                return float(value)
-    raise InputError(f"The {name} must be {allowed}, not {value!r}.")
-
-
-def positive(name: str, value: object) -> float:
-    return checked(name, value, "a finite number above 0", lambda number: number > 0)
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Scenario:
     """Targets appear at `rate` λ on a disk of `radius` D and flee outward at `speed` v.
 
-    The vehicle's top speed is 1, and it captures whatever comes within `capture_radius`.
+    The vehicle's top speed is 1, and it captures whatever comes within `capture_radius`. The
+    keywords after those leave the paper's problem, and are the flags of the same names.
     """
 
     rate: float
     speed: float
     radius: float = 1.0
     capture_radius: float = 0.0
+    _: KW_ONLY
+    inner_radius: float | None = None
+    boundary: Outline | None = None
+    heading: str | float = "outward"
+    speed_spread: float = 0.0
+    births: str = "uniform"
+    hotspots: tuple[tuple[float, float, float], ...] = ()
+    evade: float = 0.0
+    reaction: float | None = None
+
+    def __init__(
+        self,
+        rate: float,
+        speed: float | None = None,
+        radius: float = _UNIT,
+        capture_radius: float = 0.0,
+        *,
+        inner_radius: float | None = None,
+        boundary: ArrayLike | str | os.PathLike[str] | None = None,
+        heading: str | float | None = None,
+        speed_spread: float = 0.0,
+        births: str = "uniform",
+        hotspots: Sequence[Sequence[float]] = (),
+        evade: float = 0.0,
+        reaction: float | None = None,
+    ) -> None:
+        values = standard_values(locals())
+        vars(self).update({name: values[name] for name in Scenario.__dataclass_fields__})
+        self.__post_init__()
 
     def __post_init__(self) -> None:
-        radius = checked("radius", self.radius, "from 1e-9 to 1e9", lambda d: 1e-9 <= d <= 1e9)
-        values = {
-            "rate": checked(
-                "rate", self.rate, "a finite number above 0 (1e-12 or more)", lambda r: r >= 1e-12
-            ),
-            "speed": checked(
-                "speed",
-                self.speed,
-                "above 0 and below the vehicle's speed of 1 (from 1e-6 to 0.999999)",
-                lambda v: 1e-6 <= v <= 0.999999,
-            ),
-            "radius": radius,
-            "capture_radius": checked(
-                "capture radius",
-                self.capture_radius,
-                f"at least 0 and below the disk's radius of {radius:g}",
-                lambda reach: 0 <= reach < radius,
-            ),
-        }
-        for name, value in values.items():
-            object.__setattr__(self, name, value)
         if self.population > MAX_POPULATION:
             raise InputError(
-                f"The expected population λD/3v is {self.population:.3g} targets and the limit is "
-                f"{MAX_POPULATION:,}: lower the rate or the radius, or raise the speed."
+                f"The expected population {'λD/3v ' if self.is_papers else ''}is "
+                f"{self.population:.3g} targets and the limit is {MAX_POPULATION:,}: lower the "
+                "rate or the radius, or raise the speed."
             )
+        if self.rate * self.crossing_time > 20 * MAX_POPULATION:
+            raise InputError(
+                f"Filling the region takes {self.rate * self.crossing_time:.3g} births and the "
+                f"limit is {20 * MAX_POPULATION:,}: lower the rate, or raise the slowest speed."
+            )
+
+    def __repr__(self) -> str:
+        names = ("rate", "speed", "radius", "capture_radius", *self._departures)
+        return f"Scenario({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
     @property
     def center(self) -> tuple[float, float]:
-        return 0.0, 0.0
+        """(0, 0), or a boundary's centroid."""
+        return self.region.center
+
+    @property
+    def crossing_time(self) -> float:
+        """The longest that a target can stay if it does not evade: D/v in the paper's problem."""
+        return self.source.longest_path / (self.speed - self.speed_spread)
+
+    @property
+    def population(self) -> float:
+        """The mean number of targets if nobody serves them: λD/3v in the paper's problem."""
+        if self._departures.keys() <= {"evade", "reaction"}:
+            return self.rate * (self.radius / self.speed) / 3
+        share = self.speed_spread / self.speed
+        slowness = (math.atanh(share) / share if share else 1.0) / self.speed
+        return self.rate * self.source.mean_path * slowness
+
+    @property
+    def top_speed(self) -> float:
+        return self.speed + self.speed_spread
+
+    @property
+    def reaction_time(self) -> float:
+        """The time between evaders' turns."""
+        return 0.05 * self.radius if self.reaction is None else self.reaction
+
+    @property
+    def is_papers(self) -> bool:
+        """Whether this is the paper's problem, but perhaps for a capture radius."""
+        return not self._departures
+
+    @property
+    def is_radial(self) -> bool:
+        """Whether the geometry and motion are the paper's, wherever targets are born."""
+        return self._departures.keys() <= {"hotspots"}
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether turning the world about its centre leaves it as it was."""
+        centred = all(x == y == 0 for x, y, _ in self.hotspots)
+        return self.boundary is None and centred and self.heading in ("outward", "inward", "random")
+
+    def admits(self, x: float, y: float) -> bool:
+        """Whether the vehicle may be at a point."""
+        return self.region.arena.holds(float(x), float(y), 1e-9 * self.region.scale)
+
+    def sample(self, count: int) -> tuple[Floats, Floats, Floats]:
+        """Typical newborns: positions (n×2), velocities (n×2), and times until they escape.
+
+        They are evenly spread, the same every time, and have nothing to do with a run's arrivals.
+        Where headings come from a file, these have random ones.
+        """
+        table, chances = self.source.typical(max(operator.index(count), 1))
+        table = launch(table, 0.0, self.speeds(chances))[:, : max(count, 0)]
+        velocities = table[UX : UY + 1] * table[SPEED]
+        return birthplaces(table).T.copy(), velocities.T.copy(), table[DEADLINE].copy()
+
+    def stays(self, positions: ArrayLike, velocities: ArrayLike) -> Floats:
+        """How long targets would take to reach the exit, going straight."""
+        x, y = np.moveaxis(np.asarray(positions, dtype=np.float64), -1, 0)
+        vx, vy = np.moveaxis(np.asarray(velocities, dtype=np.float64), -1, 0)
+        speeds = np.hypot(vx, vy)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            stays = self.region.distance_to_exit(x, y, vx / speeds, vy / speeds) / speeds
+        return np.where(speeds > 0, stays, math.inf)
+
+    # What follows serves retviz itself, and is no part of the public interface.
+
+    @property
+    def region(self) -> Region:
+        return region_of(0.0 if self.boundary else self.radius, self.inner_radius, self.boundary)
+
+    @property
+    def source(self) -> Source:
+        return source_of(self.region, self.heading, self.births, self.hotspots)  # type: ignore[arg-type]
+
+    @property
+    def headings(self) -> Headings:
+        return self.source.headings
 
     @property
     def arena(self) -> str:
         """Where the vehicle may go, in words."""
-        return "the disk"
-
-    def admits(self, x: float, y: float) -> bool:
-        """Whether the vehicle may be at a point."""
-        return math.hypot(x, y) <= self.radius * (1 + 1e-12)
+        return self.region.arena.name
 
     @property
-    def crossing_time(self) -> float:
-        """D/v, the longest that any target stays."""
-        return self.radius / self.speed
+    def world_options(self) -> dict[str, Any]:
+        """The keywords that differ from the paper's problem, as JSON can hold them."""
+        corners = {} if self.boundary is None else {"boundary": self.boundary.corners.tolist()}
+        return self.world_summary | corners
 
     @property
-    def population(self) -> float:
-        """λD/3v, the mean number of targets on a disk that nobody serves."""
-        return self.rate * self.crossing_time / 3
+    def world_summary(self) -> dict[str, Any]:
+        """The same, but a boundary is a short text that changes when its corners do."""
+        summary = self._departures
+        if self.boundary is not None:
+            summary["boundary"] = str(self.boundary)
+        if self.hotspots:
+            summary["hotspots"] = [list(spot) for spot in self.hotspots]
+        return summary
 
-    def deadline(self, time: "Floats", r: "Floats") -> "Floats":
-        """When targets at radii `r` at `time` reach the boundary."""
-        return time + (self.radius - r) / self.speed
+    def speeds(self, chances: Floats) -> Floats | float:
+        """Uniform on v ± S."""
+        return (
+            self.speed + self.speed_spread * (2 * chances - 1) if self.speed_spread else self.speed
+        )
+
+    @property
+    def _departures(self) -> dict[str, Any]:
+        found = {
+            name: value
+            for name, usual in _PAPERS.items()
+            if (value := getattr(self, name)) != usual
+        }
+        return found | {"reaction": self.reaction_time} if self.evade else found

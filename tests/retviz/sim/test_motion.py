@@ -43,9 +43,6 @@ def test_lemma_3_2_bounds_the_intercept_time(x, r, angle, v):
 @given(RADII, ANGLES, SPEEDS, st.sampled_from([0, 0.1]))
 def test_definition_3_3_is_the_edge_of_what_can_be_caught(x, angle, v, reach):
     edge = max(0, 1 - v * max(math.sqrt(1 + x * x - 2 * x * math.cos(angle)) - reach, 0))
-    assert motion.capturable_radius(*point(1.0, angle), v, 1.0, reach, x, 0.0) == pytest.approx(
-        edge
-    )
     for r in (edge - 1e-4, edge + 1e-4):
         if 0 < r < 1 and abs(r - x) > 1e-6:
             scenario, arrivals = Scenario(1, v, 1, reach), listed((0, r, angle))

@@ -6,12 +6,13 @@ from core_runs import Run, view_of
 from scipy import stats
 
 from retviz import Arrivals, InputError, Scenario
-from retviz.world.arrivals import ListedStream, PoissonStream
+from retviz.world.lines import ALONG, ANGLE, BIRTH
+from retviz.world.streams import ListedStream, PoissonStream
 
 
 def test_arrivals_are_poisson_and_even_by_area():
     table, _ = PoissonStream(Scenario(7, 0.5, 3), seed=1).take(20_000)
-    time, r, theta = table[:, table[0] > 0]
+    time, r, theta = table[[BIRTH, ALONG, ANGLE]][:, table[BIRTH] > 0]
     assert stats.kstest(7 * np.diff(time), "expon").pvalue > 0.001
     assert stats.kstest((r / 3) ** 2, "uniform").pvalue > 0.001
     assert stats.kstest(theta / math.tau, "uniform").pvalue > 0.001
@@ -57,7 +58,7 @@ def test_a_list_is_sorted_and_ties_keep_their_order():
 
 
 def test_simultaneous_arrivals_are_handed_out_together():
-    stream = ListedStream(np.array([[1.0, 2, 2, 2, 3], [0] * 5, [0] * 5]))
+    stream = ListedStream(Scenario(1, 0.5), Arrivals([1, 2, 2, 2, 3], [0] * 5, [0] * 5), seed=0)
     table, covered = stream.take(2)
     assert (table.shape[1], covered) == (4, 2)
 

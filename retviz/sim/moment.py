@@ -1,0 +1,117 @@
+"""One instant of a trace, as a picture needs it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from retviz.kernels.arrays import Floats
+from retviz.sim import snapshots
+from retviz.sim.motion import rules_of
+from retviz.sim.outcomes import outcomes
+from retviz.sim.pool import Pool, columns_of, places_of, velocities_of
+from retviz.sim.shapes import Shape
+from retviz.sim.tally import Tally
+from retviz.world.places import Box, Point
+from retviz.world.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Moment:
+    """Everything that a picture of one instant shows, in world coordinates."""
+
+    time: float
+    position: Point
+    heading: Point | None
+    aim: Point | None
+    targets: Floats
+    """Rows (x, y, 1 if capturable on its present line else 0)."""
+    velocities: Floats | None
+    """Of `targets`, if they were asked for."""
+    capturable_outline: Floats
+    trail: Floats
+    """Rows (time, x, y), ending at the vehicle."""
+    outcomes: Floats
+    """Recent ones, as rows (id, 1 if captured else 0, time, x, y)."""
+    tails: Floats
+    """Rows (id, time, x, y): the recent path of each evader that has turned, ending at it."""
+    quarry: tuple[Point, Point] | None
+    """The position and velocity of the evader being chased."""
+    shapes: tuple[Shape, ...]
+    tally: Tally
+
+
+@dataclass(frozen=True, eq=False)
+class Excerpt:
+    """The parts of a trace that bear on one instant, safe to read while the trace grows."""
+
+    scenario: Scenario
+    time: float
+    since: float
+    """When the trail starts."""
+    legs: Floats
+    pools: list[tuple[Pool, Tally]]
+    shapes: tuple[Shape, ...]
+    quarry: int
+
+    def moment(
+        self,
+        outcome_span: float,
+        target_stride: int,
+        escape_stride: int,
+        box: Box,
+        velocities: bool,
+    ) -> Moment:
+        scenario, time, legs = self.scenario, self.time, self.legs
+        times = np.append(legs[:, 0].clip(self.since), time)
+        along = np.vstack([legs, legs[-1]])
+        trail = np.column_stack(
+            [times, along[:, 1:3] + along[:, 3:5] * (times - along[:, 0])[:, None]]
+        )
+        _, x, y = trail[-1].tolist()
+        _, _, _, vx, vy, aim_x, aim_y = legs[-1].tolist()
+        speed = math.hypot(vx, vy)
+        pools, lately = [pool for pool, _ in self.pools], time - outcome_span
+        table = pools[-1].at(time)
+        recent = [outcomes(pool.table, lately, pool.end, escape_stride) for pool in pools[:-1]]
+        rules = rules_of(scenario, scenario.capture_radius)
+        targets, moving = snapshots.snapshot(
+            table, rules, time, (x, y), target_stride, box, velocities
+        )
+        tails = np.empty((0, 4))
+        if scenario.evade:
+            tails = snapshots.tails(pools, table, lately, time, scenario.reaction_time)
+        return Moment(
+            time=time,
+            position=(x, y),
+            heading=(vx / speed, vy / speed) if speed > 1e-6 else None,
+            aim=None if math.isnan(aim_x) else (aim_x, aim_y),
+            targets=targets,
+            velocities=moving,
+            capturable_outline=self._capturable_outline(x, y),
+            trail=trail,
+            outcomes=np.concatenate([*recent, outcomes(table, lately, time, escape_stride)]),
+            tails=tails,
+            quarry=self._quarry(table),
+            shapes=self.shapes,
+            tally=self.pools[-1][1].plus(table, time),
+        )
+
+    def _quarry(self, table: Floats) -> tuple[Point, Point] | None:
+        if self.quarry < 0:
+            return None
+        column = columns_of(table, np.array([self.quarry]), self.time)
+        if column[0] < 0:
+            return None
+        ((x, y),) = places_of(table, column, self.time).tolist()
+        ((vx, vy),) = velocities_of(table, column).tolist()
+        return (x, y), (vx, vy)
+
+    def _capturable_outline(self, x: float, y: float) -> Floats:
+        scenario = self.scenario
+        if not scenario.is_radial:
+            return np.empty((0, 2))
+        rays = np.exp(1j * (math.atan2(y, x) + np.arange(160) * math.tau / 160))
+        gap = (abs(scenario.radius * rays - complex(x, y)) - scenario.capture_radius).clip(0)
+        edge = (scenario.radius - scenario.speed * gap).clip(0) * rays
+        return np.column_stack([edge.real, edge.imag])

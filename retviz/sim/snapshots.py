@@ -1,0 +1,85 @@
+"""What a picture needs to know of the targets at one time."""
+
+import math
+
+import numpy as np
+
+from retviz.kernels.arrays import Floats
+from retviz.kernels.compiled import compiled
+from retviz.sim.motion import RADIUS, REACH, SCALE, born_by, is_present
+from retviz.sim.pool import Pool, places_of, present_columns
+from retviz.sim.turns import COLUMN, TIME, X, Y
+from retviz.world.lines import ALONG, AX, AY, BIRTH, DEADLINE, ID, SPEED, UX, UY
+from retviz.world.places import Box, Point
+
+_TAIL_CORNERS = 6
+
+
+def snapshot(
+    table: Floats, rules: Floats, time: float, vehicle: Point, every: int, box: Box, moving: bool
+) -> tuple[Floats, Floats | None]:
+    """One row (x, y, 1 if capturable else 0) a target in `box` and, if `moving`, one (vx, vy).
+
+    One id in `every`, a power of two, is included. They are taken in runs of 128, so that the rest
+    of the table is never read; where a target appears has nothing to do with its id.
+    """
+    room = table.shape[1] + 1
+    found, velocities = np.empty((room, 3)), np.empty((room * moving, 2))
+    edges = np.array(box, dtype=np.float64)
+    count = _snapshot(table, rules, time, *vehicle, every, edges, found, velocities)
+    return found[:count], velocities[:count] if moving else None
+
+
+@compiled
+def _snapshot(
+    table: Floats,
+    rules: Floats,
+    time: float,
+    x: float,
+    y: float,
+    every: int,
+    box: Floats,
+    found: Floats,
+    velocities: Floats,
+) -> int:
+    count, left, bottom, right, top = 0, box[0], box[1], box[2], box[3]
+    reach, longest = rules[REACH] + 1e-9 * rules[SCALE], 2 * rules[RADIUS]
+    for i in range(born_by(table, time)):
+        if every > 1 and (int(table[ID, i]) >> 7) & (every - 1):
+            continue
+        speed, ux, uy = table[SPEED, i], table[UX, i], table[UY, i]
+        along = table[ALONG, i] + speed * (time - table[BIRTH, i])
+        there_x, there_y = table[AX, i] + along * ux, table[AY, i] + along * uy
+        # Capturable if the vehicle can be at its exit in time, which needs no square root.
+        stay = table[DEADLINE, i] - time
+        stay = stay if stay < longest else longest
+        dx, dy = there_x + speed * stay * ux - x, there_y + speed * stay * uy - y
+        found[count, 0], found[count, 1] = there_x, there_y
+        found[count, 2] = dx * dx + dy * dy <= (stay + reach) * (stay + reach)
+        if len(velocities):
+            velocities[count, 0], velocities[count, 1] = speed * ux, speed * uy
+        in_box = (left <= there_x) & (there_x <= right) & (bottom <= there_y) & (there_y <= top)
+        count += is_present(table, i, time) & in_box
+    return count
+
+
+def tails(pools: list[Pool], table: Floats, since: float, time: float, reaction: float) -> Floats:
+    """The recent paths of the targets in `table` that have turned, as rows (id, time, x, y).
+
+    They are in order of id, then time, and each ends at its target.
+    """
+    stride = max(math.ceil((time - since) / reaction / _TAIL_CORNERS), 1)
+    parts = [np.empty((0, 4))]
+    for pool in pools:
+        turns = pool.turns.between(since, time)
+        if stride > 1:
+            turns = turns[np.rint(turns[:, TIME] / reaction) % stride == 0]
+        ids = pool.table[ID].take(turns[:, COLUMN].astype(np.int64))
+        parts.append(np.column_stack([ids, turns[:, TIME], turns[:, X], turns[:, Y]]))
+    corners = np.concatenate(parts)
+    columns = present_columns(table, time)
+    columns = columns[np.isin(table[ID, columns], corners[:, 0])]
+    ids = table[ID, columns]
+    heads = np.column_stack([ids, np.full(len(ids), time), places_of(table, columns, time)])
+    rows = np.concatenate([corners[np.isin(corners[:, 0], ids)], heads])
+    return rows[np.argsort(rows[:, 0], kind="stable")]

@@ -1,0 +1,1 @@
+"""Where targets live and where they escape: one module a kind of region."""
