@@ -162,6 +162,10 @@ class Scenario:
             stays = self.region.distance_to_exit(x, y, vx / speeds, vy / speeds) / speeds
         return np.where(speeds > 0, stays, math.inf)
 
+    def clearance(self, positions: ArrayLike) -> Floats:
+        """How far points are from the exit; negative beyond it."""
+        return self.region.clearance(*np.moveaxis(np.asarray(positions, dtype=np.float64), -1, 0))
+
     # What follows serves retviz itself, and is no part of the public interface.
 
     @property
