@@ -1,6 +1,6 @@
 """One encoder for each kind of recording. A failed write raises OSError."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
@@ -17,23 +17,42 @@ from retviz.files.palette import PALETTE_SIZE, Indexer
 _BT709 = 1  # Its code in H.264 as primaries, as transfer curve and as matrix.
 _X264_OPTIONS = {"preset": "veryfast", "crf": "16"}
 _GIF_TICKS_A_SECOND = 100
+_INDEX_FIRST = {"movflags": "faststart"}
+# Fragments of half a second, each with its own index. Fewer players take this form.
+_FRAGMENTED = {"movflags": "delay_moov+default_base_moof", "frag_duration": "500000"}
+_UNBUFFERED = {"flush_packets": "1"}
 
 
 class _Output:
-    """A PyAV container that is left alone once a write has failed: another can crash FFmpeg."""
+    """One stream, written to the file and to a draft that can be played however writing ends.
 
-    def __init__(self, path: Path, format: str, **options: str) -> None:
-        self.container = av.open(str(path), "w", format, container_options=options)
+    The containers are left alone once a write has failed: another can crash FFmpeg.
+    """
+
+    def __init__(
+        self,
+        paths: tuple[Path, Path],
+        format: str,
+        options: tuple[dict[str, str], dict[str, str]],
+        add_stream: Callable[[av.container.OutputContainer], av.VideoStream],
+    ) -> None:
+        self._containers = [
+            av.open(str(paths[0]), "w", format, container_options=options[0]),
+            av.open(str(paths[1]), "w", format, container_options=options[1] | _UNBUFFERED),
+        ]
+        # The draft's own encoder supplies a header, and is given no frames.
+        self.stream, _ = map(add_stream, self._containers)
         self._failed = False
 
     def mux(self, packets: list[av.Packet]) -> None:
         if not self._failed:
             with self._failing():
-                self.container.mux(packets)
+                for container in self._containers:
+                    container.mux(packets)
 
-    def finish(self, stream: av.VideoStream) -> None:
-        with self._failing(), self.container:
-            self.mux(stream.encode(None))
+    def finish(self) -> None:
+        with self._failing(), self._containers[0], self._containers[1]:
+            self.mux(self.stream.encode(None))
 
     @contextmanager
     def _failing(self) -> Iterator[None]:
@@ -47,16 +66,23 @@ class _Output:
 class Mp4Encoder:
     """H.264 in the form that slide software and browsers play."""
 
-    def __init__(self, path: Path, size: tuple[int, int], fps: float) -> None:
+    def __init__(
+        self, path: Path, draft: Path, size: tuple[int, int], fps: float, max_bitrate: int | None
+    ) -> None:
         rate = Fraction(fps).limit_denominator(1001)
-        self._output = _Output(path, "mp4", movflags="faststart")
-        self._stream = self._output.container.add_stream("libx264", rate, _X264_OPTIONS)
-        codec = self._stream.codec_context
-        codec.width, codec.height = size
-        codec.pix_fmt = "yuv420p"
-        codec.colorspace = codec.color_primaries = codec.color_trc = _BT709
-        codec.color_range = ColorRange.MPEG
-        codec.thread_type = "FRAME"  # PyAV's default of slices is slower and compresses worse.
+        cap = {"maxrate": str(max_bitrate), "bufsize": str(max_bitrate)} if max_bitrate else {}
+
+        def add_stream(container: av.container.OutputContainer) -> av.VideoStream:
+            stream = container.add_stream("libx264", rate, _X264_OPTIONS | cap)
+            codec = stream.codec_context
+            codec.width, codec.height = size
+            codec.pix_fmt = "yuv420p"
+            codec.colorspace = codec.color_primaries = codec.color_trc = _BT709
+            codec.color_range = ColorRange.MPEG
+            codec.thread_type = "FRAME"  # PyAV's default of slices is slower and compresses worse.
+            return stream
+
+        self._output = _Output((path, draft), "mp4", (_INDEX_FIRST, _FRAGMENTED), add_stream)
         self._reformatter = VideoReformatter()
         self._count = 0
 
@@ -70,23 +96,25 @@ class Mp4Encoder:
         )
         picture.pts = self._count
         self._count += 1
-        self._output.mux(self._stream.encode(picture))
+        self._output.mux(self._output.stream.encode(picture))
 
     def close(self) -> None:
-        self._output.finish(self._stream)
+        self._output.finish()
 
 
 class GifEncoder:
     """A looping GIF with one palette. The codec stores only the pixels that change."""
 
     def __init__(
-        self, path: Path, size: tuple[int, int], fps: float, palette: NDArray[np.uint8]
+        self, path: Path, draft: Path, size: tuple[int, int], fps: float, palette: NDArray[np.uint8]
     ) -> None:
-        self._output = _Output(path, "gif", loop="0")
-        self._stream = self._output.container.add_stream("gif", _GIF_TICKS_A_SECOND)
-        codec = self._stream.codec_context
-        codec.width, codec.height = size
-        codec.pix_fmt = "pal8"
+        def add_stream(container: av.container.OutputContainer) -> av.VideoStream:
+            stream = container.add_stream("gif", _GIF_TICKS_A_SECOND)
+            stream.codec_context.width, stream.codec_context.height = size
+            stream.codec_context.pix_fmt = "pal8"
+            return stream
+
+        self._output = _Output((path, draft), "gif", ({"loop": "0"},) * 2, add_stream)
         self._indexer = Indexer(palette)
         # The entries left over are transparent, and stand for "unchanged".
         self._argb = np.zeros((PALETTE_SIZE, 4), np.uint8)
@@ -100,13 +128,13 @@ class GifEncoder:
         picture = av.VideoFrame.from_ndarray(planes, "pal8")
         picture.pts = start = self._tick(self._count)
         self._count += 1
-        packets = self._stream.encode(picture)
+        packets = self._output.stream.encode(picture)
         for packet in packets:  # Otherwise the last frame would have no length.
             packet.duration = self._tick(self._count) - start
         self._output.mux(packets)
 
     def close(self) -> None:
-        self._output.finish(self._stream)
+        self._output.finish()
 
     def _tick(self, count: int) -> int:
         """Round each frame's start, not its delay, so that the error never adds up."""

@@ -46,7 +46,7 @@ def claiming(path: Path, *, force: bool) -> Iterator[Claim]:
     held = _claims.get(path.resolve())
     if held is not None and held._thread != threading.get_ident():
         raise _taken(path)
-    with _holding(path) as claim:
+    with holding(path) as claim:
         _check_free(path, force)  # Only now can no other writer be about to finish it.
         yield claim
 
@@ -64,7 +64,7 @@ def prepare_output(path: Path, *, force: bool) -> None:
                 raise InputError(f"Cannot write {path}: it is read-only.")
         if not path.parent.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
-        probe = _scratch(path)
+        probe = _scratch(path.with_name("probe"))
         probe.touch()
         probe.unlink()
 
@@ -78,7 +78,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """
     destination = path.resolve()  # Write through a link, not over it.
     scratch = _scratch(destination)
-    with _holding(path) as claim, write_errors(path):
+    with holding(path) as claim, write_errors(path):
         try:
             yield scratch
             with scratch.open("r+b") as written:
@@ -134,6 +134,8 @@ def write_errors(path: Path) -> Iterator[None]:
 def stop_signals() -> list[int]:
     """Ctrl-C, a kill and a closed terminal, after which a file being written must be finished."""
     numbers: list[int] = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGBREAK"):  # Windows' Ctrl-Break.
+        numbers.append(signal.SIGBREAK)
     # Windows has no SIGHUP, and nohup asks for it to be ignored.
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         numbers.append(signal.SIGHUP)
@@ -146,7 +148,7 @@ def spreadsheet_text(text: str) -> str:
 
 
 @contextmanager
-def _holding(path: Path) -> Iterator[Claim]:
+def holding(path: Path) -> Iterator[Claim]:
     """This process's claim on `path`, made now if it has none."""
     destination = path.resolve()
     if (held := _claims.get(destination)) is not None:
@@ -178,6 +180,10 @@ def _locked(path: Path, destination: Path) -> Iterator[None]:
         raise _taken(path) from None
     except (OSError, NotImplementedError):  # Some network disks have no locks.
         logging.getLogger("retviz").debug("Cannot lock %s.", path, exc_info=True)
+    else:
+        with suppress(OSError):  # What a killed writer left.
+            for litter in destination.parent.glob(f"{_scratch_prefix(destination)}*.part"):
+                litter.unlink()
     try:
         yield
     finally:
@@ -223,4 +229,8 @@ def _short(name: str) -> str:
 
 
 def _scratch(path: Path) -> Path:
-    return path.with_name(f".retviz-{secrets.token_hex(4)}.part")
+    return path.with_name(f"{_scratch_prefix(path)}{secrets.token_hex(4)}.part")
+
+
+def _scratch_prefix(path: Path) -> str:
+    return f".retviz-{zlib.crc32(os.fsencode(path.name)):08x}-"

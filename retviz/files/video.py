@@ -1,9 +1,11 @@
 """Writing rendered frames as an MP4, a GIF or a PNG still."""
 
 import logging
+import math
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
@@ -14,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from retviz.errors import InputError
-from retviz.files.output import replacing
+from retviz.files.output import holding, replacing, unused_name
 from retviz.limits import MAX_FRAME_PIXELS, MAX_FRAME_SIDE, MIN_FRAME_SIDE
 from retviz.world.scenario import checked
 
@@ -23,12 +25,16 @@ Frame = NDArray[np.uint8]
 
 Colour = tuple[int, int, int]
 
-FORMATS = (".mp4", ".gif", ".png")
+STILLS = (".png", ".svg", ".pdf")
+FORMATS = (".mp4", ".gif", *STILLS)
 
 _DEFAULT_FPS = 60.0
 _DEFAULT_GIF_FPS = 25.0
 _MAX_GIF_FPS = 50.0
 _QUEUED_FRAMES = 4
+# H.264 level 5.1, in blocks of 16 by 16 pixels.
+_MOST_BLOCKS = 36_864
+_MOST_BLOCKS_A_SECOND = 983_040
 
 _log = logging.getLogger("retviz")
 
@@ -38,6 +44,8 @@ class VideoFormat:
     suffix: str
     size: tuple[int, int]
     fps: float
+    max_bitrate: int | None = None
+    """In bits a second, for an MP4."""
 
 
 class Encoder(Protocol):
@@ -51,7 +59,8 @@ def video_format(path: Path, size: tuple[int, int], fps: float | None) -> VideoF
     """Check what is asked for, and adjust it with a notice to what the file type can hold."""
     suffix = path.suffix.lower()
     if suffix not in FORMATS:
-        raise InputError(f"Cannot record to {path}: the name must end in .mp4, .gif or .png.")
+        endings = f"{', '.join(FORMATS[:-1])} or {FORMATS[-1]}"
+        raise InputError(f"Cannot record to {path}: the name must end in {endings}.")
     width, height = size
     if min(size) < MIN_FRAME_SIDE or max(size) > MAX_FRAME_SIDE:
         raise InputError(
@@ -70,10 +79,23 @@ def video_format(path: Path, size: tuple[int, int], fps: float | None) -> VideoF
     if suffix == ".mp4" and (width % 2 or height % 2):
         width, height = width - width % 2, height - height % 2
         _log.warning("MP4 needs even sides, so %dx%d becomes %dx%d.", *size, width, height)
+    if suffix == ".mp4":
+        _warn_of_level(width, height, fps)
     if suffix == ".gif" and fps > _MAX_GIF_FPS:
         fps = _MAX_GIF_FPS
         _log.warning("Players slow down GIFs above %g frames a second, so this has %g.", fps, fps)
     return VideoFormat(suffix, (width, height), fps)
+
+
+def _warn_of_level(width: int, height: int, fps: float) -> None:
+    blocks = math.ceil(width / 16) * math.ceil(height / 16)
+    fastest = _MOST_BLOCKS_A_SECOND // blocks if blocks <= _MOST_BLOCKS else 0
+    if not fastest or blocks * fps > _MOST_BLOCKS_A_SECOND:
+        _log.warning(
+            "%dx%d at %g frames a second is beyond H.264 level 5.1, where Windows' own decoder "
+            "stops, so PowerPoint and Media Player may not play it. %s is within it.",
+            *(width, height, fps, f"Up to {fastest} frames a second" if fastest else "4K at 30"),
+        )
 
 
 def write_video(
@@ -94,8 +116,8 @@ def write_video(
     first = next(remaining, None)
     if first is None:
         return 0
-    with replacing(path) as scratch:
-        count, interruption = _encode(open_encoder(scratch), chain([first], remaining))
+    with holding(path), _drafting(path) as draft, replacing(path) as scratch:
+        count, interruption = _encode(open_encoder(scratch, draft), chain([first], remaining))
         if interruption is not None and not count:
             raise interruption
     if interruption is not None:
@@ -103,9 +125,20 @@ def write_video(
     return count
 
 
+@contextmanager
+def _drafting(path: Path) -> Iterator[Path]:
+    """A name for the copy that outlasts a hard kill, and is removed after any other ending."""
+    draft = unused_name(path.resolve(), "partial")
+    try:
+        yield draft
+    finally:
+        with suppress(OSError):  # A still has none, and a player may have it open.
+            draft.unlink()
+
+
 def _choose_encoder(
     format: VideoFormat, samples: Callable[[], Iterable[Frame]], colours: Sequence[Colour]
-) -> Callable[[Path], Encoder]:
+) -> Callable[[Path, Path], Encoder]:
     # Codecs are slow to import, and checking a format needs none.
     from retviz.files.encoders import GifEncoder, Mp4Encoder, PngEncoder
     from retviz.files.palette import choose_palette
@@ -114,8 +147,8 @@ def _choose_encoder(
         palette = choose_palette(samples(), colours)
         return partial(GifEncoder, size=format.size, fps=format.fps, palette=palette)
     if format.suffix == ".mp4":
-        return partial(Mp4Encoder, size=format.size, fps=format.fps)
-    return PngEncoder
+        return partial(Mp4Encoder, size=format.size, fps=format.fps, max_bitrate=format.max_bitrate)
+    return lambda path, _draft: PngEncoder(path)
 
 
 def _encode(encoder: Encoder, frames: Iterable[Frame]) -> tuple[int, BaseException | None]:

@@ -1,10 +1,12 @@
 import errno
 import itertools
+import shutil
 import signal
 import subprocess
 import sys
 import threading
 import weakref
+from fractions import Fraction
 from pathlib import Path
 
 import av
@@ -268,7 +270,7 @@ from retviz import InputError
 from retviz.files.video import video_format, write_video
 
 path = Path(sys.argv[1])
-frames = np.random.default_rng(1).integers(0, 256, (20, 160, 160, 4), np.uint8)
+frames = np.random.default_rng(1).integers(0, 256, (8, 160, 160, 4), np.uint8)
 arguments = path, video_format(path, (160, 160), None), frames, lambda: frames[:1, :8]
 write_video(*arguments)
 size = path.stat().st_size
@@ -292,3 +294,61 @@ def test_running_out_of_room_at_any_point_spares_the_existing_file(tmp_path, suf
     assert done.stdout == f"Cannot write {path}: File too large.\n" * 3
     assert path.read_text() == "precious"
     assert list(tmp_path.iterdir()) == [path]
+
+
+@CLIPS
+def test_what_a_hard_kill_would_leave_can_be_played_and_is_never_overwritten(tmp_path, suffix):
+    live, killed = tmp_path / "live", tmp_path / "killed"
+    live.mkdir()
+
+    def frames():
+        yield from scenes(150)
+        shutil.copytree(live, killed)  # A kill leaves just what the system has been given.
+
+    record(live / f"a{suffix}", frames(), 50)
+    draft = killed / f"a.partial{suffix}"
+    with av.open(str(draft)) as clip:
+        saved = [frame.to_ndarray(format="rgb24") for frame in clip.decode(video=0)]
+    assert len(saved) >= 50
+    for index, frame in enumerate(saved[:-4]):  # The last few are stored out of order.
+        assert np.flatnonzero(frame[72, :, 0] > 130).mean() == pytest.approx(index + 7.5, abs=0.6)
+
+    before = draft.read_bytes()
+    record(killed / f"a{suffix}", scenes(2))
+    assert sorted(killed.iterdir()) == [killed / f"a{suffix}", draft]
+    assert draft.read_bytes() == before
+
+
+def test_a_finished_mp4_is_not_in_fragments(tmp_path):
+    record(path := tmp_path / "a.mp4", scenes(70))
+    assert b"mvex" not in path.read_bytes() and b"moof" not in path.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("size", "fps", "remedy"),
+    [
+        ((3840, 2160), 30, None),
+        ((3840, 2160), 60, "Up to 30 frames"),
+        ((1920, 1080), 120, None),
+        ((1920, 1080), 121, "Up to 120 frames"),
+        ((4096, 2320), 1, "4K at 30"),
+    ],
+)
+def test_a_notice_comes_just_when_x264_goes_past_the_level_of_windows(size, fps, remedy, caplog):
+    video_format(Path("a.mp4"), size, fps)
+    codec = av.CodecContext.create("libx264", "w")
+    codec.width, codec.height, codec.pix_fmt = *size, "yuv420p"
+    codec.framerate, codec.time_base = Fraction(fps), Fraction(1, fps)
+    codec.options = {"preset": "veryfast", "flags": "+global_header"}
+    codec.open()
+    level = codec.extradata[7]  # After a start code, a unit's type, the profile and its flags.
+    assert (level > 51) == (remedy is not None) == ("level 5.1" in caplog.text)
+    assert (remedy or "") in caplog.text
+
+
+def test_a_bitrate_cap_holds_however_busy_the_picture(tmp_path):
+    noise = np.random.default_rng(1).integers(0, 256, (30, 160, 160, 4), np.uint8)
+    write_video(
+        path := tmp_path / "a.mp4", VideoFormat(".mp4", (160, 160), 15, 400_000), noise, list
+    )
+    assert 8 * path.stat().st_size < (2 + 1) * 400_000  # Two seconds, and one of buffer.
