@@ -28,9 +28,12 @@ def digest(*parts: object) -> str:
 def source_of(function: FunctionType) -> str:
     """A digest of the function's file when first asked, since a later edit is not in its code."""
     if function not in _sources:
+        # A loader may serve other text than the disk now holds, as a sweep's workers' does.
+        loader = function.__globals__.get("__loader__")
+        read = getattr(loader, "get_data", lambda name: Path(name).read_bytes())
         try:
-            source = Path(function.__code__.co_filename).read_bytes()
-        except OSError:  # A notebook's cell, or a file in an archive.
+            source = read(function.__code__.co_filename)
+        except OSError:  # A notebook's cell.
             source = marshal.dumps(function.__code__)
         _sources[function] = hashlib.sha256(source).hexdigest()
     return _sources[function]

@@ -1,4 +1,4 @@
-"""Bare pointers for kernels. Indexing one compiles to a single load, where an array takes dozens."""
+"""Bare pointers for kernels. Indexing one compiles to one load, where an array takes dozens."""
 
 from typing import Any
 
