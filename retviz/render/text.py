@@ -1,57 +1,47 @@
-"""Type: Source Sans Pro, which has λ, ρ and digits of equal width."""
+"""Measuring, fitting and drawing a line of text."""
 
 import logging
-import threading
+import unicodedata
 from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
 
-import font_source_sans_pro
-
+from retviz.render import fonts
 from retviz.render.canvas import Colour
 from retviz.render.install import pygame
 from retviz.sim.shapes import printable
 
-REGULAR: str = font_source_sans_pro.SourceSansPro
-BOLD: str = font_source_sans_pro.SourceSansProSemibold
-_NO_LETTER = "\U0010fffd"
-
-# A recording draws on its own thread, and FreeType is not safe across threads.
-_lock = threading.RLock()
+ALIGNMENTS = {"left": 0.0, "centre": 0.5, "right": 1.0}
+"""The share of a line that lies to the left of its anchor."""
 
 
-@lru_cache(maxsize=64)
-def _font(size: int, bold: bool) -> pygame.font.Font:
-    pygame.font.init()
-    return pygame.font.Font(BOLD if bold else REGULAR, max(size, 4))
+class Run(NamedTuple):
+    font: Path
+    text: str
+    left: int
 
 
-@lru_cache(maxsize=512)
-def lettering(text: str, size: int, colour: Colour, bold: bool, room: int | None) -> pygame.Surface:
-    """One line of text. If wider than `room`, it shrinks a little and then loses its middle."""
-    text = printable(text if len(text) <= 300 else f"{text[:200]}…{text[-99:]}")
-    with _lock:
-        if room is not None and width(text, size, bold) > room:
-            size = max(int(size * room / width(text, size, bold)), int(0.75 * size))
-            whole, kept = text, len(text)
-            while kept > 0 and width(text, size, bold) > room:
-                kept -= 1
-                text = f"{whole[: kept - kept // 2]}…{whole[len(whole) - kept // 2 :]}"
-        if not width(text, size, bold):  # Such as a lone combining mark, which SDL refuses.
-            text = " "
-        return _font(size, bold).render(text, True, colour)
+class Line(NamedTuple):
+    """A line as it is set, the same on every canvas."""
+
+    runs: tuple[Run, ...]
+    size: int
+    width: int
+    height: int
+    baseline: int
+
+    def place(self, at: tuple[float, float], align: str) -> pygame.Rect:
+        left, top = at[0] - ALIGNMENTS[align] * self.width, at[1] - self.height / 2
+        return pygame.Rect(round(left), round(top), self.width, self.height)
+
+
+def fitted(text: str, size: float, bold: bool, room: float | None) -> Line:
+    """If wider than `room`, a line shrinks a little and then loses its middle."""
+    return _fitted(text, round(size), bold, None if room is None else int(room))
 
 
 def width(text: str, size: float, bold: bool = False) -> int:
-    with _lock:
-        return _font(round(size), bold).size(printable(text))[0]
-
-
-def warn_of_missing_letters(title: str) -> None:
-    with _lock:
-        shape_of = _font(100, True).metrics
-        missing = {c for c in title if c.isprintable() and shape_of(c) == shape_of(_NO_LETTER)}
-    if missing:
-        message = "The font lacks %s, so the title shows a box there."
-        logging.getLogger("retviz").warning(message, " ".join(sorted(missing)))
+    return _set(printable(text), round(size), bold).width
 
 
 def wrap(text: str, size: float, room: float) -> list[str]:
@@ -75,12 +65,71 @@ def write(
     room: float | None = None,
     opacity: float = 1.0,
 ) -> pygame.Rect:
-    """Draw a line whose vertical middle is at `at`, aligned "left", "centre" or "right" to it."""
-    image = lettering(text, round(size), colour, bold, None if room is None else int(room))
-    shift = {"left": 0.0, "centre": 0.5, "right": 1.0}[align] * image.get_width()
-    place = image.get_rect(topleft=(round(at[0] - shift), round(at[1] - image.get_height() / 2)))
-    if opacity < 1:
-        image = image.copy()
-        image.set_alpha(round(255 * max(opacity, 0)))
-    surface.blit(image, place)
+    """`Canvas.text`, on any surface."""
+    line = fitted(text, size, bold, room)
+    place = line.place(at, align)
+    for run in line.runs:
+        image, ascent = _lettering(run.font, run.text, line.size, colour)
+        if opacity < 1:
+            image = image.copy()
+            image.set_alpha(round(255 * max(opacity, 0)))
+        surface.blit(image, (place.left + run.left, place.top + line.baseline - ascent))
     return place
+
+
+def warn_of_missing_letters(title: str) -> None:
+    if missing := {c for c in printable(_shortened(title)) if not fonts.font_with(c, True)}:
+        message = "No installed font has %s, so the title shows a box there."
+        logging.getLogger("retviz").warning(message, " ".join(sorted(missing)))
+
+
+@lru_cache(maxsize=512)
+def _fitted(text: str, size: int, bold: bool, room: int | None) -> Line:
+    whole = printable(_shortened(text))
+    line, kept = _set(whole, size, bold), len(whole)
+    if room is not None and line.width > max(room, 0):
+        size = max(int(size * room / line.width), int(0.75 * size))
+        line = _set(whole, size, bold)
+        while kept > 0 and line.width > room:
+            kept -= 1
+            line = _set(
+                f"{whole[: kept - kept // 2]}…{whole[len(whole) - kept // 2 :]}", size, bold
+            )
+    return line
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= 300 else f"{text[:200]}…{text[-99:]}"
+
+
+@lru_cache(maxsize=512)
+def _set(text: str, size: int, bold: bool) -> Line:
+    runs, left, size = [], 0, max(size, 4)
+    with fonts.lock:
+        for font, part in fonts.runs(text, bold):
+            # A lone combining mark has no width, and SDL refuses to draw it.
+            if advance := _face(font, size, _is_leftward(part)).size(part)[0]:
+                runs.append(Run(font, part, left))
+                left += advance
+        own = _face(fonts.bundled(bold), size, False)
+        return Line(tuple(runs), size, left, own.size(" ")[1], own.get_ascent())
+
+
+@lru_cache(maxsize=512)
+def _lettering(font: Path, text: str, size: int, colour: Colour) -> tuple[pygame.Surface, int]:
+    with fonts.lock:
+        face = _face(font, size, _is_leftward(text))
+        return face.render(text, True, colour), face.get_ascent()
+
+
+@lru_cache(maxsize=64)
+def _face(font: Path, size: int, leftward: bool) -> pygame.font.Font:
+    pygame.font.init()
+    face = pygame.font.Font(font, size)
+    if leftward:
+        face.set_direction(pygame.DIRECTION_RTL)
+    return face
+
+
+def _is_leftward(text: str) -> bool:
+    return not text.isascii() and unicodedata.bidirectional(text[0]) in ("R", "AL")
