@@ -1,0 +1,95 @@
+"""Marks, as a finished SVG or PDF file."""
+
+import io
+import tempfile
+import threading
+import warnings
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+import matplotlib.style
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path as Outline
+from matplotlib.text import Text
+from matplotlib.transforms import Affine2D
+
+from retviz.render import fonts
+from retviz.render.canvas import Colour
+from retviz.render.install import pygame
+from retviz.render.vector.embedding import cut_down, font_face
+
+POINTS = 0.75
+"""In a pixel, as in CSS, so that a browser shows an SVG at the size of the PNG."""
+
+_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "retviz", "pdf.fonttype": 42}
+# With no date, the same picture gives the same bytes.
+_METADATA = {
+    ".svg": {"Creator": "retviz", "Date": None},
+    ".pdf": {"Creator": "retviz", "CreationDate": None},
+}
+_settings_lock = threading.Lock()  # Matplotlib's settings belong to the whole process.
+
+
+class Mark(NamedTuple):
+    artist: Artist
+    clip: Outline | None
+    font: Path | None = None
+
+
+@contextmanager
+def own_settings() -> Iterator[None]:
+    """Keep out the user's matplotlib style, which might ask for LaTeX or a tight box."""
+    with _settings_lock, matplotlib.style.context(["default", _SETTINGS]):
+        yield
+
+
+def document(marks: Sequence[Mark], page: pygame.Rect, paper: Colour, suffix: str) -> bytes:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        rules = _embed_fonts(marks, Path(folder))
+        inches = (side * POINTS / 72 for side in page.size)
+        figure = Figure(tuple(inches), facecolor=[part / 255 for part in paper])
+        on_page = Affine2D().translate(-page.left, -page.bottom).scale(1 / page.w, -1 / page.h)
+        transform = on_page + figure.transFigure
+        for artist, clip, _ in marks:
+            artist.set(transform=transform, zorder=1, snap=False)
+            if clip is not None:
+                artist.set_clip_path(clip, transform)
+            figure.add_artist(artist)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # We have said so already.
+            figure.savefig(file := io.BytesIO(), format=suffix[1:], metadata=_METADATA[suffix])
+    if suffix == ".pdf":
+        return file.getvalue()
+    return file.getvalue().replace(
+        b"</style>", f"text{{white-space:pre}}{rules}</style>".encode(), 1
+    )
+
+
+def _embed_fonts(marks: Sequence[Mark], folder: Path) -> str:
+    """Give each text a font file in `folder`, and return the same fonts as CSS."""
+    users: dict[Path, list[Text]] = defaultdict(list)
+    for artist, _, source in marks:
+        if source is not None and isinstance(artist, Text):
+            users[source].append(artist)
+    rules = []
+    for source, texts in users.items():
+        letters = "".join(sorted({letter for text in texts for letter in text.get_text()}))
+        own = source in (fonts.bundled(False), fonts.bundled(True))
+        font = cut_down(source.with_suffix(".ttf") if own else source, letters)
+        # Named by its letters, so that two pictures in one web page do not share a font.
+        family = f"retviz-{zlib.crc32(f'{source.name}{letters}'.encode()):08x}"
+        font.save(file := folder / f"{family}.ttf")
+        weight = round(font["OS/2"].usWeightClass, -2) if "OS/2" in font else 400
+        # Drawing programs ignore embedded fonts, and go by the names that follow.
+        names = [family, fonts.FAMILY if own else font["name"].getDebugName(1), "sans-serif"]
+        for text in texts:
+            size = text.get_fontsize()
+            text.set_fontproperties(FontProperties(names, weight=weight, size=size, fname=file))
+        rules.append(font_face(family, weight, font))
+    return "".join(rules)
