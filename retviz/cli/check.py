@@ -1,11 +1,11 @@
-import sys
 from typing import Annotated
 
 import typer
 
 from retviz.cli.flags import Json, ScenarioFlags, spreads_flag_groups
-from retviz.cli.report import stdout_kept_clean, tell
+from retviz.cli.report import say, tell
 from retviz.cli.run import run_headless
+from retviz.plugins.streams import data_output
 
 
 @spreads_flag_groups
@@ -22,19 +22,15 @@ def check(
 ) -> None:
     """Test a policy against the contract, then score it against the built-in ones."""
     from retviz.plugins.checking import check_policy
-    from retviz.plugins.loading import built_in_policies
+    from retviz.plugins.fitting import fitting_built_ins
 
-    setup = flags.setup()
-    (choice,) = flags.policies([policy])
-    with stdout_kept_clean():
-        verdicts = list(check_policy(choice, setup))
-    say = tell if json else print
-    for rule, problem in verdicts:
-        say(f"{'FAIL' if problem else 'ok  '}  {rule}")
+    report = tell if json else say
+    for rule, problem in check_policy(policy, flags.setup()):
+        report(f"{'FAIL' if problem else 'ok  '}  {rule}")
+        data_output().flush()
         if problem:
-            sys.stdout.flush()
             tell(f"retviz: {problem}")
             raise typer.Exit(1)
-    say("")
-    rivals = [name for name in built_in_policies() if name != policy]
+    report("")
+    rivals = [name for name in fitting_built_ins(flags.scenario) if name != policy]
     run_headless(flags, [policy, *rivals], json=json)

@@ -1,18 +1,18 @@
 import inspect
 
-from retviz.cli.report import print_table, stdout_kept_clean
+from retviz.cli.report import print_table
 from retviz.errors import InputError
 
 
 def policies() -> None:
     """List the installed policies and their options."""
-    from retviz.plugins.loading import installed_policies, option_parameters, policy_class
+    from retviz.plugins.loading import installed_policies, policy_class
+    from retviz.plugins.options import option_parameters
 
     rows = []
     for name in sorted(installed_policies()):
         try:
-            with stdout_kept_clean():
-                found = policy_class(name)
+            found = policy_class(name)
         except InputError as error:  # One broken plug-in must not hide the rest.
             rows.append([name, str(error)])
             continue

@@ -1,5 +1,4 @@
 import json as jsonlib
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -7,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from retviz.cli.flags import Json, Policies, ScenarioFlags, flag, given
-from retviz.cli.report import print_table, stdout_kept_clean, tell
+from retviz.cli.report import print_table, say, tell
 from retviz.errors import InputError
+from retviz.plugins.streams import data_output
 
 if TYPE_CHECKING:
     from retviz.study.sweep.collect import Collector
@@ -68,8 +68,7 @@ def sweep(
         raise InputError("--out, --plot and --arrivals must each name a different file.")
     texts = {"rate": rate, "speed": speed, "radius": radius, "capture_radius": capture_radius}
     texts |= {"duration": duration, "warmup": warmup, "dt": dt}
-    with stdout_kept_clean():
-        grid = _build(texts, ScenarioFlags(preset, seed=seed, arrivals=arrivals), policy, runs)
+    grid = _build(texts, ScenarioFlags(preset, seed=seed, arrivals=arrivals), policy, runs)
 
     from retviz.study.sweep.collect import Collector
     from retviz.study.sweep.store import SweepFile
@@ -166,14 +165,14 @@ def _print_summary(
 
     if as_json:
         for summary in report.json_objects(points):
-            print(jsonlib.dumps(summary))
+            say(jsonlib.dumps(summary))
     else:
         axes = list(dict.fromkeys(["rate", "speed", *grid.varied]))
         print_table(report.means_table(points, axes))
         if len(grid.policies) > 1:
-            print()
+            say()
             print_table(report.differences_table(points, axes))
-    sys.stdout.flush()
+    data_output().flush()
     means = [found for point in points for found in point.means.values()]
     if empty := finished - sum(found.runs for found in means):
         tell(

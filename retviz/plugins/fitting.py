@@ -1,26 +1,24 @@
-"""Finds a policy for a world, by asking the policies themselves."""
+"""Finds a policy for a world, by asking the policies themselves. None is built, so it is quick."""
 
-from retviz.errors import InputError, PolicyError
-from retviz.plugins.loading import PolicyLike, built_in_policies, choose_policy
-from retviz.sim.driver import Driver
+from retviz.plugins.loading import built_in_policies, policy_class
 from retviz.world.scenario import Scenario
 
 
-def refusal(policy: PolicyLike, scenario: Scenario) -> str | None:
-    """The sentence with which a policy declines a scenario, or None if it takes it on."""
-    choice = choose_policy(policy)
-    try:
-        Driver(choice.name, choice, scenario)
-    except InputError as refused:
-        return str(refused)
-    except PolicyError:
-        pass  # That is a fault, which its run will report.
-    return None
+def refusal(spec: str, scenario: Scenario) -> str | None:
+    """The sentence with which a built-in policy declines a scenario, or None.
+
+    A user's policy gives None, since only its own run should meet its faults and delays.
+    """
+    name = spec.partition(",")[0].strip()
+    if name not in built_in_policies():
+        return None
+    declared = getattr(policy_class(name), "refusal", None)
+    return declared(scenario) if declared else None
 
 
 def fitting_built_ins(*scenarios: Scenario) -> list[str]:
     """The built-in policies that accept every one of the scenarios."""
-    return [name for name in sorted(built_in_policies()) if _fits(name, scenarios)]
+    return [name for name in built_in_policies() if _fits(name, scenarios)]
 
 
 def fitting_policy(preferred: str, *scenarios: Scenario) -> str:

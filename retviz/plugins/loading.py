@@ -1,27 +1,30 @@
-"""Finds the policy that a `--policy` text names, and checks its options."""
+"""Finds the policy that a `--policy` text names, and loads it apart from every other."""
 
 import codecs
-import hashlib
 import importlib
-import inspect
-import linecache
-import math
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
-from importlib.util import decode_source, find_spec
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from retviz.errors import InputError
+from retviz.plugins import places
+from retviz.plugins.clashes import clash, owner_of
+from retviz.plugins.layout import Layout, layout_of
+from retviz.plugins.options import parse_options
+from retviz.plugins.project import Project
 from retviz.sim.contract import Policy
 from retviz.sim.driver import FAILURES, describe
 from retviz.world.scenario import Scenario
+
+if TYPE_CHECKING:
+    from retviz.plugins.guests import Guest
 
 PolicyLike = str | Callable[[Scenario], Policy] | Policy
 
@@ -29,8 +32,16 @@ PolicyLike = str | Callable[[Scenario], Policy] | Policy
 _FILE_SPEC = re.compile(
     r"(?P<path>(?:(?!,\s*\w+\s*=).)+?\.py)(?::(?P<name>[^,]*))?(?:,(?P<options>.*))?", re.I | re.S
 )
-_WORDS = {"true": True, "false": False, "none": None}
-_KINDS = {"bool": "true or false", "int": "a whole number", "float": "a finite number"}
+
+_installed_guests: dict[str, "Guest"] = {}
+"""An installed module is imported once, so what it did to the process then is kept."""
+
+
+class Site(NamedTuple):
+    """Where a user's policy lies, and where its imports are looked for."""
+
+    file: Path
+    layout: Layout
 
 
 @dataclass(frozen=True)
@@ -41,10 +52,14 @@ class PolicyChoice:
     factory: Callable[..., Policy]
     options: dict[str, Any] = field(default_factory=dict)
     path: Path | None = None
-    """The user's file, if it came from one."""
+    """The user's file, if the text named one."""
+    guest: "Guest | None" = None
+    """Keeps it apart from the process. A built-in policy needs none."""
+    site: Site | None = None
 
     def __call__(self, scenario: Scenario) -> Policy:
-        return self.factory(scenario, **self.options)
+        build = partial(self.factory, scenario, **self.options)
+        return self.guest.host(build) if self.guest else build()
 
 
 @cache
@@ -65,40 +80,106 @@ def choose_policy(policy: PolicyLike) -> PolicyChoice:
         return policy
     if isinstance(policy, str):
         return load_policy(policy)
-    if not isinstance(policy, type) and hasattr(policy, "command"):
-        return PolicyChoice(type(policy).__name__, lambda _scenario: policy)
-    if callable(policy):
-        return PolicyChoice(getattr(getattr(policy, "func", policy), "__name__", "policy"), policy)
-    raise InputError(f"A policy is a name, a class or an object with command(), not {policy!r}.")
+    if is_instance(policy):
+        name, factory, maker = type(policy).__name__, lambda _scenario: policy, type(policy)
+    elif callable(policy):
+        maker = getattr(policy, "func", policy)
+        name, factory = getattr(maker, "__name__", "policy"), policy
+    else:
+        raise InputError(
+            f"A policy is a name, a class or an object with command(), not {policy!r}."
+        )
+    ours = places.is_ours(sys.modules.get(getattr(maker, "__module__", "")))
+    return PolicyChoice(name, factory, guest=None if ours else _new_guest())  # type: ignore[arg-type]
 
 
-def load_policy(spec: str, *, source: bytes | None = None) -> PolicyChoice:
+def is_instance(policy: object) -> bool:
+    return not isinstance(policy, type) and hasattr(policy, "command")
+
+
+def load_policy(
+    spec: str, *, site: Site | None = None, sources: Mapping[str, bytes] | None = None
+) -> PolicyChoice:
     """Load `NAME`, `file.py:Class` or `module:Class`, then `,key=value` options.
 
-    A file is read afresh each time, unless `source` stands in for its content.
+    The user's file and its own imports are read afresh each time. `site` says where it lies, if
+    that is known, and `sources` stand in for the content of files.
     """
     path = None
     if match := _FILE_SPEC.fullmatch(spec):
         path, options = Path(match["path"]), match["options"] or ""
         with suppress(RuntimeError):  # No such home folder: the ~ is part of the name.
             path = path.expanduser()
-        factory = _class_in(_run_file(path, source), match["name"], str(path))
+        if site is None:
+            file, source = path.resolve(), _read_source(path)
+            site, sources = Site(file, layout_of(file, source)), {str(file): source}
+        guest, module = _run(site, sources, f"Cannot load the policy file {path}")
+        factory = _class_in(module, match["name"], str(path))
     else:
         target, _, options = spec.partition(",")
-        factory = policy_class(target.strip())
-    return PolicyChoice(spec, factory, _parse_options(spec, factory, options), path)
-
-
-def option_parameters(factory: Callable[..., Policy]) -> list[inspect.Parameter]:
-    """The constructor's parameters after the scenario."""
-    return _parameters(factory)[1:]
+        factory, guest, site = _import(target.strip(), site, sources)
+    return PolicyChoice(spec, factory, parse_options(spec, factory, options), path, guest, site)
 
 
 def policy_class(target: str) -> Any:
     """The class behind an installed `NAME` or a `module:Class`."""
+    return _import(target, None, None)[0]
+
+
+def _is_built_in(point: EntryPoint) -> bool:
+    return point.dist is not None and point.dist.name == "retviz"
+
+
+def _new_guest(project: Project | None = None) -> "Guest":
+    from retviz.plugins.guests import Guest  # A run of built-in policies loads none of this.
+
+    return Guest(project)
+
+
+def open_project(project: Project) -> "Guest":
+    from retviz.plugins.caches import keep_caches_apart
+
+    keep_caches_apart()
+    guest = _new_guest(project)
+    guest.call(project.open)
+    return guest
+
+
+def _read_source(path: Path) -> bytes:
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read the policy file {path}: {error.strerror}.") from error
+    if source.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # As PowerShell writes it.
+        raise InputError(f"Python cannot read the UTF-16 file {path}: save it as UTF-8.")
+    return source
+
+
+def _run(site: Site, sources: Mapping[str, bytes] | None, cannot: str) -> tuple[Any, ModuleType]:
+    project = Project(site.layout.folders, sources)
+    guest = open_project(project)
+    try:
+        return guest, guest.call(project.run_file, site.file, site.layout)
+    except FAILURES as error:
+        raise InputError(f"{cannot}: {_explained(error, project)}") from error
+
+
+def _explained(error: BaseException, project: Project) -> str:
+    """The error, and the clash of names behind it if there is one."""
+    if isinstance(error, AttributeError):
+        module = error.obj.__name__ if isinstance(error.obj, ModuleType) else ""
+    else:
+        module = (error.name or "") if isinstance(error, ImportError) else ""
+    top = module.partition(".")[0]
+    place = top and project.search.namesake(top)
+    return f"{describe(error)}." + (f" {clash(top, place)}" if place else "")
+
+
+def _import(
+    target: str, site: Site | None, sources: Mapping[str, bytes] | None
+) -> tuple[Any, "Guest | None", Site | None]:
     if ":" in target:
         module, _, name = target.partition(":")
-        _search_last(Path.cwd())
     elif target in installed_policies():
         point = installed_policies()[target]
         module, name = point.module, point.attr
@@ -107,62 +188,60 @@ def policy_class(target: str) -> Any:
             f"There is no policy {target!r}: use one of {', '.join(sorted(installed_policies()))}, "
             "or file.py:Class or module:Class."
         )
+    cannot = f"Cannot import policy {target}"
+    if site := site or _site_of(module):
+        guest, found = _run(site, sources, cannot)
+        return _class_in(found, name, module), guest, site
     try:
-        return _class_in(importlib.import_module(module), name, module)
+        if module.partition(".")[0] in places.OUR_NAMES:
+            guest, found = None, importlib.import_module(module)
+            guest = None if places.is_ours(found) else _new_guest()
+        else:
+            guest = _installed_guests[module] = _installed_guests.get(module) or _new_guest()
+            found = guest.call(importlib.import_module, module)
+        return _class_in(found, name, module), guest, None
     except FAILURES as error:
         _explain_name_clash(target, module, name)
         if isinstance(error, InputError):
             raise
-        raise InputError(f"Cannot import policy {target}: {describe(error)}.") from error
+        raise InputError(f"{cannot}: {describe(error)}.") from error
 
 
-def _is_built_in(point: EntryPoint) -> bool:
-    return point.dist is not None and point.dist.name == "retviz"
+def _site_of(module: str) -> Site | None:
+    """None for an installed module, and for one that the caller's program has imported itself."""
+    resident = Project.resident.modules if Project.resident else {}
+    if module in sys.modules and sys.modules[module] is not resident.get(module):
+        return None
+    libraries, others = places.split_path([*sys.path, ""])
+    if not all(module.split(".")) or places.is_taken(module.partition(".")[0], libraries):
+        return None
+    found = places.find_module(module, others)
+    if not (
+        found and found.origin and found.origin.endswith(".py") and Path(found.origin).exists()
+    ):
+        return None
+    file = Path(found.origin)
+    root = file.parents[module.count(".") + (file.stem == "__init__")]
+    return Site(file, Layout(module, root, (root,)))
 
 
 def _explain_name_clash(target: str, module: str, name: str) -> None:
-    """Say so if a failed import comes from the user's own module being named `policies` too."""
-    found = find_spec("policies") if module.partition(".")[0] == "policies" else None
-    if found is None or found.origin is None:
-        return
-    ours = Path(found.origin).with_name("sac.py").exists()
-    if not ours and ":" not in target:
-        raise InputError(
-            f"Your file {found.origin} shadows retviz's own `policies` package, which holds "
-            f"{target!r}: rename it, or move it off Python's import path."
-        )
-    file = Path(*module.split(".")).with_suffix(".py")
-    if ours and file.is_file() and not file.resolve().is_relative_to(Path(found.origin).parent):
-        raise InputError(
-            f"The module name `policies` belongs to retviz: name your file, as in {file}:{name}."
-        )
-
-
-def _run_file(path: Path, source: bytes | None) -> ModuleType:
-    """Run a file under a name of its own, so that even `policies.py` shadows nothing."""
-    try:
-        source = path.read_bytes() if source is None else source
-    except OSError as error:
-        raise InputError(f"Cannot read the policy file {path}: {error.strerror}.") from error
-    if source.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # As PowerShell writes it.
-        raise InputError(f"Python cannot read the UTF-16 file {path}: save it as UTF-8.")
-    location = path.resolve()
-    module = ModuleType(f"_retviz_user_{hashlib.sha256(bytes(location)).hexdigest()[:12]}")
-    module.__file__ = str(location)
-    sys.modules[module.__name__] = module
-    _search_last(location.parent)
-    linecache.checkcache(module.__file__)
-    try:
-        # Compiled here, since import's bytecode cache can miss an edit made within a second.
-        exec(compile(decode_source(source), module.__file__, "exec"), vars(module))
-    except FAILURES as error:
-        raise InputError(f"Cannot load the policy file {path}: {describe(error)}.") from error
-    return module
-
-
-def _search_last(folder: Path) -> None:
-    if str(folder) not in sys.path:
-        sys.path.append(str(folder))
+    """Say so if a failed import comes from the user's module having somebody else's name."""
+    top = module.partition(".")[0]
+    found = sys.modules.get(top)
+    if top in places.OUR_NAMES and found and not places.is_ours(found):
+        if ":" not in target:
+            raise InputError(
+                f"Your file {places.place_of(found)} shadows retviz's own `{top}` package, which "
+                f"holds {target!r}: rename it, or move it off Python's import path."
+            )
+    elif found and not places.is_users_module(found):
+        file = Path(*module.split(".")).with_suffix(".py")
+        if file.is_file() and places.is_users(file.resolve()):
+            raise InputError(
+                f"The module name `{top}` belongs to {owner_of(top)}: name your file, as in "
+                f"{file}:{name}."
+            )
 
 
 def _class_in(module: ModuleType, name: str | None, where: str) -> Any:
@@ -180,65 +259,3 @@ def _class_in(module: ModuleType, name: str | None, where: str) -> Any:
     hint = f"use {' or '.join(f'{where}:{key}' for key in classes)}" if classes else "add one"
     wanted = f"class {name}" if name else "single class"
     raise InputError(f"{where} has no {wanted} with a command(view) method: {hint}.")
-
-
-def _parameters(factory: Callable[..., Policy]) -> list[inspect.Parameter]:
-    try:
-        return list(inspect.signature(factory).parameters.values())
-    except (TypeError, ValueError):  # Compiled code may have no signature.
-        return []
-
-
-def _parse_options(spec: str, factory: Callable[..., Policy], text: str) -> dict[str, Any]:
-    if not (parameters := _parameters(factory)):
-        raise InputError(f"Policy {spec} needs a constructor: def __init__(self, scenario).")
-    parameters = parameters[1:]
-    known = {p.name: p for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
-    takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters)
-    options = {}
-    for item in filter(str.strip, text.split(",")):
-        key, equals, value = (part.strip() for part in item.partition("="))
-        if key not in known and not takes_any:
-            allowed = f"its options are {', '.join(known)}" if known else "it takes none"
-            raise InputError(f"Policy {spec} has no option {key!r}: {allowed}.")
-        if not equals or key in options:
-            raise InputError(f"Give the option {key} of policy {spec} once, as {key}=value.")
-        options[key] = _parse_value(value, known.get(key), spec)
-    for key, parameter in known.items():
-        if parameter.default is parameter.empty and key not in options:
-            raise InputError(f"Policy {spec} needs the option {key}: add ,{key}=value.")
-    return options
-
-
-def _parse_value(text: str, parameter: inspect.Parameter | None, spec: str) -> Any:
-    value: Any = _WORDS.get(text.lower(), text)
-    for number in (float, int):
-        try:
-            value = number(text)
-        except ValueError:
-            break
-    if parameter is None:
-        return value
-    if parameter.annotation is not parameter.empty:
-        hint = parameter.annotation
-        written = hint.__name__ if isinstance(hint, type) else str(hint)
-        written = re.sub(r"^(?:typing\.)?Optional\[(.*)\]$", r"\1|None", written)
-        kinds = {kind.strip() for kind in written.split("|")}
-    else:  # A default of 1 is no reason to refuse 1.5.
-        kinds = {type(parameter.default).__name__.replace("int", "float")}
-    if value is None and "None" in kinds:
-        return None
-    kinds.discard("None")
-    if kinds == {"str"}:
-        return text
-    kind = kinds.pop() if len(kinds) == 1 else None
-    fits = {
-        "bool": isinstance(value, int) and value in (0, 1),
-        "int": type(value) is int,
-        "float": type(value) is int or (type(value) is float and math.isfinite(value)),
-    }
-    if kind in fits and not fits[kind]:
-        raise InputError(
-            f"The option {parameter.name} of policy {spec} must be {_KINDS[kind]}, not {text!r}."
-        )
-    return bool(value) if kind == "bool" else value

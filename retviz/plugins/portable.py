@@ -46,7 +46,7 @@ class PortablePolicy:
 
 @lru_cache(maxsize=64)
 def _load_once(policy: PortablePolicy) -> PolicyChoice:
-    return load_policy(policy.spec, source=policy.source)
+    return load_policy(policy.spec)
 
 
 def _is_ours(module: str) -> bool:

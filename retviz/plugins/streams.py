@@ -1,9 +1,10 @@
 """Keeps a command's standard streams out of reach of the policies that it runs."""
 
+import logging
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from typing import IO, Any, TextIO
 
 _STDIN, _STDOUT, _STDERR = 0, 1, 2
@@ -13,7 +14,8 @@ class _Reservation:
     def __init__(self) -> None:
         self.data: TextIO | None = None
         """Set once the first policy arrives. Until then `sys.stdout` is still the command's."""
-        self.descriptors_moved = False
+        self.stderr: int | None = None
+        """A private copy of that descriptor, if the command's streams are the process's own."""
 
 
 _reservation: _Reservation | None = None
@@ -31,7 +33,7 @@ def reserved_streams() -> Iterator[None]:
     try:
         yield
     finally:
-        if _reservation.data is not None and not _reservation.descriptors_moved:
+        if _reservation.data is not None and _reservation.stderr is None:
             sys.stdout = _reservation.data
         _reservation = outer
 
@@ -43,7 +45,7 @@ def data_output() -> TextIO:
 
 def lend_streams() -> None:
     """Point `sys.std*` at streams that a policy may print to, replace or close at no one's cost."""
-    if _reservation is not None and _reservation.descriptors_moved:
+    if _reservation is not None and _reservation.stderr is not None:
         sys.stdout, sys.stderr = _writer(_STDOUT), _writer(_STDERR)
         if sys.stdin is None or not sys.stdin.isatty():
             sys.stdin = open(os.devnull)  # noqa: SIM115, PTH123
@@ -58,7 +60,7 @@ def secure_streams() -> None:
         with suppress(OSError):  # A reader that has gone is reported with the data.
             sys.stdout.flush()
         _reservation.data = _private_copy(sys.stdout)
-        _reservation.descriptors_moved = True
+        _reservation.stderr = os.dup(_STDERR)
         os.dup2(_STDERR, _STDOUT)
         _secure_stderr()
         if not os.isatty(_STDIN):  # A terminal stays, for a debugger.
@@ -69,21 +71,14 @@ def secure_streams() -> None:
         sys.stdout = sys.stderr
 
 
-@contextmanager
-def descriptors_kept() -> Iterator[None]:
-    """Undo any closing or redirecting of the standard descriptors, as in silencing a solver."""
-    with ExitStack() as stack:
-        for number in (_STDOUT, _STDERR):
-            with suppress(OSError):
-                copy = os.dup(number)
-                stack.callback(os.close, copy)
-                stack.callback(os.dup2, copy, number)
-        yield
+def reclaim_descriptors() -> None:
+    """Undo a policy's closing or redirecting of stdout and stderr, as in silencing a solver."""
+    if _reservation is not None and _reservation.stderr is not None:
+        os.dup2(_reservation.stderr, _STDOUT)
+        os.dup2(_reservation.stderr, _STDERR)
 
 
 def _secure_stderr() -> None:
-    import logging
-
     shared = sys.stderr
     if _is_on(shared, _STDERR):
         sys.stderr = _private_copy(shared)

@@ -4,12 +4,14 @@ import dis
 import importlib
 import inspect
 import math
+import operator
 import os
 import reprlib
 import sys
-import sysconfig
 import traceback
+from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from numbers import Real
 from pathlib import Path
 from types import FrameType
@@ -36,7 +38,24 @@ _AWAIT_ARRIVAL: Order = (0.0, 0.0, math.inf, True, None)
 _UNORDERED = (dict, set)
 _OUR_FOLDER = f"{Path(__file__).parents[1]}{os.sep}"
 _MACHINERY = (_OUR_FOLDER, f"{Path(importlib.__file__).parent}{os.sep}", "<frozen")
-_LIBRARIES = tuple(sysconfig.get_path(name) + os.sep for name in ("stdlib", "purelib", "platlib"))
+_PYTHON = (f"{Path(inspect.__file__).parent}{os.sep}", f"{Path(sys.base_prefix, 'DLLs')}{os.sep}")
+_INSTALLED = {"site-packages", "dist-packages"}
+
+
+class Hosted(ABC):
+    """A policy that must be called through its host, which keeps it apart from the process."""
+
+    policy: Policy
+
+    @abstractmethod
+    def command(self, view: View) -> Any: ...
+
+    @abstractmethod
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any: ...
+
+    @abstractmethod
+    def turn(self) -> AbstractContextManager[object]:
+        """A stretch of calls, which then share the cost of keeping the policy apart."""
 
 
 class Driver:
@@ -45,9 +64,12 @@ class Driver:
     def __init__(self, name: str, build: PolicyBuilder, scenario: Scenario) -> None:
         self.name = name
         try:
-            self.policy = build(scenario)
-            start = self._optional("start")
-            guarantee = self._optional("guarantee")
+            self._asked = built = build(scenario)
+            self._host = built if isinstance(built, Hosted) else None
+            self.policy = self._host.policy if self._host else built
+            self._call: Callable[..., Any] = self._host.call if self._host else operator.call
+            start = self._call(self._optional, "start")
+            guarantee = self._call(self._optional, "guarantee")
         except FAILURES as error:
             raised_by_us = _frames(error)[-1].filename.startswith(_OUR_FOLDER)
             if isinstance(error, InputError) and not raised_by_us:
@@ -66,9 +88,13 @@ class Driver:
             raise self.failure(0.0, f"its guarantee {_brief(guarantee)} is not from 0 to 1")
         self.guarantee = None if guarantee is None else float(guarantee)
 
+    def turn(self) -> AbstractContextManager[object]:
+        """Wraps many steps in a row, to make a user's policy cheaper to call."""
+        return self._host.turn() if self._host else nullcontext()
+
     def command(self, view: View) -> Order:
         try:
-            answer = self.policy.command(view)
+            answer = self._asked.command(view)
         except FAILURES as error:
             raise self.failure(view.time, describe(error, self.policy.command)) from error
         if answer is AWAIT_ARRIVAL:
@@ -87,8 +113,7 @@ class Driver:
         if draw is None:
             return ()
         try:
-            drawn = draw(view)
-            shapes = () if drawn is None else (drawn,) if isinstance(drawn, Drawn) else tuple(drawn)
+            shapes: tuple[Drawn, ...] = self._call(_listed, draw, view)
         except FAILURES as error:
             raise self.failure(view.time, describe(error, draw)) from error
         if not all(isinstance(shape, Drawn) for shape in shapes):
@@ -124,7 +149,7 @@ class Driver:
         previous = sys.getprofile()
         sys.setprofile(watch)
         try:
-            _unpack(self.policy.command(view))
+            _unpack(self._asked.command(view))
         except FAILURES:
             if lines:
                 return lines[-1]
@@ -141,12 +166,24 @@ def describe(error: BaseException, called: Callable[..., Any] | None = None) -> 
     if isinstance(error, SyntaxError) and error.filename:
         return f"SyntaxError: {error.msg}{_place(error.filename, error.lineno)}"
     frames = [frame for frame in _frames(error) if not frame.filename.startswith(_MACHINERY)]
-    own = [frame for frame in frames if not frame.filename.startswith((*_LIBRARIES, "<"))]
+    own = [frame for frame in frames if not is_library(frame.filename)]
     # A policy installed as a package has no frame outside the libraries.
     own = own or [f for f in frames if Path(f.filename).parent == Path(frames[0].filename).parent]
     detail = " ".join(str(error).split()).rstrip(".")[:300]
     text = f"{type(error).__name__}: {detail}" if detail else type(error).__name__
     return text + (_place(own[-1].filename, own[-1].lineno) if own else _defined_at(called))
+
+
+def is_library(path: str) -> bool:
+    """Whether a file or folder is Python's, or that of an installed package."""
+    return f"{path}{os.sep}".startswith((*_PYTHON, "<")) or not _INSTALLED.isdisjoint(
+        Path(path).parts
+    )
+
+
+def _listed(draw: Callable[[View], Any], view: View) -> tuple[Any, ...]:
+    drawn = draw(view)
+    return () if drawn is None else (drawn,) if isinstance(drawn, Drawn) else tuple(drawn)
 
 
 def _frames(error: BaseException) -> list[traceback.FrameSummary]:

@@ -1,0 +1,38 @@
+"""Lets a policy hand its functions to a process pool even if no process could import them."""
+
+import sys
+from types import FunctionType
+from typing import Any
+
+_unimportable: set[str] = set()
+
+
+def send_by_value(module: str) -> None:
+    """For a module that lives under an alias, or in a notebook, or has been sent from afar."""
+    from multiprocessing.reduction import ForkingPickler
+
+    _unimportable.add(module)
+    ForkingPickler.reducer_override = _reduce  # type: ignore[method-assign]
+
+
+def dump_by_value(value: object, modules: set[str]) -> bytes:
+    """Pickle, with whatever comes from these modules in full and not by name."""
+    import cloudpickle
+
+    already = cloudpickle.list_registry_pickle_by_value()
+    added = [sys.modules[name] for name in modules - already if name in sys.modules]
+    for module in added:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps(value)
+    finally:
+        for module in added:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _reduce(_pickler: Any, value: Any) -> Any:
+    import pickle
+
+    if isinstance(value, FunctionType | type) and value.__module__ in _unimportable:
+        return pickle.loads, (dump_by_value(value, _unimportable),)
+    return NotImplemented

@@ -1,0 +1,169 @@
+"""What a process shares among all its code, and how to read and put back each part."""
+
+import _signal  # type: ignore[import-not-found]
+import builtins
+import gc
+import locale
+import logging
+import os
+import random
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+handler_of: Callable[[int], Any] = _signal.getsignal
+"""`signal.getsignal` without its slow conversion to an enum."""
+
+STOP_SIGNALS = tuple(
+    int(number) for number in signal.Signals if number.name[3:] in ("INT", "TERM", "HUP", "PIPE")
+)
+_OTHER_SIGNALS = tuple(int(number) for number in signal.Signals if number not in STOP_SIGNALS)
+
+_wrappers: dict[int, Any] = {}
+
+
+class Setting(NamedTuple):
+    read: Callable[[], Any]
+    write: Callable[[Any], Any]
+    lent: bool = True
+    """Whether a policy gets its own value back at its next turn."""
+    move_on: Callable[[], Any] | None = None
+    """For a random generator: leaves the stream that a policy has taken for its own."""
+
+
+def _attribute(owner: object, name: str) -> Setting:
+    return Setting(partial(getattr, owner, name, None), partial(setattr, owner, name))
+
+
+def _sequence(owner: object, name: str) -> Setting:
+    def write(items: list[Any]) -> None:
+        getattr(owner, name)[:] = items
+
+    return Setting(lambda: list(getattr(owner, name)), write)
+
+
+def _stream(name: str) -> Setting:
+    def write(stream: Any) -> None:
+        # A second wrapper round the same buffer would close it on being freed.
+        replaced = getattr(sys, name, None)
+        with suppress(AttributeError, ValueError):
+            if replaced.buffer is stream.buffer:  # type: ignore[union-attr]
+                _wrappers[id(replaced)] = replaced
+        setattr(sys, name, stream)
+
+    return Setting(partial(getattr, sys, name, None), write)
+
+
+def _logger(name: str | None) -> Setting:
+    log = logging.getLogger(name)
+
+    def write(value: tuple[Any, ...]) -> None:
+        level, log.handlers, log.filters, log.propagate, log.disabled = value
+        log.handlers, log.filters = log.handlers[:], log.filters[:]
+        log.setLevel(level)
+
+    return Setting(
+        lambda: (log.level, log.handlers[:], log.filters[:], log.propagate, log.disabled),
+        write,
+        lent=name is None,
+    )
+
+
+def _handlers(numbers: tuple[int, ...], *, lent: bool) -> Setting:
+    def read() -> tuple[Any, ...]:
+        on_main = threading.current_thread() is threading.main_thread()
+        return tuple(map(handler_of, numbers)) if on_main else ()
+
+    def write(handlers: tuple[Any, ...]) -> None:
+        for number, wanted, present in zip(numbers, handlers, read(), strict=False):
+            if wanted is not None and wanted != present:
+                signal.signal(number, wanted)
+
+    return Setting(read, write, lent)
+
+
+def _folder() -> str | None:
+    try:
+        return os.getcwd()  # noqa: PTH109
+    except OSError:  # It has been deleted.
+        return None
+
+
+def _enter_folder(folder: str | None) -> None:
+    with suppress(OSError):
+        os.chdir(folder or os.curdir)
+
+
+def _environment() -> dict[Any, Any]:
+    return getattr(os.environ, "_data", os.environ).copy()  # Undecoded, which is far quicker.
+
+
+def _set_environment(wanted: dict[Any, Any]) -> None:
+    present = _environment()
+    for name in present.keys() - wanted.keys():
+        del os.environ[os.fsdecode(name)]
+    for name, value in wanted.items() - present.items():
+        os.environ[os.fsdecode(name)] = os.fsdecode(value)
+
+
+def _umask() -> int:
+    mask = os.umask(0o077)
+    os.umask(mask)
+    return mask
+
+
+def _set_filters(filters: list[Any]) -> None:
+    warnings.resetwarnings()
+    warnings.filters.extend(filters)  # type: ignore[attr-defined]
+
+
+def _numpy_generator() -> tuple[Any, ...]:
+    state: Any = np.random.get_state(legacy=False)
+    if state["bit_generator"] != "MT19937":
+        return (np.random.get_bit_generator(),)
+    words = state["state"]["key"].tobytes(), state["state"]["pos"]
+    return np.random.get_bit_generator(), *words, state["has_gauss"], state["gauss"]
+
+
+def _set_numpy_generator(value: tuple[Any, ...]) -> None:
+    np.random.set_bit_generator(value[0])
+    if len(value) > 1:
+        np.random.set_state(("MT19937", np.frombuffer(value[1], np.uint32), *value[2:]))
+
+
+STOP_HANDLERS = _handlers(STOP_SIGNALS, lent=False)
+
+# numpy's error handling and decimal's precision are context variables, and need no entry.
+SETTINGS = (
+    Setting(_folder, _enter_folder),
+    Setting(_environment, _set_environment),
+    Setting(_umask, os.umask),
+    Setting(partial(locale.setlocale, locale.LC_ALL), partial(locale.setlocale, locale.LC_ALL)),
+    Setting(random.getstate, random.setstate, move_on=lambda: random.seed(random.getrandbits(128))),
+    Setting(
+        _numpy_generator,
+        _set_numpy_generator,
+        move_on=lambda: np.random.seed(np.random.randint(2**31 - 1, size=4)),
+    ),
+    *map(_stream, ("stdin", "stdout", "stderr")),
+    _sequence(sys, "path"),
+    _sequence(sys, "argv"),
+    _attribute(sys, "excepthook"),
+    Setting(sys.getrecursionlimit, sys.setrecursionlimit),
+    Setting(gc.isenabled, lambda enabled: gc.enable() if enabled else gc.disable()),
+    Setting(vars(builtins).copy, vars(builtins).update),
+    Setting(lambda: list(warnings.filters), _set_filters),
+    _attribute(warnings, "showwarning"),
+    _logger(None),
+    _logger("retviz"),
+    Setting(lambda: logging.root.manager.disable, logging.disable),
+    _handlers(_OTHER_SIGNALS, lent=True),
+    STOP_HANDLERS,
+)
