@@ -116,7 +116,8 @@ class Search:
     def _find_namesake(self, name: str) -> ModuleSpec | None:
         # Inside a package, a plain `import random` is not in doubt.
         folders = [entry for entry in self.path if not Path(entry, "__init__.py").exists()]
-        return places.find_module(name, folders)
+        found = (places.find_module(name, [folder]) for folder in folders)
+        return next(filter(None, found), None)
 
     def _is_library(self, package: ModuleSpec) -> bool:
         if package.origin is None:  # A bare folder gives way to an installed namespace.

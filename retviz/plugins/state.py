@@ -6,6 +6,7 @@ import gc
 import locale
 import logging
 import os
+import pickle
 import random
 import signal
 import sys
@@ -124,18 +125,13 @@ def _set_filters(filters: list[Any]) -> None:
     warnings.filters.extend(filters)  # type: ignore[attr-defined]
 
 
-def _numpy_generator() -> tuple[Any, ...]:
-    state: Any = np.random.get_state(legacy=False)
-    if state["bit_generator"] != "MT19937":
-        return (np.random.get_bit_generator(),)
-    words = state["state"]["key"].tobytes(), state["state"]["pos"]
-    return np.random.get_bit_generator(), *words, state["has_gauss"], state["gauss"]
+def _numpy_generator() -> tuple[Any, bytes]:
+    return np.random.get_bit_generator(), pickle.dumps(np.random.get_state(legacy=False))
 
 
-def _set_numpy_generator(value: tuple[Any, ...]) -> None:
+def _set_numpy_generator(value: tuple[Any, bytes]) -> None:
     np.random.set_bit_generator(value[0])
-    if len(value) > 1:
-        np.random.set_state(("MT19937", np.frombuffer(value[1], np.uint32), *value[2:]))
+    np.random.set_state(pickle.loads(value[1]))
 
 
 STOP_HANDLERS = _handlers(STOP_SIGNALS, lent=False)
