@@ -63,7 +63,7 @@ def _contact(table: Floats, i: int, rules: Floats, slop: float, now: float, end:
 @compiled
 def sweep(
     table: Floats, rules: Floats, lists: Ints, times: Floats, now: float, end: float, wake: bool
-) -> tuple[float, int, float, float]:
+) -> tuple[float, int, tuple[float, float]]:
     """Run the leg from `now` to `end`, marking captures in the table.
 
     It stops at the first capture or, with `wake`, the first arrival. Returns the time reached and
@@ -97,12 +97,11 @@ def sweep(
                 break
             if _contact(table, i, rules, slop, now, end) <= stop + slop / 4:
                 table[CAUGHT, i] = stop
-        return stop, INTERRUPTED, 0.0, 0.0
+        return stop, INTERRUPTED, (0.0, 0.0)
     if arrival < 0:
-        return end, CARRY_ON, 0.0, 0.0
+        return end, CARRY_ON, (0.0, 0.0)
     if not is_present(table, arrival, end) or (
         arrival + 1 < table.shape[1] and table[BIRTH, arrival + 1] == end
     ):
-        return end, INTERRUPTED, 0.0, 0.0
-    r, angle = polar_place(table, arrival, rules, end)
-    return end, int(table[ID, arrival]), r, angle
+        return end, INTERRUPTED, (0.0, 0.0)
+    return end, int(table[ID, arrival]), polar_place(table, arrival, rules, end)

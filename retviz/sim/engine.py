@@ -1,7 +1,10 @@
 """Moves the vehicle as its policy commands, from one exact event to the next."""
 
 import math
+import struct
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 from retviz.kernels.arrays import Floats
 from retviz.sim.contact import CARRY_ON, sweep
@@ -15,10 +18,12 @@ from retviz.sim.setup import Setup
 from retviz.sim.shortlists import Shortlists
 from retviz.sim.tally import Tally
 from retviz.sim.trace import Trace
+from retviz.sim.vehicle import Steering, next_tick, within_top_speed
 from retviz.sim.view import View
 from retviz.world.lines import ID
 
 _MOST_INSTANT_COMMANDS = 10_000
+_LEG, _LEG_OFFSET = struct.Struct("5d"), 8 * LEG_TIME  # Several times quicker than a slice.
 
 OutcomeSink = Callable[[Floats], None]
 """Takes rows (id, 1 if captured else 0, time, x, y), in time order."""
@@ -51,8 +56,9 @@ class Engine:
         self.near: Shortlists
         self.lone_arrival, self.lone_place = -1, (0.0, 0.0)
         self.bearings: dict[tuple[float, float], int] = {}
+        self.known: dict[object, Any] = {}
         self.view = View(self)
-        self._arena, self._scale = scenario.region.arena, scenario.region.scale
+        self._steering, self._pull = Steering(setup), scenario.region.arena.pull
         self._evaders = Evaders(scenario) if scenario.evade else None
         self._quarry, self._bearing = -1, (0.0, 0.0)
         self._trace = trace
@@ -60,7 +66,7 @@ class Engine:
         self._stream = setup.stream()
         self._earlier = Tally.empty(scenario, setup.warmup)
         self.rules[LEG_TIME:] = self._leg = (0.0, self.x, self.y, 0.0, 0.0)
-        self._velocity = (0.0, 0.0)
+        self._velocity, self._moving = (0.0, 0.0), False
         self._aim: tuple[float, float] | None = None
         self._wake = False
         self._command_end = self._leg_end = 0.0
@@ -68,7 +74,9 @@ class Engine:
         self._instant_commands = 0
 
         self._open_pool()
-        self._sweep(0.0)  # Whatever starts within reach is caught before the policy looks.
+        self._sweep(
+            0.0, 0.0, False
+        )  # Whatever starts within reach is caught before the policy looks.
         if trace is not None:
             trace.guarantee = self.driver.guarantee
             trace.add_leg(self._leg, None)
@@ -96,44 +104,69 @@ class Engine:
         self._trace = None
 
     def step(self) -> bool:
-        """Run to the next event. Returns whether the command has ended."""
-        if self.time >= self.pool.end:
-            self._report_outcomes()
-            self._earlier = self._earlier.plus(self.pool.table, self.time)
-            self._open_pool()
-        if self.time >= self._command_end:
-            self._ask()
-        if self.time >= self._leg_end:
-            self._start_leg()
-        self._sweep(self._leg_end if self._leg_end < self._horizon else self._horizon)
-        if self._evaders is not None and self.time >= self._evaders.next_time:
-            self._turn(self._evaders)
-        if self._trace is not None:
-            self._trace.reach(self.time)
-        return self.time >= self._command_end
+        """Run to the next event. Returns whether the command has ended.
 
-    def _ask(self) -> None:
-        vx, vy, until, self._wake, self._aim = self.driver.command(self.view)
+        The commonest step, a wait that an arrival ends, is kept to as few calls as can be.
+        """
+        now, trace = self.time, self._trace
+        if now >= self.pool.end:
+            self._report_outcomes()
+            self._earlier = self._earlier.plus(self.pool.table, now)
+            self._open_pool()
+        if now >= self._command_end:
+            vx, vy, until, self._wake, self._aim = self.driver.command(self.view)
+            if trace is not None:
+                trace.add_overlay(now, self.driver.overlay(self.view))
+            if self._evaders is not None:
+                self._note_quarry(vx, vy)
+            if until - now > self._instant:
+                self._instant_commands = 0
+            else:
+                until = self._brief_command_end(until)
+            self.asked_at, self._command_end, self._leg_end = now, until, until
+            if vx or vy or self._moving or trace is not None:
+                self._velocity = within_top_speed(vx, vy)
+                self._start_leg()
+        elif now >= self._leg_end:
+            self._start_leg()
+
+        end = self._leg_end if self._leg_end < self._horizon else self._horizon
+        now, self.lone_arrival, self.lone_place = self._sweep(now, end, self._wake)
+        self.time = now
+        if self.lone_arrival != CARRY_ON:
+            self._command_end, self._instant_commands = now, 0
+        if self._moving:
+            start, x, y, vx, vy = self._leg
+            self.x, self.y = self._pull(x + vx * (now - start), y + vy * (now - start))
+        if self.known:
+            self.known.clear()
+        if self._evaders is not None and now >= self._evaders.next_time:
+            self._turn(self._evaders)
+        if trace is not None:
+            trace.reach(now)
+        return now >= self._command_end
+
+    def _brief_command_end(self, until: float) -> float:
+        if until <= self.time:
+            until = next_tick(self.time, self.setup.dt)
+        self._instant_commands = (
+            self._instant_commands + 1 if until - self.time <= self._instant else 0
+        )
+        if self._instant_commands > _MOST_INSTANT_COMMANDS:
+            raise self.driver.failure(self.time, "its commands are too brief for time to pass")
+        return until
+
+    def _start_leg(self) -> None:
+        (vx, vy), now, x, y = self._velocity, self.time, self.x, self.y
+        if vx or vy:
+            wanted = (now, x, y, vx, vy)
+            vx, vy, self._leg_end = self._steering.course(self._leg, wanted, self._command_end)
+        if vx != self._leg[3] or vy != self._leg[4]:
+            self._leg = (now, x, y, vx, vy)
+            _LEG.pack_into(self.rules, _LEG_OFFSET, now, x, y, vx, vy)
+            self._moving = vx != 0 or vy != 0
         if self._trace is not None:
-            self._trace.add_overlay(self.time, self.driver.overlay(self.view))
-        if self._evaders is not None:
-            self._note_quarry(vx, vy)
-        speed = math.hypot(vx, vy)
-        if speed > 1:
-            largest = max(abs(vx), abs(vy))  # Dividing by it first keeps 1e308 from overflowing.
-            vx, vy = vx / largest, vy / largest
-            speed = math.hypot(vx, vy)
-            vx, vy = vx / speed, vy / speed
-        self._velocity = vx, vy
-        self._command_end = until if until > self.time else self._next_tick()
-        self._leg_end = self.time
-        if self._command_end - self.time > self._instant:
-            self._instant_commands = 0
-        else:
-            self._instant_commands += 1
-            if self._instant_commands > _MOST_INSTANT_COMMANDS:
-                raise self.driver.failure(self.time, "its commands are too brief for time to pass")
-        self.asked_at = self.time
+            self._trace.add_leg((now, x, y, vx, vy), self._aim)
 
     def _note_quarry(self, vx: float, vy: float) -> None:
         """A command that is given again, as `complete` does, is still after the same target."""
@@ -149,68 +182,15 @@ class Engine:
             self._command_end = self.time
         self._set_horizon()
 
-    def _next_tick(self) -> float:
-        dt = self.setup.dt
-        return (math.floor(self.time / dt + 1e-5) + 1) * dt
-
-    def _start_leg(self) -> None:
-        vx, vy = self._velocity
-        self._leg_end = self._command_end
-        if vx or vy:
-            span = self._command_end - self.time
-            # The same tolerance as a capture, which may happen exactly on the boundary.
-            slack = 1e-9 * self._scale + 2e-15 * self.time
-            x, y = self.x, self.y
-            if (vx, vy) == self._leg[3:]:  # Measured along the leg, or the slack would add up.
-                start, x, y, _, _ = self._leg
-                span = self._command_end - start
-            if not self._arena.holds(x + vx * span, y + vy * span, slack):
-                vx, vy = self._keep_inside(vx, vy, slack)
-        if (vx, vy) != self._leg[3:]:
-            self.rules[LEG_TIME:] = self._leg = (self.time, self.x, self.y, vx, vy)
-        if self._trace is not None:
-            self._trace.add_leg((self.time, self.x, self.y, vx, vy), self._aim)
-
-    def _keep_inside(self, vx: float, vy: float, slack: float) -> tuple[float, float]:
-        """End the leg at the boundary or, once there, slide along it one chord a tick."""
-        arena, x, y = self._arena, self.x, self.y
-        speed = math.hypot(vx, vy)
-        if (room := arena.room(x, y, vx, vy, slack)) > slack:
-            self._leg_end = min(self.time + room / speed, self._command_end)
-            return vx, vy
-        push = self.setup.scenario.radius / speed
-        if math.dist(arena.pull(x + vx * push, y + vy * push), (x, y)) <= slack / 2:
-            return 0.0, 0.0  # Pushing straight out, or into a corner: nothing will change.
-        self._leg_end = min(self._next_tick(), self._command_end)
-        span = self._leg_end - self.time
-        ahead_x, ahead_y = arena.pull(x + vx * span, y + vy * span)
-        vx, vy = (ahead_x - x) / span, (ahead_y - y) / span
-        excess = max(math.hypot(vx, vy), 1.0)
-        return vx / excess, vy / excess
-
-    def _sweep(self, end: float) -> None:
-        lists, times = self.near
-        self.time, ending, r, angle = sweep(
-            self.pool.table, self.rules, lists, times, self.time, end, self._wake
-        )
-        self.lone_arrival, self.lone_place = ending, (r, angle)
-        if ending != CARRY_ON:
-            self._command_end = self.time
-            self._instant_commands = 0
-        start, x, y, vx, vy = self._leg
-        if vx or vy:
-            elapsed = self.time - start
-            self.x, self.y = self._arena.pull(x + vx * elapsed, y + vy * elapsed)
-        self.view._known.clear()
-
     def _open_pool(self) -> None:
         self.pool = self.pool.successor(self._stream)
         self.near = Shortlists.of(self.pool.table)
+        self._sweep = partial(sweep, self.pool.table, self.rules, *self.near)
         if self._evaders is not None:
             self._evaders.move_to(self.pool, self.time)
         self._set_horizon()
         self._reported = -math.inf
-        self.view._known.clear()
+        self.known.clear()
         if self._trace is not None:
             self._trace.add_pool(self.pool, self._earlier)
 

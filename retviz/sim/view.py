@@ -29,6 +29,8 @@ class Present(Protocol):
     pool: Pool
     rules: Floats
     near: Shortlists
+    known: dict[object, Any]
+    """What the view has worked out about this moment. The engine clears it."""
     lone_arrival: int
     """The id of the one target that has appeared since the last command; below 0 if unknown."""
     lone_place: tuple[float, float]
@@ -46,12 +48,11 @@ class View:
     it returns never change. They have one entry for each outstanding target, oldest first.
     """
 
-    __slots__ = ("_engine", "_known", "_rng", "_scale")
+    __slots__ = ("_engine", "_rng", "_scale")
 
     def __init__(self, engine: Present) -> None:
         self._engine = engine
         self._scale = engine.setup.scenario.region.scale
-        self._known: dict[str, Any] = {}
         self._rng: np.random.Generator | None = None
 
     @property
@@ -189,8 +190,12 @@ class View:
 
     def _aim(self, target: int) -> tuple[float, bool, float, float, float]:
         engine = self._engine
-        table, time = engine.pool.table, engine.time
-        return motion.aim(table, engine.rules, time, engine.x, engine.y, operator.index(target))
+        target = operator.index(target)
+        if (found := engine.known.get(target)) is None:
+            table, time = engine.pool.table, engine.time
+            found = motion.aim(table, engine.rules, time, engine.x, engine.y, target)
+            engine.known[target] = found
+        return found
 
     def _columns(self, ids: ArrayLike) -> Ints:
         wanted = _as_ids(ids)
@@ -208,9 +213,9 @@ class View:
         return rows
 
     def _recall(self, name: str, compute: Any) -> Any:
-        known = self._known
+        known = self._engine.known
         if name not in known:
-            if not known:
+            if "columns" not in known:
                 known["columns"] = present_columns(self._engine.pool.table, self._engine.time)
             known[name] = found = compute(self._engine.pool.table, known["columns"])
             found.setflags(write=False)
