@@ -2,6 +2,7 @@
 
 import math
 import operator
+import struct
 from typing import Any, Protocol
 
 import numpy as np
@@ -39,6 +40,7 @@ class Present(Protocol):
 
 
 _STILL = (0.0, 0.0)
+_PAIR = struct.Struct("2d")
 
 
 class View:
@@ -70,9 +72,7 @@ class View:
     @property
     def position(self) -> Floats:
         """The vehicle's (x, y)."""
-        position = np.array((self._engine.x, self._engine.y))
-        position.setflags(write=False)
-        return position
+        return np.frombuffer(_PAIR.pack(self._engine.x, self._engine.y))  # Read-only, and quick.
 
     @property
     def ids(self) -> Ints:
