@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator
 
-from policies.rays import at_radius
-from retviz import Caption, Command, Scenario, Scripted, View, best_station, chase
+from policies.places import closest_station
+from retviz import Caption, Command, Scenario, Scripted, View, bounds, chase
 
 
 class Nearest(Scripted):
     """Nearest: catch whichever target can be caught soonest.
 
-    When idle, it heads along its own ray to the best station's radius, checking each arrival.
+    When idle, it heads for the best station, checking each arrival.
     """
 
     def __init__(self, scenario: Scenario) -> None:
-        self._station = best_station(scenario)[0]
-        self.start = (self._station, 0.0)
+        self.start = bounds(scenario).station
+        self._symmetric = scenario.is_symmetric
 
     def script(self, view: View) -> Iterator[Command]:
         while True:
@@ -22,7 +22,8 @@ class Nearest(Scripted):
                 self._step = "chasing the soonest target"
                 yield from chase(view, soonest[0])
                 continue
-            home = view.go_to(at_radius(view, self._station), wake_on_arrival=True)
+            station = closest_station(view, self.start, self._symmetric)
+            home = view.go_to(station, wake_on_arrival=True)
             moving = any(home.velocity)
             self._step = "returning" if moving else "waiting for a target"
             yield home if moving else view.wait()

@@ -10,7 +10,6 @@ from retviz import (
     Scenario,
     Scripted,
     View,
-    best_station,
     bounds,
     chase,
     complete,
@@ -20,12 +19,12 @@ from retviz import (
 class StayAtCenter(Scripted):
     """Stay-at-Center: wait at the best station, catch what appears within reach, and go back.
 
-    Algorithm 1 of the paper. The station is (x*, 0). Whatever appears during a trip is lost,
-    unless `backlog` is true: then the vehicle works through what it can still catch, by age.
+    Algorithm 1 of the paper. On its disk the station is (x*, 0). Whatever appears during a trip is
+    lost, unless `backlog` is true: then the vehicle works through what it can still catch, by age.
     """
 
     def __init__(self, scenario: Scenario, backlog: bool = False) -> None:
-        self.start = (best_station(scenario)[0], 0.0)
+        self.start = bounds(scenario).station
         self._scenario = scenario
         self._backlog = backlog
 

@@ -1,15 +1,30 @@
 """Sector-wise, for moderate load."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from policies.rays import at_radius
-from retviz import Caption, Command, Region, Ring, Scenario, Scripted, View, bounds, chase, complete
+from policies.places import at_radius, refusal_unless_radial
+from retviz import (
+    Caption,
+    Command,
+    InputError,
+    Region,
+    Ring,
+    Scenario,
+    Scripted,
+    View,
+    bounds,
+    chase,
+    complete,
+)
 
 # Keeps a target on the vehicle's own ray from being rounded to a full turn away.
 _ANGLE_SLACK = 1e-12
+_QUARTER = math.pi / 2
+# Up to this many targets, a plain loop is quicker than numpy.
+_FEW = 64
 
 
 class SectorWise(Scripted):
@@ -21,20 +36,24 @@ class SectorWise(Scripted):
     """
 
     def __init__(self, scenario: Scenario) -> None:
+        if refusal := self.refusal(scenario):
+            raise InputError(refusal)
         self._scenario = scenario
         self._ring = scenario.radius * math.sqrt(1 - scenario.speed**2)
         self._rest = max(0.0, self._ring * (1 / (4 * scenario.speed) - math.sqrt(2)))
         self._angle = 0.0
         self.start = (self._ring, 0.0)
 
+    @staticmethod
+    def refusal(scenario: Scenario) -> str | None:
+        return refusal_unless_radial("sw", scenario)
+
     def script(self, view: View) -> Iterator[Command]:
         self._angle = 0.0
         while True:
-            target = self._first_in_sector(view)
-            self._step = "waiting for a target in the sector"
-            while target is None:
-                yield view.wait()
-                target = self._first_newcomer_in_sector(view)
+            if (target := self._first_in_sector(view)) is None:
+                self._step = "waiting for a target in the sector"
+                target = yield from self._await_target(view)
             self._step = "catching the first in the sector"
             yield from chase(view, target)
             x, y = at_radius(view, self._ring)
@@ -56,19 +75,29 @@ class SectorWise(Scripted):
         return [Region(sector, "sector"), Ring(self._ring, "ring"), Caption(self._step)]
 
     def _first_in_sector(self, view: View) -> int | None:
-        separation = (view.angles - (self._angle - _ANGLE_SLACK)) % math.tau
-        if not len(separation):
-            return None
-        separation[view.radii > self._ring * np.cos(separation)] = math.inf
-        first = separation.argmin()
-        return int(view.ids[first]) if separation[first] < math.pi / 2 else None
+        radii, angles = view.radii, view.angles
+        back, ring = self._angle - _ANGLE_SLACK, self._ring
+        if len(angles) > _FEW:
+            separations = (angles - back) % math.tau
+            separations[radii > ring * np.cos(separations)] = math.inf
+            k = int(separations.argmin())
+            return view.ids.item(k) if separations[k] < _QUARTER else None
+        first, least = None, _QUARTER
+        for k, angle in enumerate(angles.tolist()):
+            separation = (angle - back) % math.tau
+            if separation < least and radii[k] <= ring * math.cos(separation):
+                first, least = k, separation
+        return None if first is None else view.ids.item(first)
 
-    def _first_newcomer_in_sector(self, view: View) -> int | None:
+    def _await_target(self, view: View) -> Generator[Command, None, int]:
         """Targets move only outward, so none enters an empty sector except by appearing in it."""
-        first, least = None, math.pi / 2
-        for target in view.newcomers:
-            r, angle = view.polar(target)
-            separation = (angle - (self._angle - _ANGLE_SLACK)) % math.tau
-            if separation < least and r <= self._ring * math.cos(separation):
-                first, least = target, separation
+        back, ring, wait = self._angle - _ANGLE_SLACK, self._ring, view.wait()
+        first, least = None, _QUARTER
+        while first is None:
+            yield wait
+            for target in view.newcomers:
+                r, angle = view.polar(target)
+                separation = (angle - back) % math.tau
+                if separation < least and r <= ring * math.cos(separation):
+                    first, least = target, separation
         return first

@@ -7,7 +7,7 @@ import numpy as np
 
 from policies.lookahead.search import best_plan, target_table
 from policies.lookahead.tuning import tune
-from policies.rays import at_radius
+from policies.places import at_radius
 from retviz import Caption, Command, InputError, Marker, Path, Scenario, Scripted, View
 
 _MOST_EFFORT = 100

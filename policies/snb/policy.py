@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from policies.emhp import shortest_path
+from policies.places import refusal_unless_radial
 from policies.snb.band import paper_band, tuned_band
 from retviz import (
     Band,
@@ -40,6 +41,8 @@ class StayNearBoundary(Scripted):
         h: float | None = None,
         n_cap: int | None = None,
     ) -> None:
+        if refusal := self.refusal(scenario):
+            raise InputError(refusal)
         if band not in ("tuned", "paper"):
             raise InputError(f"The band of snb must be tuned or paper, not {band!r}.")
         if h is not None and not 0 < h < scenario.radius:
@@ -58,6 +61,10 @@ class StayNearBoundary(Scripted):
         self._scenario = scenario
         self._band = Band(self.g, self.h, "band")
         self._drawn: Tour | None = None
+
+    @staticmethod
+    def refusal(scenario: Scenario) -> str | None:
+        return refusal_unless_radial("snb", scenario)
 
     def script(self, view: View) -> Iterator[Command]:
         while True:

@@ -1,0 +1,28 @@
+"""Where the built-in policies wait, and which worlds the paper's ones need."""
+
+import math
+
+from retviz import Scenario, View
+
+Point = tuple[float, float]
+
+
+def at_radius(view: View, radius: float) -> Point:
+    """The point at `radius` on the ray from the origin through the vehicle."""
+    x, y = view.position.tolist()
+    distance = math.hypot(x, y)
+    return (x / distance * radius, y / distance * radius) if distance else (radius, 0.0)
+
+
+def closest_station(view: View, station: Point, symmetric: bool) -> Point:
+    """In a world that turning leaves as it was, any point of a station's circle is as good."""
+    return at_radius(view, math.hypot(*station)) if symmetric else station
+
+
+def refusal_unless_radial(name: str, scenario: Scenario) -> str | None:
+    if scenario.is_radial:
+        return None
+    return (
+        f"The policy {name} needs the paper's disk, with targets that go straight outward at one "
+        "speed: in this world use sac, nearest or lookahead."
+    )
