@@ -1,43 +1,61 @@
 import json as jsonlib
+from typing import Any
 
 from retviz.cli.flags import Json, ScenarioFlags, spreads_flag_groups
 from retviz.cli.report import print_table, tell
 
 _NAMES = {
-    "x_star": "Best station x*",
+    "station": "Station (x, y)",
+    "x_star": "Its distance from the centre, x*",
+    "sure_share": "Sure share from the station",
     "rho_star": "Upper bound ρ* (Theorem 3.4)",
-    "travel_bound": "Travel bound (Theorem 3.8)",
-    "upper_bound": "The upper bound (the smaller)",
+    "travel_bound": "The paper's travel bound (Theorem 3.8)",
+    "upper_bound": "The paper's bound (the smaller)",
+    "proven_upper_bound": "Proven upper bound",
     "sac_bound": "SAC lower bound (Theorem 4.1)",
     "sac_exact": "SAC, exact",
     "sw_lemma_bound": "SW lower bound (Lemma 4.3)",
     "sw_theorem_bound": "SW lower bound (Theorem 4.4)",
     "snb_theorem_bound": "SNB lower bound (Theorem 4.5)",
 }
-_JSON_KEYS = [name for name in _NAMES if name not in ("upper_bound", "snb_theorem_bound")]
+_JSON_KEYS = (
+    *("x_star", "rho_star", "travel_bound", "sac_bound", "sac_exact"),
+    *("sw_lemma_bound", "sw_theorem_bound", "proven_upper_bound", "station", "sure_share"),
+)
 
 
 @spreads_flag_groups
 def bounds(*, flags: ScenarioFlags, json: Json = False) -> None:
-    """Print the paper's bounds for a scenario, marking those not to rely on."""
+    """Print the station and the bounds for a scenario, marking those not to rely on."""
     from retviz.theory.bounds import bounds as theory
 
     setup = flags.setup(endless=True)
     scenario = setup.scenario
     found = theory(scenario)
     if setup.listed:
-        tell("The bounds assume Poisson arrivals spread evenly, and may not apply to this file.")
+        tell("The bounds assume Poisson arrivals, and may not apply to this file.")
+    unused = set() if scenario.evade else {"sure_share"}
     if json:
+        keys = [key for key in _JSON_KEYS if key not in unused]
         row = {"rate": scenario.rate, "speed": scenario.speed, "radius": scenario.radius}
         value = found.reliable if scenario.capture_radius else vars(found).get
-        print(jsonlib.dumps(row | {key: value(key) for key in _JSON_KEYS}))
-        for key in _JSON_KEYS:
+        print(jsonlib.dumps(row | {key: value(key) for key in keys}))
+        for key in keys:
             if key in found.caveats:
                 tell(f"{key}: {found.caveats[key]}")
         return
+    if found.travel_bound is None:
+        unused.add("upper_bound")  # It is ρ* again.
     print(f"λ = {scenario.rate:g}, v = {scenario.speed:g}, D = {scenario.radius:g}")
     rows = [
-        [name, f"{getattr(found, key):.6g}", found.caveats.get(key, "")]
+        [name, _shown(getattr(found, key)), found.caveats.get(key, "")]
         for key, name in _NAMES.items()
+        if key not in unused
     ]
     print_table(rows, left=(0, 1, 2))
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(_shown, value))
+    return "none" if value is None else f"{value:.6g}"

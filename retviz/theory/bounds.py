@@ -1,48 +1,59 @@
-"""The paper's bounds on the capture fraction, and whether each can be relied on."""
+"""What theory says about the capture fraction, and whether each value can be relied on."""
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
-
-from retviz.theory.station import best_station, gauss_rule, mean_intercept_time
+from retviz.theory import paper
+from retviz.theory.station import capturable_station, geometry_of, sure_station
 from retviz.world.scenario import Scenario
 
-BETA = 0.7120
-"""The constant in the length of a shortest tour through many random points (Theorem 3.11)."""
-
-SW_THEOREM_CHECKED_LOAD = 1e4
-"""Theorem 4.4 holds in simulation up to this λD, and fails by ten times it."""
+_STRAIGHT = ("rho_star", "proven_upper_bound", "upper_bound", "sac_exact")
+"""What holds wherever targets keep straight."""
+_PAPERS = ("travel_bound", "sac_bound", "sw_lemma_bound", "sw_theorem_bound", "snb_theorem_bound")
+"""What belongs to the paper's disk alone."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Bounds:
-    """Each formula's value as the paper prints it; `caveats` names those not to rely on."""
+    """The theory for one scenario. `caveats` names the values not to rely on.
 
-    x_star: float
-    rho_star: float
-    travel_bound: float
-    sac_bound: float
-    sac_exact: float
-    sw_lemma_bound: float
-    sw_theorem_bound: float
-    snb_theorem_bound: float
-    proven_upper_bound: float
-    station: tuple[float, float]
+    On the paper's disk each formula has its value as printed, whether or not it holds. Elsewhere,
+    what does not apply is None.
+    """
+
+    station: tuple[float, float] = (0.0, 0.0)
+    """Where to wait: a point that the vehicle may be at, in every scenario."""
+    x_star: float | None
+    """The station's distance from the centre, in a world that turning leaves unchanged."""
+    rho_star: float | None
+    travel_bound: float | None
+    proven_upper_bound: float | None = None
+    """No policy exceeds this."""
+    sac_bound: float | None
+    sac_exact: float | None
+    sw_lemma_bound: float | None
+    sw_theorem_bound: float | None
+    snb_theorem_bound: float | None
+    sure_share: float | None = None
+    """Of evaders, the share born in the sure set of the station. None if targets do not evade."""
     caveats: dict[str, str]
     """For each field that does not apply to the scenario or is known not to hold, the reason."""
 
     @property
-    def upper_bound(self) -> float:
-        """The paper's bound: the smaller of ρ* and the travel bound."""
+    def upper_bound(self) -> float | None:
+        """The paper's bound, which is the smaller of ρ* and the travel bound. Off its disk, ρ*."""
+        if self.rho_star is None or self.travel_bound is None:
+            return self.rho_star
         return min(self.rho_star, self.travel_bound)
 
     @property
     def ceiling(self) -> tuple[float, str] | None:
         """The line that a chart compares with, and its name. None where no bound applies."""
-        if "rho_star" in self.caveats:
+        if self.upper_bound is None or "rho_star" in self.caveats:
             return None
-        return self.upper_bound, "the paper's bound"
+        name = "upper bound ρ*" if self.travel_bound is None else "the paper's bound"
+        return self.upper_bound, name
 
     def reliable(self, name: str) -> float | None:
         """A field's value, or None if it has a caveat."""
@@ -51,78 +62,39 @@ class Bounds:
 
 def bounds(scenario: Scenario) -> Bounds:
     """The theory for a scenario."""
-    v, radius = scenario.speed, scenario.radius
-    load = scenario.rate * radius
-    x_star, rho_star = best_station(scenario)
-    travel = math.sqrt(2 / (math.pi * v * load))
-    round_trip = 2 * mean_intercept_time(x_star / radius, v)
-    p = 1.0 if radius > 1 else 5 * math.sqrt(radius) / 6
-    return Bounds(
-        x_star=x_star,
-        rho_star=rho_star,
-        travel_bound=travel,
-        sac_bound=rho_star / (2 * rho_star * load + 1),
-        sac_exact=rho_star / (1 + load * rho_star * round_trip),
-        sw_lemma_bound=_sw_lemma_bound(load, v),
-        sw_theorem_bound=sw_alpha(v) * travel,
-        snb_theorem_bound=2 * p / (7 * BETA) * travel,
-        proven_upper_bound=min(rho_star, math.e / (2 * math.sqrt(v * load))),
-        station=(x_star, 0.0),
-        caveats=_caveats(scenario),
-    )
-
-
-def sw_alpha(v: float) -> float:
-    """α(v) of Theorem 4.4; SW's factor of optimality is 1/α."""
-    slack = 1 - v * v
-    return math.sqrt(v / (math.sqrt(v / slack**1.5) + 10 / 3 * math.sqrt(slack) / v)) / math.pi**2
-
-
-def sw_theorem_least_load(v: float) -> float:
-    """The λD above which Theorem 4.4 applies; infinite for v ≤ 1/(4√2), where it never does."""
-    return 7 * math.pi * v / (1 - v * v) ** 1.5 if v > 1 / (4 * math.sqrt(2)) else math.inf
-
-
-def _sw_lemma_bound(load: float, v: float) -> float:
-    slack = 1 - v * v
-    k = load * slack**1.5 / (72 * math.pi * v)
-    wait = max(0.0, math.sqrt(slack) * (1 / (4 * v) - math.sqrt(2)))
-    (plain_8, sine_8), (plain_12, _), (plain_20, sine_20) = (
-        _bessel_struve_gaps(multiple * k) for multiple in (8, 12, 20)
-    )
-    eta_1, eta_2 = sine_8 - sine_20, plain_8 - plain_20
-    eta_3 = 1 - math.pi / 2 * (plain_12 - plain_20)
-    return 1 / (load * (wait + math.pi / 4 * (3 * eta_1 + eta_2)) + 8 / slack * eta_3)
-
-
-def _bessel_struve_gaps(z: float) -> tuple[float, float]:
-    """I₀(z) − L₀(z) and L₋₁(z) − I₁(z), as integrals, since the differences cancel for large z."""
-    # The integrand is a spike of width 1/z, and below e⁻⁴⁰ past this angle.
-    angles, weights = gauss_rule(0.0, math.asin(min(40 / z, 1.0)))
-    sines = np.sin(angles)
-    terms = 2 / math.pi * weights * np.exp(-z * sines)
-    return float(terms.sum()), float(terms @ sines)
-
-
-def _caveats(scenario: Scenario) -> dict[str, str]:
-    if scenario.capture_radius > 0:
-        places = ("x_star", "station", "caveats")
-        names = [name for name in Bounds.__annotations__ if name not in places]
-        reason = "does not apply: the paper's capture radius is 0"
-        return dict.fromkeys([*names, "upper_bound"], reason)
-    caveats = {
-        "travel_bound": "known not to hold: lookahead exceeds it at very high rates and speeds",
-        "upper_bound": "no guarantee where the travel bound is the smaller",
-        "sw_lemma_bound": "known not to hold: SW falls below it in simulation",
-        "snb_theorem_bound": "no guarantee: a limit as λ → ∞, and more than its proof reaches",
+    station = sure_station(scenario) if scenario.evade else capturable_station(scenario)
+    is_papers = not scenario.evade and geometry_of(scenario).is_papers
+    share, caveats = station.share, _inapplicable(scenario, is_papers)
+    values: dict[str, Any] = dict.fromkeys(_PAPERS) | {
+        "x_star": math.dist(station.place, scenario.center),
+        "rho_star": share,
+        "proven_upper_bound": share,
+        # SAC is a queue with one server and no waiting room, so Erlang's loss formula is exact.
+        "sac_exact": share / (1 + 2 * scenario.rate * share * station.mean_time),
+        "sure_share": share if scenario.evade else None,
     }
-    load, least = scenario.rate * scenario.radius, sw_theorem_least_load(scenario.speed)
-    if least == math.inf:
-        caveats["sw_theorem_bound"] = "does not apply: it needs v > 0.177"
-    elif load <= least:
-        caveats["sw_theorem_bound"] = f"does not apply: it needs λ > {least / scenario.radius:.4g}"
-    elif load > SW_THEOREM_CHECKED_LOAD:
-        caveats["sw_theorem_bound"] = (
-            "known not to hold at very high rates, so not trusted above λD = 10,000"
-        )
-    return caveats
+    if is_papers:
+        values |= paper.formulas(scenario, share)
+        caveats = caveats or paper.caveats(scenario)
+    else:
+        values |= dict.fromkeys(caveats.keys() & values.keys())
+    return Bounds(station=station.place, caveats=caveats, **values)
+
+
+def _inapplicable(scenario: Scenario, is_papers: bool) -> dict[str, str]:
+    """For each field that does not apply, the first reason why."""
+    sure = ("sure_share",) if scenario.evade else ()
+    everything = _STRAIGHT + _PAPERS
+    rules = [
+        (scenario.heading == "file", (*everything, *sure, "x_star"), "a file gives the velocities"),
+        (scenario.evade, everything, "not proved for targets that evade"),
+        (scenario.capture_radius, everything + sure, "the paper's capture radius is 0"),
+        (not is_papers, _PAPERS, "it belongs to the paper's disk"),
+        (not scenario.is_symmetric, ("x_star",), "this world is not round"),
+    ]
+    return {
+        name: f"does not apply: {reason}"
+        for holds, names, reason in reversed(rules)
+        if holds
+        for name in names
+    }

@@ -1,76 +1,72 @@
-"""The best place to wait, and what a vehicle there can catch (§3.2). Worked for D = 1."""
+"""The best place to wait, in any world."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
-import numpy as np
-
-from retviz.kernels.arrays import Floats
+from retviz.theory import disk
+from retviz.theory.newborns import Capturable, Newborns, Sure
+from retviz.theory.search import best_place
 from retviz.world.scenario import Scenario
+
+
+class Station(NamedTuple):
+    place: tuple[float, float]
+    share: float
+    """The chance that a new target is capturable from there, or sure."""
+    mean_time: float
+    """The mean time to intercept such a target, if it keeps straight."""
 
 
 def best_station(scenario: Scenario) -> tuple[float, float]:
     """x*, the radius from which a new target is likeliest to be capturable, and that chance ρ*.
 
-    Both are the paper's, for a capture radius of 0.
+    Both ignore the capture radius and evasion. In a world that is not round, x* is only the
+    station's distance from the centre: `bounds(scenario).station` is its place in any world.
     """
-    x, chance = _unit_station(scenario.speed)
-    return x * scenario.radius, chance
+    place, share, _ = capturable_station(scenario)
+    return math.dist(place, scenario.center), share
 
 
-def capturable_chance(x: float, v: float) -> float:
-    """ρ = (1/2π) ∫ r_c(θ)² dθ, from (x, 0)."""
-    _, weights, reach = _capturable_set(x, v)
-    return float(weights @ reach**2 / math.pi)
+def capturable_station(scenario: Scenario) -> Station:
+    """Where ρ is greatest, for targets that keep straight and a capture radius of 0."""
+    geometry = geometry_of(scenario)
+    if not geometry.is_papers:
+        return _search(geometry, Capturable)
+    v, radius = scenario.speed, scenario.radius
+    x, share = disk.unit_station(v)
+    return Station((x * radius, 0.0), share, disk.mean_intercept_time(x, v) * radius)
 
 
-@lru_cache(maxsize=256)
-def mean_intercept_time(x: float, v: float) -> float:
-    """E[T given capturable], from (x, 0)."""
-    angles, weights, reach = _capturable_set(x, v)
-    cos = np.cos(angles)[:, None]
-    # T has a corner at the vehicle, so each ray is split where it passes closest.
-    corner = (x * cos).clip(0, reach[:, None])
-    nodes, node_weights = gauss_rule(0.0, 1.0)
-    total = 0.0
-    for inner, outer in ((np.zeros_like(corner), corner), (corner, reach[:, None])):
-        r = inner + (outer - inner) * nodes
-        fleeing = v * (r - x * cos)
-        gap = (r * r + x * x - 2 * r * x * cos).clip(0)
-        time = (fleeing + np.sqrt(fleeing**2 + (1 - v * v) * gap)) / (1 - v * v)
-        total += weights @ ((time * 2 * r * (outer - inner)) @ node_weights)
-    return float(total / math.pi / capturable_chance(x, v))
+def sure_station(scenario: Scenario) -> Station:
+    """Where the greatest share of new targets could not get away, however they dodged."""
+    geometry = geometry_of(scenario)
+    if not geometry.is_papers:
+        found = _search(geometry, Sure)
+        # Targets born on the exit are never sure, and then any place is as good as another.
+        return found if found.share > 1e-4 else capturable_station(scenario)._replace(share=0.0)
+    v, radius = scenario.speed, scenario.radius
+    return Station((0.0, 0.0), (1 - v) ** 2, disk.mean_intercept_time(0.0, v) * radius)
 
 
 @lru_cache(maxsize=256)
-def _unit_station(v: float) -> tuple[float, float]:
-    if v <= 0.5:
-        return 0.0, (1 - v) ** 2
-    # ρ is flat at its peak, so bisecting its slope is far sharper than maximising ρ itself.
-    low, high = 0.0, 1.0
-    for _ in range(45):
-        x = (low + high) / 2
-        angles, weights, reach = _capturable_set(x, v)
-        slope = weights @ (reach * (np.cos(angles) - x) / (1 - reach))
-        low, high = (x, high) if slope > 0 else (low, x)
-    return x, capturable_chance(x, v)
+def geometry_of(scenario: Scenario) -> Scenario:
+    """The scenario with only what decides where targets are born and how they set off.
+
+    Velocities that come from a file are unknown here, so every heading is taken as equally likely.
+    """
+    heading = "random" if scenario.heading == "file" else scenario.heading
+    return replace(
+        scenario, rate=1e-12, capture_radius=0.0, heading=heading, evade=0.0, reaction=None
+    )
 
 
-def _capturable_set(x: float, v: float) -> tuple[Floats, Floats, Floats]:
-    """Quadrature angles and weights over the upper half of the set, and r_c at each."""
-    widest = math.pi
-    if v * (1 + x) > 1:  # Beyond this angle r_c is 0, and the corner would spoil the quadrature.
-        widest = math.acos(max((1 + x * x - 1 / v**2) / (2 * x), -1.0))
-    angles, weights = gauss_rule(0.0, widest)
-    return angles, weights, 1 - v * np.hypot(np.cos(angles) - x, np.sin(angles))
-
-
-def gauss_rule(low: float, high: float) -> tuple[Floats, Floats]:
-    """Nodes and weights for integrating a smooth function from `low` to `high`."""
-    nodes, weights = _legendre()
-    return low + (high - low) * (nodes + 1) / 2, weights * (high - low) / 2
-
-
-@lru_cache(maxsize=1)
-def _legendre() -> tuple[Floats, Floats]:
-    return np.polynomial.legendre.leggauss(128)
+@lru_cache(maxsize=256)
+def _search(geometry: Scenario, kind: type[Newborns]) -> Station:
+    newborns = kind.of(geometry)
+    place = best_place(newborns, on_axis=geometry.is_symmetric)
+    # Every exit is in the arena, so the nearest point of that is at least as good.
+    x, y = geometry.region.arena.pull(*(geometry.center + place * geometry.radius).tolist())
+    share, time = newborns.shares(place[None])[0], newborns.mean_times(place[None])[0]
+    return Station((float(x), float(y)), float(share), float(time) * geometry.radius)

@@ -13,7 +13,7 @@ from retviz.study import style
 from retviz.study.figures.lab import Case, Lab, Measured, duration_for, rates
 from retviz.study.figures.sheet import Sheet
 from retviz.study.sweep.estimates import paired_difference
-from retviz.theory.bounds import sw_theorem_least_load
+from retviz.theory.paper import sw_theorem_least_load
 
 _LOOKS = style.policy_looks(["sac", "sw", "snb"])
 _SMOOTH_SPEEDS = np.linspace(0.177, 0.995, 200)
@@ -56,7 +56,7 @@ def make(lab: Lab) -> Sheet:
         shown.values(), shown, loc="outside lower center", ncols=len(shown), handlelength=1.2
     )
     rows = [
-        {key: value for key, value in contest[0].case._asdict().items() if key != "policy"}
+        {key: value for key, value in contest[0].case.columns.items() if key != "policy"}
         | {"seed": lab.seed}
         | {each.case.policy: each.estimate.mean for each in contest}
         | verdict

@@ -8,14 +8,15 @@ from matplotlib.figure import Figure
 from retviz.study import style
 from retviz.study.figures.lab import Case, Lab, duration_for, rates
 from retviz.study.figures.sheet import Sheet
-from retviz.theory.bounds import bounds, sw_theorem_least_load
+from retviz.theory.bounds import bounds
+from retviz.theory.paper import sw_theorem_least_load
 from retviz.world.scenario import Scenario
 
 _SPEEDS = (0.2, 0.5)
 
 
 def make(lab: Lab) -> Sheet:
-    runs, crossings = (4, 2) if lab.quick else (8, 10)
+    runs, crossings = (4, 1) if lab.quick else (8, 10)
     found = lab.measure(
         [
             Case("sw", rate, v, duration_for(rate, v, arrivals=2000, crossings=crossings), runs)
@@ -36,7 +37,7 @@ def make(lab: Lab) -> Sheet:
                 [each.estimate for each in own],
                 **style.policy_looks(["sw"])["sw"],
             ),
-            "upper bound": axes.plot(
+            "the paper's bound": axes.plot(
                 smooth, [each.upper_bound for each in theory], **style.UPPER_BOUND
             )[0],
             "Lemma 4.3 (not a lower bound)": axes.plot(

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from retviz.study import style
 from retviz.study.figures.lab import Lab
 from retviz.study.figures.sheet import Sheet
-from retviz.theory.bounds import SW_THEOREM_CHECKED_LOAD, sw_alpha, sw_theorem_least_load
+from retviz.theory.paper import SW_THEOREM_CHECKED_LOAD, sw_alpha, sw_theorem_least_load
 
 _HIGHEST_RATE = 1e5
 

@@ -3,7 +3,7 @@
 import pytest
 
 import retviz
-from retviz.theory.bounds import SW_THEOREM_CHECKED_LOAD, sw_theorem_least_load
+from retviz.theory.paper import SW_THEOREM_CHECKED_LOAD, sw_theorem_least_load
 
 
 @pytest.mark.parametrize(

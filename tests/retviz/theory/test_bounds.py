@@ -78,3 +78,22 @@ def test_no_bound_covers_a_capture_radius():
     found = bounds(Scenario(100, 0.5, capture_radius=0.01))
     names = vars(found).keys() - {"x_star", "station", "caveats"} | {"upper_bound"}
     assert all(found.reliable(name) is None for name in names)
+
+
+def test_the_proven_bound_is_rho_star_or_else_1_7_times_the_travel_bound():
+    light, heavy = bounds(Scenario(1, 0.3)), bounds(Scenario(500, 0.3, 2))
+    assert light.reliable("proven_upper_bound") == light.rho_star
+    assert heavy.reliable("proven_upper_bound") == pytest.approx(math.e / 2 / math.sqrt(300))
+    assert heavy.proven_upper_bound / heavy.travel_bound == pytest.approx(1.70, abs=0.005)
+
+
+def test_charts_keep_the_papers_bound_under_that_name():
+    found = bounds(Scenario(1000, 0.3))
+    assert found.ceiling == (found.travel_bound, "the paper's bound")
+    assert bounds(Scenario(1000, 0.3, capture_radius=0.01)).ceiling is None
+
+
+def test_a_capture_radius_keeps_the_papers_station_and_values():
+    plain, wide = bounds(Scenario(9, 0.7)), bounds(Scenario(9, 0.7, capture_radius=0.1))
+    assert plain.station == (plain.x_star, 0)
+    assert vars(wide) == vars(plain) | {"caveats": wide.caveats}

@@ -5,7 +5,7 @@ import pytest
 from core_runs import listed, view_of
 
 from retviz import Scenario, best_station
-from retviz.theory.station import capturable_chance, mean_intercept_time
+from retviz.theory.disk import capturable_chance, mean_intercept_time
 
 
 @pytest.mark.parametrize("v", [0.1, 0.5, 0.51, 0.55, 0.8, 0.999])
