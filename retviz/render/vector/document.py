@@ -33,6 +33,8 @@ _METADATA = {
     ".svg": {"Creator": "retviz", "Date": None},
     ".pdf": {"Creator": "retviz", "CreationDate": None},
 }
+# Always kept, so that labels can be edited, and so that one cut of the font serves most pictures.
+_USUAL = "".join(map(chr, range(32, 127))) + "λρ·×–−…"
 _settings_lock = threading.Lock()  # Matplotlib's settings belong to the whole process.
 
 
@@ -66,9 +68,9 @@ def document(marks: Sequence[Mark], page: pygame.Rect, paper: Colour, suffix: st
             figure.savefig(file := io.BytesIO(), format=suffix[1:], metadata=_METADATA[suffix])
     if suffix == ".pdf":
         return file.getvalue()
-    return file.getvalue().replace(
-        b"</style>", f"text{{white-space:pre}}{rules}</style>".encode(), 1
-    )
+    # Matplotlib has escaped the users' text, so these can only be its own tags.
+    svg = file.getvalue().replace(b"<text ", b'<text xml:space="preserve" ')
+    return svg.replace(b"</style>", f"{rules}</style>".encode(), 1)
 
 
 def _embed_fonts(marks: Sequence[Mark], folder: Path) -> str:
@@ -79,8 +81,8 @@ def _embed_fonts(marks: Sequence[Mark], folder: Path) -> str:
             users[source].append(artist)
     rules = []
     for source, texts in users.items():
-        letters = "".join(sorted({letter for text in texts for letter in text.get_text()}))
         own = source in (fonts.bundled(False), fonts.bundled(True))
+        letters = "".join(sorted(set(_USUAL * own).union(*(text.get_text() for text in texts))))
         font = cut_down(source.with_suffix(".ttf") if own else source, letters)
         # Named by its letters, so that two pictures in one web page do not share a font.
         family = f"retviz-{zlib.crc32(f'{source.name}{letters}'.encode()):08x}"
@@ -90,6 +92,8 @@ def _embed_fonts(marks: Sequence[Mark], folder: Path) -> str:
         names = [family, fonts.FAMILY if own else font["name"].getDebugName(1), "sans-serif"]
         for text in texts:
             size = text.get_fontsize()
-            text.set_fontproperties(FontProperties(names, weight=weight, size=size, fname=file))
+            text.set_fontproperties(
+                FontProperties(family=names, weight=weight, size=size, fname=file)
+            )
         rules.append(font_face(family, weight, font))
     return "".join(rules)

@@ -3,6 +3,7 @@
 import base64
 import io
 import logging
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +18,18 @@ logging.getLogger("fontTools.subset").setLevel(logging.ERROR)  # It names each t
 
 def cut_down(path: Path, letters: str) -> TTFont:
     """Always with TrueType outlines, which are the only kind that matplotlib embeds soundly."""
-    with TTFont(io.BytesIO(path.read_bytes()), fontNumber=0, recalcTimestamp=False) as font:
+    return TTFont(io.BytesIO(_cut_down(path, letters)), recalcTimestamp=False)
+
+
+@lru_cache(maxsize=8)
+def _cut_down(path: Path, letters: str) -> bytes:
+    with TTFont(path, lazy=True, fontNumber=0, recalcTimestamp=False) as font:
         cutter = subset.Subsetter(subset.Options(notdef_outline=True, hinting=False))
         cutter.populate(text=letters)
         cutter.subset(font)
         if "glyf" not in font:
             _make_quadratic(font)
-        return TTFont(io.BytesIO(_bytes(font)), recalcTimestamp=False)
+        return _bytes(font)
 
 
 def font_face(family: str, weight: int, font: TTFont) -> str:
