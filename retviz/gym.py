@@ -1,11 +1,14 @@
 """A Gymnasium environment over the engine: `gymnasium.make("retviz.gym:RadialEscape-v0")`."""
 
 import math
+import os
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from retviz.api.scenes import setup_from
 from retviz.errors import InputError
 from retviz.render.options import SIZES
 from retviz.sim.command import Command
@@ -13,8 +16,9 @@ from retviz.sim.engine import Engine
 from retviz.sim.setup import Setup
 from retviz.sim.trace import Trace
 from retviz.sim.view import View
+from retviz.world.arrivals import Arrivals
 from retviz.world.presets import natural_pace
-from retviz.world.scenario import Scenario, positive
+from retviz.world.scenario import positive
 
 try:
     import gymnasium
@@ -30,6 +34,7 @@ __all__ = ["RadialEscapeEnv"]
 Observation = NDArray[np.float32]
 
 _RENDER_MODES = ["human", "rgb_array"]
+_RATE, _SPEED = 10.0, 0.2
 _MOST_TARGETS = 10_000
 _KEPT_SECONDS = 5.0  # Of playback: more than the trail in a rendered frame.
 
@@ -38,7 +43,9 @@ class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
     """An action is a velocity held for `step_time`, and the reward is the captures it made.
 
     An observation is the vehicle's (x, y), then (x, y, 1) for each of the `targets` capturable
-    targets that can be reached soonest, padded with zeros. Lengths are in disk radii.
+    targets that can be reached soonest, padded with zeros. Places are in radii from the centre.
+    With `velocities`, each one's (vx, vy) comes after all those. That is the default in a world
+    where a target's place does not give its velocity, as it does in the paper's.
     """
 
     metadata = {"render_modes": _RENDER_MODES, "render_fps": 20}  # noqa: RUF012
@@ -46,20 +53,32 @@ class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
     def __init__(
         self,
         *,
-        rate: float = 10.0,
-        speed: float = 0.2,
-        radius: float = 1.0,
+        rate: float | None = None,
+        speed: float | None = None,
+        radius: float | None = None,
         capture_radius: float | None = None,
         duration: float | None = None,
         step_time: float | None = None,
         targets: int = 8,
         render_mode: str | None = None,
+        velocities: bool | None = None,
+        preset: str | None = None,
+        arrivals: Arrivals | str | os.PathLike[str] | None = None,
+        **world: Any,
     ) -> None:
-        radius = Scenario(rate, speed, radius).radius
+        """`world` takes the other keywords of `retviz.Scenario`, such as `boundary` and `evade`."""
+        if preset is None:
+            rate = _RATE if rate is None and arrivals is None else rate
+            speed = _SPEED if speed is None else speed
+        asked = setup_from(
+            preset, rate=rate, speed=speed, radius=radius, arrivals=arrivals, endless=True, **world
+        )
+        scenario, radius = asked.scenario, asked.scenario.radius
         reach = 0.03 * radius if capture_radius is None else capture_radius
         self._setup = Setup.of(
-            Scenario(rate, speed, radius, reach),
-            duration=50 * radius if duration is None else duration,
+            replace(scenario, capture_radius=reach),
+            duration=50 * radius if duration is None and arrivals is None else duration,
+            arrivals=asked.arrivals,
             warmup=0.0,
             dt=radius / 20 if step_time is None else positive("step time", step_time),
         )
@@ -68,12 +87,14 @@ class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
         if render_mode not in (None, *_RENDER_MODES):
             raise InputError(f"The render mode must be human or rgb_array, not {render_mode!r}.")
         self.render_mode = render_mode
-        self._pace = natural_pace(rate, radius)
+        self._pace = natural_pace(scenario.rate, radius)
         fps = max(round(self._pace / self._setup.dt), 1)
         self.metadata = {"render_modes": _RENDER_MODES, "render_fps": fps}
         self.action_space = gymnasium.spaces.Box(-1, 1, (2,), np.float32)
-        self.observation_space = gymnasium.spaces.Box(-1, 1, (2 + 3 * int(targets),), np.float32)
         self._targets = int(targets)
+        self._velocities = not scenario.is_radial if velocities is None else bool(velocities)
+        size = 2 + (5 if self._velocities else 3) * self._targets
+        self.observation_space = gymnasium.spaces.Box(-1, 1, (size,), np.float32)
         self._run: tuple[Engine, Trace] | None = None
         self._agent = _Agent()
         self._steps = self._captured = 0
@@ -139,11 +160,13 @@ class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
 
     def _observe(self) -> tuple[Observation, dict[str, Any]]:
         engine, trace = self._started()
-        view, radius = engine.view, engine.setup.scenario.radius
-        positions, _ = view.locate(view.soonest(self._targets))
-        rows = np.zeros((self._targets, 3))
-        rows[: len(positions), :2], rows[: len(positions), 2] = positions / radius, 1
-        observation = np.append(view.position / radius, rows).astype(np.float32).clip(-1, 1)
+        view, scenario = engine.view, engine.setup.scenario
+        positions, velocities = view.locate(view.soonest(self._targets))
+        places = (np.vstack([view.position, positions]) - scenario.center) / scenario.radius
+        rows = np.zeros((self._targets, 5))
+        rows[: len(positions)] = np.column_stack([places[1:], np.ones(len(positions)), velocities])
+        parts = [places[0], rows[:, :3], *([rows[:, 3:]] if self._velocities else [])]
+        observation = np.concatenate(parts, axis=None).astype(np.float32).clip(-1, 1)
         if self.render_mode == "human":
             self.render()
         tally = trace.tally(engine.time)

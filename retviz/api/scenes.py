@@ -71,7 +71,7 @@ def setup_from(
     measure_rate = arrivals is not None and options.get("rate") is None
     scenario = Scenario(**keywords | ({"rate": _LEAST_RATE} if measure_rate else {}))
     if isinstance(arrivals, str | os.PathLike):  # Bad options come before a slow file.
-        arrivals = read_arrivals(arrivals, scenario.radius)
+        arrivals = read_arrivals(arrivals, scenario)
     setup = Setup.of(
         scenario,
         seed=seed or 0,

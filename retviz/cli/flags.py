@@ -142,6 +142,8 @@ class ScenarioFlags:
         options = {field.name: getattr(self, field.name) for field in fields(ScenarioFlags)}
         options["heading"] = parse_heading(self.heading)
         options["hotspots"] = parse_hotspots(options.pop("hotspot"))
+        if self.reaction is not None and self.evade is None and "evade" not in self.scene.world:
+            raise InputError("--reaction is for targets that dodge, so give --evade too.")
         return setup_from(**options, endless=True)
 
 

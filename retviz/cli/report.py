@@ -7,11 +7,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, redirect_stdout
 from typing import TYPE_CHECKING, Any
 
+from retviz.api.scores import interval_text as interval_text
+from retviz.api.scores import problem_text, run_text, score_rows
 from retviz.cli.spelling import as_printed
 from retviz.plugins.streams import data_output
 
 if TYPE_CHECKING:
     from retviz.sim.result import Result
+    from retviz.world.scenario import Scenario
 
 
 def say(line: str = "") -> None:
@@ -44,24 +47,8 @@ def print_results(results: Sequence["Result"], *, as_json: bool, advice: bool = 
         for result in results:
             say(json.dumps(result.to_dict()))
     elif results:
-        first = results[0]
-        reach = f", capture radius {first.capture_radius:g}" if first.capture_radius else ""
-        say(
-            f"λ = {first.rate:g}, v = {first.speed:g}, D = {first.radius:g}{reach}, "
-            f"seed {first.seed}, duration {first.duration:g}, warm-up {first.warmup:g}"
-        )
-        counts = ("arrived", "captured", "escaped", "outstanding")
-        rows = [["policy", *counts, "capture fraction", "95% interval"]]
-        for result in results:
-            rows.append(
-                [
-                    result.policy,
-                    *(f"{getattr(result, count):,}" for count in counts),
-                    "none" if result.capture_fraction is None else f"{result.capture_fraction:.4g}",
-                    interval_text(result.ci95),
-                ]
-            )
-        print_table(rows)
+        say(run_text(results[0]))
+        print_table(score_rows(results))
     data_output().flush()
     if not advice:
         return
@@ -71,8 +58,9 @@ def print_results(results: Sequence["Result"], *, as_json: bool, advice: bool = 
         tell("The run is too short, or has too few captures or escapes, for a 95% interval.")
 
 
-def interval_text(interval: tuple[float, float] | None) -> str:
-    return "too short" if interval is None else f"{interval[0]:.4g} to {interval[1]:.4g}"
+def scenario_text(scenario: "Scenario") -> str:
+    numbers = (scenario.rate, scenario.speed, scenario.radius, scenario.capture_radius)
+    return problem_text(*numbers, scenario.world_summary)
 
 
 @contextmanager

@@ -45,15 +45,25 @@ class Layout:
     max_bytes: int
 
 
-def read_columns(path: Path, layout: Layout) -> Iterator[tuple[Batch, dict[str, Floats]]]:
-    """Yield the rows in batches, each with its numbers by the columns' meanings."""
+@dataclass(frozen=True)
+class Rows:
+    """Some of a table's rows."""
+
+    batch: Batch
+    columns: dict[str, Floats]
+    """The layout's others, then its position, by meaning."""
+    named: set[str | None]
+    """The meanings of all the table's columns, read or not."""
+
+
+def read_columns(path: Path, layout: Layout) -> Iterator[Rows]:
     with open_text(path, layout.max_bytes, layout.max_rows + _MAX_HEADER_LINE) as (text, lines):
         header, columns, lines_used = _find_header(path, text, layout)
         if lines - lines_used > layout.max_rows:
             raise InputError(f"{path} has more rows than the limit of {layout.max_rows:,}.")
-        batch = None
+        batch, named = None, set(map(_meaning, header.names))
         for batch, values in read_numbers(path, text, header, columns):
-            yield batch, dict(zip(columns, values, strict=True))
+            yield Rows(batch, dict(zip(columns, values, strict=True)), named)
     if batch is None:
         raise InputError(
             f"{path} has no {layout.row.split()[-1]}s below its header in row {header.line}."

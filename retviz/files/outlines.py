@@ -37,5 +37,5 @@ def read_outline(path: str | os.PathLike[str]) -> Floats:
         from retviz.files.geojson import outline_of
 
         return outline_of(path, read_text(path, MAX_OUTLINE_FILE_BYTES))
-    batches = read_columns(path, _CORNERS)
-    return np.concatenate([np.column_stack([xy["x"], xy["y"]]) for _, xy in batches])
+    parts = [rows.columns for rows in read_columns(path, _CORNERS)]
+    return np.concatenate([np.column_stack([part["x"], part["y"]]) for part in parts])

@@ -77,3 +77,40 @@ def test_bad_values_are_named():
     env.reset()
     with pytest.raises(retviz.InputError, match="two finite numbers"):
         env.step([np.nan, 0])
+
+
+SHIFTED = [(30, 10), (36, 10), (33, 13), (36, 16), (30, 16)]
+WORLDS = {
+    "ring": {"inner_radius": 0.25, "births": "edge"},
+    "hotspots": {"hotspots": [(0.4, 0.3, 0.15)]},
+    "polygon": {"boundary": SHIFTED, "heading": "random", "speed_spread": 0.1},
+    "evaders": {"evade": 0.3, "reaction": 0.02},
+}
+
+
+@pytest.mark.parametrize("world", WORLDS.values(), ids=WORLDS)
+def test_an_episode_in_another_world_is_that_worlds_run(world):
+    class Drift:
+        def command(self, view):
+            return 0.0625, 0.03125
+
+    env = gymnasium.make(NAME, rate=50, duration=10, capture_radius=0.1, step_time=0.25, **world)
+    check_env(env.unwrapped, skip_render_check=True)
+    (seen, _), truncated = env.reset(seed=2), False
+    assert seen[:2] == pytest.approx((0, 0), abs=1e-6)
+    while not truncated:
+        *_, truncated, info = env.step(np.array([0.0625, 0.03125]))
+    scenario = retviz.Scenario(50, 0.2, capture_radius=0.1, **world)
+    result = retviz.simulate(scenario, Drift(), seed=2, duration=10, dt=0.25)
+    assert (info["captured"], info["escaped"]) == (result.captured, result.escaped)
+    assert result.escaped > 100
+
+
+def test_velocities_are_observed_where_places_do_not_give_them(tmp_path):
+    (tmp_path / "a.csv").write_text("time,x,y,vx,vy\n0,31,12,0,0.25\n")
+    world = {"boundary": SHIFTED, "heading": "file"}
+    scenario = retviz.Scenario(1, **world)
+    place = np.subtract((31, 12), scenario.center) / scenario.radius
+    env = gymnasium.make(NAME, arrivals=tmp_path / "a.csv", targets=2, **world)
+    assert env.reset()[0] == pytest.approx([0, 0, *place, 1, 0, 0, 0, 0, 0.25, 0, 0], abs=1e-6)
+    assert gymnasium.make(NAME, preset="bay", velocities=False).observation_space.shape == (26,)

@@ -89,7 +89,7 @@ def test_listed_arrivals_all_resolve_and_set_the_rate():
         ("--rate inf", "finite"),
         ("--rate many", "--rate"),
         ("--radius 0", "from 1e-9 to 1e9"),
-        ("--capture-radius 1", "below the disk's radius"),
+        ("--capture-radius 1", "below the radius"),
         ("--seed -1", "whole number from 0"),
         ("--duration 0", "above 0"),
         ("--warmup -1", "from 0"),

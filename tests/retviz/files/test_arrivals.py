@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from retviz import InputError, read_arrivals
+from retviz import InputError, Scenario, read_arrivals
 from retviz.files import arrivals as reader
 from retviz.limits import MAX_ARRIVAL_FILE_BYTES, MAX_FILE_ARRIVALS
 
@@ -103,7 +103,7 @@ def test_simultaneous_arrivals_keep_the_order_of_the_file(read):
         (f"{CLEAN}1_0,0.5,1", "row 4: time is '1_0', which is not a number"),
         (f"{CLEAN}3,NaN,1", "row 4: r is 'NaN', which is not a finite number"),
         (f"{CLEAN}1e999,0,1", "row 4: time is '1e999', which is not a finite number"),
-        (f"{CLEAN}-1,0.5,1", "row 4: time is '-1', but the disk starts empty"),
+        (f"{CLEAN}-1,0.5,1", "row 4: time is '-1', but the region starts empty"),
         (f"{CLEAN}3,-0.5,1", "row 4: r is '-0.5', but a distance"),
         (f"{CLEAN}3,1.001,1", "row 4: r is '1.001', outside the disk of radius 1;"),
         ("time,x,y\n0,0.8,0.8", "row 2: x is '0.8' and y is '0.8', outside the disk"),
@@ -194,3 +194,44 @@ def test_a_file_past_the_byte_limit_is_refused(tmp_path):
     with pytest.raises(InputError, match=f"the limit is {MAX_ARRIVAL_FILE_BYTES:,}"):
         read_arrivals(path)
     path.unlink()
+
+
+BAY = [(10, 0), (14, 0), (14, 4), (12, 1), (10, 4)]
+MOVING = "time,x,y,V_x (m/s),vy\n2,11,0.5,0.1,-0.2\n1,13,0.5,0,0.5\n"
+
+
+def test_velocities_stay_with_their_rows_and_only_the_heading_file_needs_them(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text(MOVING)
+    for world in (Scenario(1, boundary=BAY, heading="file"), 20):
+        arrivals = read_arrivals(path, world)
+        assert np.array_equal([arrivals.vx, arrivals.vy], [[0, 0.1], [0.5, -0.2]])
+    path.write_text(MOVING.replace("-0.2", "fast"))
+    for world in (Scenario(1, 0.3, boundary=BAY), 20):
+        assert read_arrivals(path, world).time.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("3,12,2,0,0.1", "row 4: x is '12' and y is '2', outside the boundary"),
+        ("3,11,-0.0001,0,0.1", "row 4: .* outside the boundary"),
+        ("3,1e308,1e308,0,0.1", "row 4: .* outside the boundary"),
+        ("3,11,1,0.6,-0.8", "row 4: V_x .* is '0.6' and vy is '-0.8', a speed of 1 or more"),
+        ("3,11,1,0,0", "row 4: .* must move"),
+        ("3,11,1,0.1,", "row 4: vy is empty"),
+    ],
+)
+def test_a_birth_or_velocity_that_the_world_forbids_is_refused_with_its_row(read, row, message):
+    with pytest.raises(InputError, match=message):
+        read(MOVING + row, Scenario(1, boundary=BAY, heading="file"))
+
+
+def test_each_region_takes_its_own_edge_and_no_more(read):
+    ring = Scenario(1, 0.3, inner_radius=0.3)
+    assert read("time,r,theta\n0,1.0000005,0", ring)[1] == [1]
+    assert read("time,x,y\n0,14,4\n0,11,-0.000001", Scenario(1, 0.3, boundary=BAY)).shape == (3, 2)
+    with pytest.raises(InputError, match=r"row 2: r is '0\.25', outside the ring"):
+        read(CLEAN, ring)
+    with pytest.raises(InputError, match="row 1: the header must name vx and vy"):
+        read(CLEAN, Scenario(1, heading="file"))

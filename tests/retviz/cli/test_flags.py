@@ -1,0 +1,142 @@
+"""The flags of the other worlds, alone and over presets."""
+
+import json
+
+import pytest
+from core_cli import cli
+
+from retviz import Scenario, simulate
+from retviz.cli.flags import ScenarioFlags
+from retviz.world.presets import PRESETS
+
+SQUARE = [(2, 1), (4, 1), (4, 3), (2, 3)]
+SPOTS = [(0.4, 0.3, 0.15), (-0.5, -0.2, 0.1)]
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "square.csv").write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in SQUARE))
+    (tmp_path / "moves.csv").write_text("time,x,y,vx,vy\n1,3,2.5,0,-0.2\n4,2,2,0.4,0\n")
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    ("flags", "world", "words"),
+    [
+        (
+            "--inner-radius 0.25 --births edge",
+            {"inner_radius": 0.25, "births": "edge"},
+            "D = 1, inner radius 0.25, heading inward, births on the edge,",
+        ),
+        ("--hotspot 0.4,0.3,0.15 --hotspot -0.5,-0.2,0.1", {"hotspots": SPOTS}, "2 hotspots,"),
+        (
+            "--boundary square.csv --heading -90",
+            {"boundary": SQUARE, "heading": -90},
+            "D = 1.41421, an outline of 4 corners, heading -90°,",
+        ),
+        (
+            "--heading Random --speed-spread 0.1",
+            {"heading": "random", "speed_spread": 0.1},
+            "v = 0.3 ± 0.1, D = 1, random headings,",
+        ),
+        (
+            "--evade 0.4 --reaction 0.1",
+            {"evade": 0.4, "reaction": 0.1},
+            "evading within 0.4, reaction time 0.1,",
+        ),
+    ],
+)
+def test_each_flag_is_its_keyword_and_the_header_says_so(flags, world, words):
+    command = ["run", *flags.split(), "--policy", "nearest", "--duration", 8]
+    expected = simulate(Scenario(20, 0.3, **world), "nearest", duration=8)
+    assert cli(*command, "--json").rows == [expected.to_dict()]
+    assert words in cli(*command).out.splitlines()[0]
+
+
+@pytest.mark.parametrize(
+    ("preset", "flags", "world"),
+    [
+        ("perimeter", {"inner_radius": 0.5}, {"inner_radius": 0.5, "births": "edge"}),
+        ("inward", {"radius": 4.0}, {"radius": 4, "inner_radius": 1}),
+        ("inward", {"evade": 0.2}, {"inner_radius": 0.25, "evade": 0.2}),
+        (
+            "perimeter",
+            {"hotspot": ["0.4,0.3,0.15"]},
+            {"inner_radius": 0.25, "hotspots": SPOTS[:1]},
+        ),
+        (
+            "perimeter",
+            {"boundary": "square.csv"},
+            {"boundary": SQUARE, "heading": "inward", "births": "edge"},
+        ),
+        ("hotspots", {"hotspot": ["(0.4, 0.3, 0.15)"]}, {"hotspots": SPOTS[:1]}),
+        ("hotspots", {"births": "uniform"}, {}),
+        ("drift", {"boundary": "square.csv"}, {"boundary": SQUARE, "heading": -90}),
+        ("drift", {"inner_radius": 0.5}, {"inner_radius": 0.5}),
+        ("drift", {"inner_radius": 0.5, "radius": 2.0}, {"inner_radius": 0.5, "radius": 2}),
+        ("evaders", {"evade": 0.0}, {}),
+    ],
+)
+def test_a_flag_displaces_only_what_it_contradicts_in_a_preset(preset, flags, world):
+    scene = PRESETS[preset]
+    assert ScenarioFlags(preset, **flags).scenario == Scenario(scene.rate, scene.speed, **world)
+
+
+def test_with_no_policy_one_is_picked_that_fits():
+    def picked(**flags):
+        return [choice.name for choice in ScenarioFlags(**flags).policies(None)]
+
+    assert picked(hotspot=["0,0,0.3"]) == ["sw"]
+    assert picked(heading="random") == picked(preset="heavy", inner_radius=0.2) == ["lookahead"]
+
+
+def test_the_heading_file_needs_no_speed_and_drops_a_presets():
+    flags = "--preset bay --boundary square.csv --heading file --arrivals moves.csv --policy sac"
+    (row,) = cli("run", *flags.split(), "--json").rows
+    assert (row["rate"], row["arrived"], row["outstanding"]) == (0.5, 2, 0)
+    assert row["speed"] == pytest.approx(0.3)
+
+
+def test_a_map_is_said_to_be_projected_once(folder):
+    ring = [[4.0, 52.0], [4.03, 52.0], [4.03, 52.02], [4.0, 52.0]]
+    (folder / "a.geojson").write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+    done = cli("run", "--boundary", "a.geojson", "--policy", "sac", "--duration", 1, "--json")
+    assert done.err.count("projected to kilometres") == 1
+    assert 1 < done.rows[0]["radius"] < 2
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--hotspot 1,2", "three numbers X,Y,SIGMA"),
+        ("--hotspot 0,0,wide", "three numbers X,Y,SIGMA"),
+        ("--hotspot 9,9,0.1", "hotspot"),
+        ("--heading north", "outward, inward, random, file or an angle"),
+        ("--heading file", "vx and vy"),
+        ("--boundary absent.csv", "absent.csv does not exist"),
+        ("--boundary square.csv --radius 1", "radius"),
+        ("--boundary square.csv --inner-radius 0.2", "inner radius"),
+        ("--boundary square.csv --events square.csv --force", "different file"),
+        ("--preset bay --radius 2", "outline of preset bay sets D"),
+        ("--preset inward --heading random", "inward"),
+        ("--births edge --hotspot 0,0,1", "edge"),
+        ("--arrivals moves.csv", "row 2: x is '3' and y is '2.5', outside the disk"),
+        ("--reaction 0.1", "--evade"),
+        ("--heading random --policy sw", "nearest"),
+    ],
+)
+def test_a_bad_world_is_refused_in_a_sentence(flags, cause):
+    assert cause in cli("run", *flags.split()).refusal
+
+
+@pytest.mark.parametrize("command", ["run", "watch", "play", "record", "bounds", "check", "sweep"])
+def test_help_keeps_the_other_worlds_apart(command):
+    everyday, others = cli(command, "--help").out.split("\nOther worlds:\n")
+    worlds, evasion = others.split("\nTargets that dodge:\n")
+    assert "--rate" in everyday
+    for flag in ("inner-radius", "boundary", "heading", "speed-spread", "births", "hotspot"):
+        assert f"\n  --{flag} " in f"\n{worlds}"
+        assert f"\n  --{flag} " not in everyday
+    assert "--evade" in evasion
+    assert "--reaction" in evasion
