@@ -14,8 +14,8 @@ policies = {
     "patience 0.6": partial(Patient, patience=0.6),
 }
 
-print(f"{'upper bound':14}{retviz.bounds(scenario).upper_bound:.3f}")
+print(f"the paper's bound {retviz.bounds(scenario).upper_bound:.3f}")
 for name, policy in policies.items():
     result = retviz.simulate(scenario, policy, duration=1000, seed=1)
     low, high = result.ci95
-    print(f"{name:14}{result.capture_fraction:.3f}  ({low:.3f} to {high:.3f})")
+    print(f"{name:18}{result.capture_fraction:.3f}  ({low:.3f} to {high:.3f})")

@@ -5,10 +5,11 @@ first use, so that `retviz --help` does not wait for numpy, numba or pygame.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from retviz.api.record import record
+    from retviz.api.run import Run, load, run
     from retviz.api.simulate import simulate
     from retviz.errors import InputError, PolicyError
     from retviz.files.arrivals import read_arrivals
@@ -41,6 +42,7 @@ __all__ = [
     "Region",
     "Result",
     "Ring",
+    "Run",
     "Scenario",
     "Scripted",
     "Tour",
@@ -50,9 +52,11 @@ __all__ = [
     "chase",
     "compiled",
     "complete",
+    "load",
     "read_arrivals",
     "read_outline",
     "record",
+    "run",
     "simulate",
 ]
 
@@ -61,6 +65,7 @@ _HOMES = {
     "files.arrivals": ("read_arrivals",),
     "files.outlines": ("read_outline",),
     "api.record": ("record",),
+    "api.run": ("Run", "load", "run"),
     "api.simulate": ("simulate",),
     "world.arrivals": ("Arrivals",),
     "kernels.compiled": ("compiled",),
@@ -76,12 +81,16 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> object:
     for home, names in _HOMES.items():
         if name in names:
             globals()[name] = getattr(import_module(f"retviz.{home}"), name)
             return globals()[name]
     raise AttributeError(f"module 'retviz' has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # Or an editor would accept any misspelt name.
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

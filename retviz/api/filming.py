@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypedDict
 
+from retviz.api.still import write_still
 from retviz.errors import InputError
 from retviz.files.output import claiming, prepare_output
-from retviz.files.video import VideoFormat, video_format, write_video
+from retviz.files.video import STILLS, VideoFormat, video_format, write_video
 from retviz.limits import MAX_FRAMES
 from retviz.render.camera import Camera
 from retviz.render.film import Film
@@ -22,7 +23,6 @@ from retviz.sim.setup import Setup
 from retviz.world.presets import natural_pace
 from retviz.world.scenario import checked, positive
 
-STILLS = (".png",)
 _DEFAULT_SECONDS = 10.0
 _log = logging.getLogger("retviz")
 
@@ -129,8 +129,12 @@ class Shot:
         ahead = max(film.start - film.race.reach, 0.0)
         winding = ahead / (ahead + 20 * film.step * film.count) if ahead else 0.0
         film.wind(lambda share: progress(share * winding))
-        frames = film.frames(lambda share: progress(winding + share * (1 - winding)))
-        write_video(path, self.format, frames, film.samples, film.style.theme.colours)
+        if self.format.suffix in STILLS:
+            time = min(film.start, film.race.finish)
+            write_still(path, film.race.traces, time, self.style, self.camera, self.format.size)
+        else:
+            frames = film.frames(lambda share: progress(winding + share * (1 - winding)))
+            write_video(path, self.format, frames, film.samples, self.style.theme.colours)
         progress(1.0)
 
 

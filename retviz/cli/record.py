@@ -13,7 +13,7 @@ from retviz.errors import InputError
 @spreads_flag_groups
 def record(
     *,
-    out: Annotated[Path, typer.Argument(metavar="OUT", help="An .mp4, .gif or .png to write.")],
+    out: Annotated[Path, typer.Argument(metavar="OUT", help="An .mp4, .gif, .png, .svg or .pdf.")],
     policy: Policies = None,
     flags: ScenarioFlags,
     replay: Annotated[Path | None, flag("FILE", "Record a saved run.")] = None,
@@ -26,7 +26,7 @@ def record(
     look: LookFlags,
     force: Force = False,
 ) -> None:
-    """Render a scene to an MP4, a GIF or a PNG still."""
+    """Render a scene to a clip (MP4, GIF) or a still (PNG, SVG, PDF)."""
     scene: dict[str, Any] = {"replay": replay}
     if replay is None:
         setup = flags.setup(endless=True)

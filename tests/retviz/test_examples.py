@@ -1,11 +1,15 @@
 """The examples run, and the manual quotes them as they are."""
 
+import json
 import re
 import sys
 
 import pytest
 from core_cli import cli, spawn
 from core_runs import DATA, ROOT
+
+import retviz
+from retviz.world.presets import PRESETS
 
 EXAMPLES = ROOT / "examples"
 
@@ -28,7 +32,7 @@ def test_the_example_policy_passes_the_check_and_beats_the_papers():
 def test_the_library_script_prints_what_the_manual_shows(tmp_path):
     done = spawn([sys.executable, EXAMPLES / "compare.py"], cwd=tmp_path)
     assert done.status == 0, done.err
-    (shown,) = [block for block in blocks("own-policies.md", "text") if "upper bound" in block]
+    (shown,) = [block for block in blocks("own-policies.md", "text") if "patience 0.2" in block]
     # A long chase amplifies rounding, so another machine agrees only to within the intervals.
     assert numbers(done.out) == pytest.approx(numbers(shown), abs=0.01)
 
@@ -50,3 +54,33 @@ def test_the_manuals_replay_reader_needs_only_numpy(tmp_path):
     (source,) = blocks("replay-format.md")
     (tmp_path / "run.retviz").write_bytes((DATA / "version1.retviz").read_bytes())
     assert spawn([sys.executable, "-c", source], cwd=tmp_path).out == "sw caught 12\n"
+
+
+@pytest.mark.parametrize("page", ["library.md", "gymnasium.md"])
+def test_a_pages_examples_run_in_turn(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(compile("".join(blocks(page)), page, "exec"), {})
+    assert capsys.readouterr().out
+
+
+def test_the_manuals_tables_and_maps_are_read(tmp_path):
+    def saved(page, language):
+        for index, text in enumerate(blocks(page, language)):
+            (path := tmp_path / f"{index}.{language}").write_text(text)
+            yield path
+
+    outlines = [*saved("outlines.md", "csv"), *saved("outlines.md", "json")]
+    assert [len(retviz.Scenario(1, 0.3, boundary=path).boundary) for path in outlines] == [4, 3]
+    assert [len(retviz.read_arrivals(path)) for path in saved("arrivals.md", "csv")] == [2, 2]
+
+
+def test_the_manual_lists_each_preset_as_it_is():
+    manual = (ROOT / "docs" / "cli.md").read_text(encoding="utf-8").replace(" (default)", "")
+    for name, preset in PRESETS.items():
+        assert f"| `{name}` | {preset.rate:,g} | {preset.speed:g} | `{preset.policy}` |" in manual
+
+
+def test_the_notebook_is_committed_without_outputs():
+    notebook = json.loads((EXAMPLES / "first_run.ipynb").read_text(encoding="utf-8"))
+    cells = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    assert {(len(cell["outputs"]), cell["execution_count"]) for cell in cells} == {(0, None)}

@@ -111,6 +111,15 @@ def test_each_flag_of_the_look_is_its_keyword(tmp_path):
     assert len(pictures) == len(looks)
 
 
+@pytest.mark.parametrize(("name", "opening"), [("a.svg", b"<?xml"), ("a.PDF", b"%PDF")])
+def test_a_vector_still_is_the_same_from_the_command_and_a_kept_run(tmp_path, name, opening):
+    assert "Wrote" in cli("record", tmp_path / name, "--start", 2, "--duration", 3, *SMALL).err
+    run = retviz.run(SCENARIO, "sw", duration=3)
+    kept = run.record(tmp_path / "kept" / name, start=2, size=SMALL[1]).read_bytes()
+    assert kept.startswith(opening)
+    assert kept == (tmp_path / name).read_bytes()
+
+
 def test_show_is_the_complement_of_hide(tmp_path):
     others = ",".join(LAYERS.keys() - {"trail", "chart", "counters"})
     cli("record", tmp_path / "a.png", *SMALL, "--show", "trail,chart", "--show", "counters")
@@ -123,7 +132,7 @@ def test_show_is_the_complement_of_hide(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["a.avi"], ".mp4, .gif or .png"),
+        (["a.avi"], ".mp4, .gif, .png, .svg or .pdf"),
         (["kept.mp4"], "--force"),
         (["kept.mp4/a.mp4"], "Cannot write"),
         (["a.mp4", "--size", "big"], "720p, 1080p"),

@@ -1,0 +1,112 @@
+"""A run as a piece of a web page: a short embedded clip, and the scores."""
+
+import base64
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from html import escape
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from retviz.api.filming import Shot
+from retviz.api.scores import run_text, score_rows
+from retviz.limits import MAX_PANELS
+from retviz.sim.race import Race
+from retviz.sim.result import Result
+from retviz.sim.trace import Trace
+
+_LOOK = {"size": (960, 540), "fps": 30}
+_SECONDS = 8.0
+_VIDEO_BYTES = 2_500_000
+_PATIENCE_SECONDS = 3.5
+_LONGEST_FRAME_SECONDS = 0.25  # Any longer and kernels were compiling, which happens only once.
+# MathJax would otherwise typeset a name that has two dollar signs.
+_NO_MATHS = "tex2jax_ignore mathjax_ignore"
+
+
+@dataclass(frozen=True, repr=False)
+class Preview:
+    """Shows as a clip and a table when it is the last value of a notebook's cell."""
+
+    html: str
+    """Complete in itself, for any web page."""
+
+    def _repr_html_(self) -> str:
+        return self.html
+
+    def __repr__(self) -> str:
+        return "<Preview of a run, which a notebook shows>"
+
+
+def preview(traces: Sequence[Trace], results: Sequence[Result], options: dict[str, Any]) -> Preview:
+    race = Race([trace.copy() for trace in traces[:MAX_PANELS]])
+    shot, patient = _shot(race, options)
+    notes = [run_text(results[0])] if results else []
+    notes.append(f"The clip starts at t = {shot.start:.4g}.")
+    if len(traces) > MAX_PANELS:
+        notes[-1] += f" It shows the first {MAX_PANELS} policies."
+    notes += [trace.failure for trace in traces if trace.failure]
+    label = options.get("title") or ", ".join(trace.policy for trace in race.traces)
+    video = base64.b64encode(_video(race, shot, patient)).decode("ascii")
+    return Preview(
+        f'<div class="{_NO_MATHS}">'
+        f'<video controls autoplay muted playsinline width="{shot.format.size[0]}" '
+        f'style="max-width:100%;height:auto" aria-label="{_text(str(label))}" '
+        f'src="data:video/mp4;base64,{video}"></video>'
+        f"{_table(score_rows(results))}"
+        f"<p>{'<br>'.join(map(_text, notes))}</p></div>"
+    )
+
+
+def _shot(race: Race, options: dict[str, Any]) -> tuple[Shot, bool]:
+    """By default the run's last seconds, so that it ends on the scores in the table."""
+    shot = Shot.of(Path("clip.mp4"), **_LOOK | options)
+    pace, seconds, start = shot.pace(race.setup), shot.seconds or _SECONDS, shot.start
+    if start is None:
+        start = max(race.reach - seconds * pace, race.earliest)
+    # With no length a shot goes on to the run's end.
+    to_the_end = start >= race.reach - seconds * pace
+    format = replace(shot.format, max_bitrate=round(8 * _VIDEO_BYTES / (seconds + 2)))
+    chosen = replace(shot, format=format, start=start, seconds=None if to_the_end else seconds)
+    return chosen, shot.seconds is not None
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+def _video(race: Race, shot: Shot, patient: bool) -> bytes:
+    """Unless its length was asked for, a clip that is slow to draw is cut short."""
+    spent, last = 0.0, time.monotonic()
+
+    def hurry(share: float) -> None:
+        nonlocal spent, last
+        before, last = last, time.monotonic()
+        spent += min(last - before, _LONGEST_FRAME_SECONDS)
+        if spent > _PATIENCE_SECONDS and share > 0 and not patient:
+            raise _OutOfTimeError
+
+    with TemporaryDirectory(prefix="retviz-") as folder:
+        path = Path(folder, "clip.mp4")
+        with suppress(_OutOfTimeError):
+            shot.take(path, race, progress=hurry)
+        return path.read_bytes()
+
+
+def _table(rows: list[list[str]]) -> str:
+    def row(tag: str, cells: list[str]) -> str:
+        sides = ["left"] + ["right"] * (len(cells) - 1)
+        return "".join(
+            f'<{tag} style="text-align:{side};padding:0.2em 0.7em">{_text(cell)}</{tag}>'
+            for side, cell in zip(sides, cells, strict=True)
+        )
+
+    body = "".join(f"<tr>{row('td', cells)}</tr>" for cells in rows[1:])
+    return f"<table><thead><tr>{row('th', rows[0])}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _text(text: str) -> str:
+    """A file name can hold what no page's encoding can."""
+    return escape(text.encode(errors="replace").decode())

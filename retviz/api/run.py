@@ -1,0 +1,247 @@
+"""A whole run, kept: its scores, events and paths, and the ways to store and show it."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from retviz.api.filming import Shot, ShotOptions
+from retviz.api.notebook import Preview, preview
+from retviz.api.running import choose_several, run_in_turn
+from retviz.errors import InputError, PolicyError
+from retviz.files.events import event_columns
+from retviz.files.output import claiming
+from retviz.files.replay import check_room, expected_bytes, read_replay, write_replay
+from retviz.kernels.arrays import Floats
+from retviz.limits import MAX_REPLAY_BYTES
+from retviz.plugins.loading import PolicyLike
+from retviz.sim.race import Race, check_panels
+from retviz.sim.result import Result
+from retviz.sim.setup import Setup
+from retviz.sim.trace import LEG_FIELDS, Trace
+from retviz.world.arrivals import Arrivals
+from retviz.world.scenario import Scenario
+
+Columns = dict[str, NDArray[Any]]
+
+
+class Run:
+    """One or more policies on the same arrivals. `retviz.run` and `retviz.load` make one.
+
+    Tables are dicts of numpy columns, which `pandas.DataFrame` takes as they are. Where a method
+    takes a `policy`, give its name or its place in `policies`.
+    """
+
+    def __init__(self, traces: Sequence[Trace], results: Sequence[Result]) -> None:
+        self._traces = tuple(traces)
+        self._results = tuple(results)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self._traces[0].setup.scenario
+
+    @property
+    def policies(self) -> list[str]:
+        return [trace.policy for trace in self._traces]
+
+    @property
+    def duration(self) -> float:
+        return max(trace.end for trace in self._traces)
+
+    @property
+    def results(self) -> list[Result]:
+        """One for each policy, less any in `failures`."""
+        return list(self._results)
+
+    @property
+    def failures(self) -> dict[str, str]:
+        """By policy, why it stopped early. Only a run that a command saved can have any."""
+        return {trace.policy: trace.failure for trace in self._traces if trace.failure}
+
+    @property
+    def events(self) -> Columns:
+        """Every capture and escape, as `--events` writes them: policy, id, outcome, time, x, y."""
+        return dict(self._events)
+
+    def path(self, times: ArrayLike | None = None, *, policy: int | str = 0) -> Columns:
+        """The vehicle's `time`, `x` and `y` at some times, or else wherever it turns."""
+        trace = self._trace(policy)
+        when = _corner_times(trace) if times is None else _checked_times(trace, times)
+        x, y = trace.positions(when).T
+        return {"time": when, "x": x, "y": y}
+
+    def targets(self, time: float, *, policy: int | str = 0) -> Columns:
+        """The `id`, `x`, `y`, `vx` and `vy` of every target that is present at `time`."""
+        trace = self._trace(policy)
+        if len(when := _checked_times(trace, time)) != 1:
+            raise InputError("Ask for the targets at one time.")
+        rows = trace.targets(float(when[0]))
+        ids, x, y, vx, vy = rows[np.argsort(rows[:, 0])].T
+        return {"id": ids.astype(np.int64), "x": x, "y": y, "vx": vx, "vy": vy}
+
+    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> Path:
+        """Write a replay file, for `retviz.load` and `retviz replay`. Returns its path."""
+        output = Path(path).expanduser()
+        check_room(self._traces)
+        with claiming(output, force=force) as claim:
+            write_replay(output, self._traces, self.duration)
+        return claim.written or output
+
+    def record(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        force: bool = False,
+        progress: Callable[[float], None] | None = None,
+        **options: Unpack[ShotOptions],
+    ) -> Path:
+        """Write a clip or a still, with the keywords of `retviz.record`. Returns its path."""
+        output = Path(path).expanduser()
+        shot = Shot.of(output, **options)
+        return shot.take(output, Race(self._panels()), force=force, progress=progress)[0]
+
+    def preview(self, **options: Unpack[ShotOptions]) -> Preview:
+        """What a notebook shows for this run, with the keywords of `record` to choose the clip."""
+        return preview(self._traces, self._results, dict(options))
+
+    def watch(
+        self,
+        *,
+        theme: str = "dark",
+        title: str | None = None,
+        hide: Iterable[str] = (),
+        show: Iterable[str] = (),
+        playback: float = 1.0,
+        zoom: float | None = None,
+        follow: bool = False,
+        size: str | tuple[int, int] | None = None,
+        paused: bool = False,
+    ) -> None:
+        """Open the window of `retviz replay`, and return when it is closed."""
+        from retviz.app.watch import watch_traces  # The one import against the order of layers.
+
+        watch_traces(
+            self._panels(),
+            theme=theme,
+            title=title,
+            hide=hide,
+            show=show,
+            playback=playback,
+            zoom=zoom,
+            follow=follow,
+            size=size,
+            paused=paused,
+        )
+
+    def __eq__(self, other: object) -> bool:
+        """The same scenario, policies, results, events and paths."""
+        if not isinstance(other, Run):
+            return NotImplemented
+        facts = ("policies", "results", "failures")  # A result holds its scenario's values.
+        return all(getattr(self, fact) == getattr(other, fact) for fact in facts) and all(
+            np.array_equal(ours.outcomes(), theirs.outcomes())
+            and np.array_equal(times := _corner_times(ours), _corner_times(theirs))
+            and np.array_equal(ours.positions(times), theirs.positions(times))
+            for ours, theirs in zip(self._traces, other._traces, strict=True)
+        )
+
+    def __repr__(self) -> str:
+        scores = [
+            f"{one.policy} caught {one.captured:,} of {one.arrived:,}" for one in self.results
+        ]
+        failed = [f"{policy} failed" for policy in self.failures]
+        return f"<Run to t = {self.duration:g}: {'; '.join(scores + failed)}>"
+
+    def _repr_html_(self) -> str:
+        return self._preview.html
+
+    @cached_property
+    def _preview(self) -> Preview:
+        return self.preview()
+
+    @cached_property
+    def _events(self) -> Columns:
+        columns = event_columns([(trace.policy, trace.outcomes()) for trace in self._traces])
+        for column in columns.values():
+            column.flags.writeable = False
+        return columns
+
+    def _panels(self) -> list[Trace]:
+        """Copies, since filming forgets what it has passed."""
+        check_panels(len(self._traces))
+        return [trace.copy() for trace in self._traces]
+
+    def _trace(self, policy: int | str) -> Trace:
+        names = self.policies
+        if isinstance(policy, str) and policy in names:
+            return self._traces[names.index(policy)]
+        if isinstance(policy, int | np.integer) and -len(names) <= policy < len(names):
+            return self._traces[policy]
+        raise InputError(
+            f"The policy must be one of {', '.join(map(repr, names))} or its place in that list, "
+            f"not {policy!r}."
+        )
+
+
+def run(
+    scenario: Scenario,
+    policy: PolicyLike | Sequence[PolicyLike],
+    *,
+    duration: float | None = None,
+    seed: int = 0,
+    warmup: float | None = None,
+    dt: float | None = None,
+    arrivals: Arrivals | None = None,
+) -> Run:
+    """Run one policy or several on the same arrivals, and keep all that happened.
+
+    The arguments are those of `simulate`. Raises `InputError` for a bad value or a run too large
+    to keep, and `PolicyError` if a policy fails.
+    """
+    setup = Setup.of(
+        scenario, seed=seed, duration=duration, warmup=warmup, dt=dt, arrivals=arrivals
+    )
+    choices = choose_several(policy)
+    traces = [Trace(setup, choice.name) for choice in choices]
+    results = []
+    for outcome in run_in_turn(setup, choices, traces=traces, check_size=_check_size):
+        if isinstance(outcome, PolicyError):
+            raise outcome
+        results.append(outcome)
+    return Run(traces, results)
+
+
+def load(path: str | os.PathLike[str]) -> Run:
+    """Open a replay file that `Run.save`, `--save` or the window wrote."""
+    saved = read_replay(Path(path).expanduser())
+    return Run(saved.traces, saved.results)
+
+
+def _check_size(traces: Sequence[Trace]) -> None:
+    if (size := expected_bytes(traces)) > MAX_REPLAY_BYTES:
+        raise InputError(
+            f"Keeping this run would take at least {size / 1e6:,.0f} MB and the limit is "
+            f"{MAX_REPLAY_BYTES / 1e6:,.0f} MB: shorten it, or use retviz.simulate, which keeps "
+            "only the result."
+        )
+
+
+def _corner_times(trace: Trace) -> Floats:
+    starts = np.array(trace.legs[::LEG_FIELDS])
+    return np.unique(np.append(starts, trace.end).clip(trace.start, trace.end))
+
+
+def _checked_times(trace: Trace, times: ArrayLike) -> Floats:
+    try:
+        when = np.array(times, dtype=np.float64).ravel()
+    except (TypeError, ValueError):
+        raise InputError(f"A time must be a number, not {times!r}.") from None
+    if (outside := ~((trace.start <= when) & (when <= trace.end))).any():
+        raise InputError(
+            f"A time must be from {trace.start:g} to {trace.end:g}, not {when[outside][0]:g}."
+        )
+    return when
