@@ -11,10 +11,9 @@ from retviz.kernels.arrays import Floats
 from retviz.render.detail import past_shown
 from retviz.render.install import pygame
 from retviz.render.options import MAX_ZOOM
-from retviz.sim.trace import Box, Trace
+from retviz.sim.trace import Trace
+from retviz.world.places import Box, Point
 from retviz.world.scenario import checked
-
-Point = tuple[float, float]
 
 _GLIDE_AGES = (np.arange(48) + 0.5) / 48
 _GLIDE_WEIGHTS = np.sin(math.pi * _GLIDE_AGES) ** 2 / 24

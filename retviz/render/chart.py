@@ -1,4 +1,4 @@
-"""The capture fraction over time, against the upper bound and each policy's guarantee."""
+"""The capture fraction over time, against the bound and each policy's guarantee."""
 
 import math
 from collections.abc import Sequence
@@ -29,24 +29,26 @@ class Axes:
     top: float
     warmup: float
     settling: float
-    upper_bound: float | None
+    ceiling: tuple[float, str] | None
+    """The bound that holds in this world, and its name."""
     guarantees: tuple[float | None, ...]
 
     @classmethod
     def of(cls, traces: Sequence[Trace], time: float, curves: Sequence[Curves]) -> "Axes":
         setup = traces[0].setup
-        upper = _upper_bound(setup.scenario) if setup.follows_the_paper else None
-        guarantees = tuple(t.guarantee if setup.follows_the_paper else None for t in traces)
+        ceiling = None if setup.listed else _ceiling(setup.scenario)
+        guarantees = tuple(trace.guarantee if ceiling else None for trace in traces)
         span = _round_up(max(time, 10 * setup.scenario.radius))
         # Early values swing widely, so they are cut off and do not set the scale.
         late = [part[part[:, 0] > time / 2, 1] for pair in curves for part in pair]
         highest = max((float(part.max()) for part in late if len(part)), default=0.0)
-        if upper is None:
+        if ceiling is None:
             top = min(_round_up(max(1.2 * highest, 0.01)), 1.0) if highest else 1.0
         else:
-            step = _round_up(upper / 4)
+            upper = max(ceiling[0], 1e-6)
+            step = _round_up(upper / 6)
             top = min(step * math.ceil(1.05 * upper / step), 1.0)
-        return cls(span, top, setup.warmup, 1.2 * setup.scenario.radius, upper, guarantees)
+        return cls(span, top, setup.warmup, 1.2 * setup.scenario.radius, ceiling, guarantees)
 
 
 class ChartPainter:
@@ -96,15 +98,14 @@ class ChartPainter:
     def _references(self) -> None:
         axes, theme, u = self._axes, self._theme, self._u
         x, y = float(self._area.left), self._area.top + 12 * u
-        if axes.upper_bound is None:
-            note = ["Capture fraction", "(the paper's bounds do not apply)"]
+        if axes.ceiling is None:
+            note = ["Capture fraction", "(no bound applies)"]
             for row, line in enumerate(note if self._stacked else [" ".join(note)]):
                 self._key(x, y + 26 * u * row, line, None, 0)
             return
-        self._level(axes.upper_bound, theme.ink, 7 * u)
-        x = self._key(
-            x, y, f"the paper's bound {fraction_text(axes.upper_bound)}", theme.ink, 7 * u
-        )
+        bound, name = axes.ceiling
+        self._level(bound, theme.ink, 7 * u)
+        x = self._key(x, y, f"{name} {fraction_text(bound)}", theme.ink, 7 * u)
         if self._stacked:
             x, y = self._area.left, y + 26 * u
         given = [(g, c) for g, c in zip(axes.guarantees, theme.vehicles, strict=False) if g]
@@ -128,13 +129,13 @@ class ChartPainter:
             self._canvas.line(np.array([(x - 3 * u, y), (x + 25 * u, y)]), 2 * u, colour, dash=dash)
             x += 33 * u
         room = self._area.right - x
-        place = self._canvas.text(label, (x, y), 19 * u, self._theme.muted, room=room)
+        place = self._canvas.text(label, (x, y), (17 if self._stacked else 19) * u, self._theme.muted, room=room)
         return place.right + 22 * u
 
 
 @lru_cache(maxsize=16)
-def _upper_bound(scenario: Scenario) -> float:
-    return bounds(scenario).upper_bound
+def _ceiling(scenario: Scenario) -> tuple[float, str] | None:
+    return bounds(scenario).ceiling
 
 
 def _round_up(value: float) -> float:

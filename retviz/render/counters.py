@@ -29,7 +29,7 @@ class Score(NamedTuple):
         whole = [(tally.captured, tally.escaped) for tally in tallies]
         if not tallies[0].warmup:
             return [cls(*counts, "") for counts in whole]
-        settled = [tally._settled.sum(axis=1).tolist() for tally in tallies]
+        settled = [tally.settled_counts for tally in tallies]
         latest = max(tally.time for tally in tallies)  # A policy that failed stays behind.
         if all(any(c) for c, tally in zip(settled, tallies, strict=True) if tally.time == latest):
             return [cls(*counts, "since the warm-up") for counts in settled]

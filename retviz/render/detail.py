@@ -1,7 +1,10 @@
 """How much of the past, and how much of a crowd, a picture shows, and how large its marks are."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
+
+import numpy as np
 
 from retviz.sim.setup import Setup
 from retviz.world.presets import natural_pace
@@ -10,7 +13,10 @@ from retviz.world.scenario import Scenario
 READABLE_SPACING = 24
 """Between neighbours, in slide pixels, at which each target and each leg can be told apart."""
 
-_DENSE_SPACING = 0.05
+_SAMPLED = 2048
+_CELLS = 150
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_DENSE_SPACING = 0.047
 """As a share of D, in a scene of one panel."""
 _TRAIL_SECONDS = (0.8, 2.5)
 _TRAIL_SPACINGS = 20
@@ -62,9 +68,17 @@ class Sizes(NamedTuple):
         return self.dot < 3 * self.u
 
 
+@lru_cache(maxsize=32)
 def spacing(scenario: Scenario) -> float:
-    """The usual distance between neighbouring targets."""
-    return scenario.radius * math.sqrt(math.pi / scenario.population)
+    """The distance between neighbours, where a typical target is."""
+    places, velocities, stays = scenario.sample(_SAMPLED)
+    ages = stays * (np.arange(_SAMPLED) * _GOLDEN % 1)
+    area = scenario.region.area
+    side = math.sqrt(area / _CELLS)
+    cells = np.floor((places + velocities * ages[:, None] - scenario.center) / side)
+    # A target counts for as long as it stays. The chance that two share a cell gives the density.
+    shares = np.bincount(np.unique(cells @ (1, 1j), return_inverse=True)[1], stays / stays.sum())
+    return math.sqrt(min(side * side / float(shares @ shares), area) / scenario.population)
 
 
 def is_dense(scenario: Scenario, panels: int) -> bool:

@@ -2,32 +2,67 @@
 
 import numpy as np
 
-from retviz.render import glyphs, plans
+from retviz.kernels.arrays import Floats
+from retviz.render import evasion, glyphs, plans
 from retviz.render.canvas import closed
 from retviz.render.detail import Detail
-from retviz.render.pen import Pen
-from retviz.sim.trace import Moment
+from retviz.render.pen import Pen, apart, joined
+from retviz.sim.moment import Moment
+from retviz.theory.sets import capturable_set, is_sure, sure_set
+from retviz.world.places import Point
+from retviz.world.scenario import Scenario
+
+_LEAST_DOT_WITH_HEADING = 1.6
 
 
-def draw_field(pen: Pen, moment: Moment, layers: frozenset[str], detail: Detail) -> None:
+def has_set(scenario: Scenario) -> bool:
+    """Whether its place alone says if a target can be caught."""
+    unknown = ("file",) if scenario.evade else ("file", "random")
+    return not scenario.speed_spread and scenario.heading not in unknown
+
+
+def set_around(scenario: Scenario, vehicle: Point) -> list[Floats]:
+    """The closed edges of the capturable set or, against evaders, the sure set."""
+    rings = (sure_set if scenario.evade else capturable_set)(scenario, vehicle)
+    return [closed(ring) for ring in rings or ()]
+
+
+def shows_headings(scenario: Scenario) -> bool:
+    return scenario.heading != "outward"
+
+
+def needs_velocities(pen: Pen) -> bool:
+    scenario = pen.scenario
+    return _draws_headings(pen) or (bool(scenario.evade) and not has_set(scenario))
+
+
+def draw_field(
+    pen: Pen, moment: Moment, edges: list[Floats], layers: frozenset[str], detail: Detail
+) -> None:
+    """`edges` are those of the capturable set, if that is to be drawn."""
     canvas, lens, theme, sizes = pen.canvas, pen.lens, pen.theme, pen.sizes
-    vehicle = lens.pixels(moment.position)
+    vehicle, evade = lens.pixels(moment.position), pen.scenario.evade
     shapes = moment.shapes if "plan" in layers else ()
-    outline = closed(lens.pixels(moment.capturable_outline))
-    if "capturable" in layers:
-        canvas.polygon(outline, theme.capturable, glyphs.CAPTURABLE_TINT)
+    if edges:
+        canvas.polygon(lens.pixels(joined(edges)), theme.capturable, glyphs.CAPTURABLE_TINT)
     for shape in shapes:
         plans.shade(pen, shape)
-    canvas.dots(moment.targets, lens.origin, lens.scale, sizes.dot, (theme.lost, theme.capturable))
-    if "capturable" in layers:
-        canvas.line(outline, 1.5 * sizes.u, theme.capturable, 0.75)
+    if evade and "trail" in layers:
+        evasion.draw_tails(pen, moment, detail.mark_span)
+    _targets(pen, moment)
+    if edges:
+        canvas.line(lens.pixels(apart(edges)), 1.5 * sizes.u, theme.capturable, 0.75)
+    if evade and "capturable" in layers:
+        evasion.draw_range(pen, moment)
     for shape in shapes:
         plans.outline(pen, shape, moment.time, vehicle)
     if "trail" in layers:
         draw_trail(pen, moment, detail.trail_span)
     if "marks" in layers:
         _captures(pen, moment, detail.mark_span)
-        _escapes(pen, moment, detail.mark_span)
+        _escapes(pen, moment, detail)
+    if evade and "aim" in layers:
+        evasion.draw_apollonius(pen, moment)
     if "aim" in layers and moment.aim is not None:
         aim = lens.pixels(moment.aim)
         canvas.line([vehicle, aim], 1.5 * sizes.glyph, theme.ink, 0.6, dash=4 * sizes.glyph)
@@ -41,6 +76,28 @@ def draw_trail(pen: Pen, moment: Moment, span: float) -> None:
     pen.route(pen.lens.pixels(moment.trail[:, 1:]), 3.5, pen.colour, freshness)
 
 
+def _draws_headings(pen: Pen) -> bool:
+    return shows_headings(pen.scenario) and pen.sizes.dot >= _LEAST_DOT_WITH_HEADING
+
+
+def _targets(pen: Pen, moment: Moment) -> None:
+    lens, scenario, dot, rows = pen.lens, pen.scenario, pen.sizes.dot, moment.targets
+    colours, velocities = (pen.theme.lost, pen.theme.capturable), moment.velocities
+    speeds = scenario.speed if velocities is None else np.hypot(*velocities.T)
+    if scenario.evade:
+        rows = rows.copy()
+        rows[:, 2] = is_sure(scenario, moment.position, rows[:, :2], speeds)
+    if velocities is not None and _draws_headings(pen):
+        # A needle from the dot's edge, longer for a faster target.
+        onward = velocities * (dot, -dot) / np.reshape(speeds, (-1, 1))
+        lengths = 1.1 + 1.4 * np.reshape(speeds / scenario.speed, (-1, 1)).clip(0, 2)
+        needles, places = np.full((len(rows), 3, 2), np.nan), lens.pixels(rows[:, :2])
+        needles[:, 0], needles[:, 1] = places + 0.85 * onward, places + lengths * onward
+        for kind, colour in enumerate(colours):
+            pen.canvas.line(needles[rows[:, 2] == kind].reshape(-1, 2), 0.33 * dot, colour)
+    pen.canvas.dots(rows, lens.origin, lens.scale, dot, colours)
+
+
 def _captures(pen: Pen, moment: Moment, span: float) -> None:
     captures, sizes = moment.outcomes[moment.outcomes[:, 1] == 1], pen.sizes
     age = (moment.time - captures[:, 2]) / span
@@ -51,12 +108,13 @@ def _captures(pen: Pen, moment: Moment, span: float) -> None:
     pen.canvas.rings(centres, radius, pen.theme.ink, 0.9 * (1 - age), width=2.2 * sizes.glyph)
 
 
-def _escapes(pen: Pen, moment: Moment, span: float) -> None:
+def _escapes(pen: Pen, moment: Moment, detail: Detail) -> None:
     """A spark that carries on past the exit."""
-    escapes, u = moment.outcomes[moment.outcomes[:, 1] == 0], pen.sizes.u
-    age = (moment.time - escapes[:, 2:3]) / span
+    rows, u = moment.outcomes, pen.sizes.u
+    escapes = rows[(rows[:, 1] == 0) & (rows[:, 0] % detail.escape_stride == 0)]
+    age = (moment.time - escapes[:, 2:3]) / detail.mark_span
     exits = pen.lens.pixels(escapes[:, 3:5])
-    onward = escapes[:, 3:5] * (u / pen.scenario.radius, -u / pen.scenario.radius)
+    onward = escapes[:, 5:7] * (u, -u)
     ticks = np.full((len(escapes), 3, 2), np.nan)
     ticks[:, 0] = exits + onward * (3 + 6 * age)
     ticks[:, 1] = exits + onward * (6 + 11 * np.sqrt(age))

@@ -1,17 +1,31 @@
-"""The symbols that the disk and its legend share."""
+"""The symbols that a field and its legend share."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from retviz.render.canvas import Canvas
+from retviz.render.canvas import Canvas, circle, closed
 from retviz.render.style import Colour, Theme
 
 CAPTURABLE_TINT = 0.07
 REGION_TINT = 0.16
+APOLLONIUS_TINT = 0.12
+HOTSPOT_TINT = 0.028
+_ZONE_TINT = 0.16
 
 _CROSS = np.array([(-1, -1), (1, 1), (np.nan, np.nan), (-1, 1), (1, -1)])
 _DIAMOND = np.array([(0, -1), (1, 0), (0, 1), (-1, 0), (0, -1)])
 _NOSE = np.array([(0.55, 0.75), (1.85, 0), (0.55, -0.75), (0.55, 0.75)])
+_SHIELD_SIDE = [(0, -1), (0.38, -0.8), (0.8, -0.72), (0.8, 0), (0.7, 0.36), (0.44, 0.7), (0, 1)]
+_SHIELD = np.array([*_SHIELD_SIDE, *((-x, y) for x, y in reversed(_SHIELD_SIDE[1:-1]))])
+
+
+def zone(canvas: Canvas, at: ArrayLike, radius: float, u: float, theme: Theme) -> None:
+    """What the vehicle guards: a shield within the circle that targets must not cross."""
+    edge, shield = circle(at, radius), np.asarray(at) + 0.42 * radius * _SHIELD
+    canvas.polygon(edge, theme.exit, _ZONE_TINT)
+    canvas.line(edge, min(3 * u, 0.2 * radius + 0.5), theme.exit)
+    canvas.polygon(shield, theme.exit, 0.3)
+    canvas.line(closed(shield), min(2 * u, 0.12 * radius), theme.exit, 0.8)
 
 
 def cross(canvas: Canvas, at: ArrayLike, u: float, colour: Colour) -> None:

@@ -1,18 +1,95 @@
-"""What stands still in a world: its region and its exit."""
+"""What stands still in a world: its region, its exit, and where targets are born."""
 
-from retviz.render.camera import Lens
-from retviz.render.canvas import Canvas, circle
-from retviz.render.style import Theme
-from retviz.sim.trace import Box
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from retviz.kernels.arrays import Floats
+from retviz.render import glyphs
+from retviz.render.canvas import closed
+from retviz.render.pen import Pen, joined
+from retviz.world.regions.region import Region
 from retviz.world.scenario import Scenario
 
+_SLACK = 0.4
+"""Pixels by which a drawn outline may stray from the true one."""
+_GLOW_SIGMAS = (0.5, 0.85, 1.2, 1.6, 2.1)
 
-def extent(scenario: Scenario) -> Box:
-    return -scenario.radius, -scenario.radius, scenario.radius, scenario.radius
+
+def draw_ground(pen: Pen) -> None:
+    canvas, lens, theme, scenario, u = pen.canvas, pen.lens, pen.theme, pen.scenario, pen.sizes.u
+    region = scenario.region
+    if scenario.boundary is None:
+        edge = pen.circle(region.radius)[::-1]  # Counterclockwise, as an outline is.
+    else:
+        tolerance = 2.0 ** math.floor(math.log2(_SLACK / lens.scale))
+        edge = lens.pixels(_simplified(region, tolerance))
+        if has_inlets(region):
+            canvas.line(lens.pixels(closed(region.hull)), 1.2 * u, theme.lost, 0.6, dash=5 * u)
+    canvas.polygon(edge, theme.disk)
+    for glow in _glows(region, scenario.hotspots):
+        canvas.polygon(lens.pixels(glow), theme.ink, glyphs.HOTSPOT_TINT)
+
+    leaving, entering = _crossings(scenario, edge)
+    canvas.line(edge, 2 * u, theme.lost)
+    if scenario.births == "edge":
+        canvas.line(_only(edge, entering), 2.6 * u, theme.capturable, dash=5 * u)
+    if region.hole is None:
+        canvas.line(_only(edge, leaving), 2.4 * u, theme.exit)
+    else:
+        glyphs.zone(canvas, lens.pixels(region.center), region.hole * lens.scale, u, theme)
+    if scenario.heading in ("outward", "inward") and region.hole is None:
+        canvas.rings(lens.pixels(region.center), 2 * u, theme.rule)
 
 
-def draw_ground(canvas: Canvas, lens: Lens, scenario: Scenario, theme: Theme, u: float) -> None:
-    rim = circle(lens.origin, scenario.radius * lens.scale)
-    canvas.polygon(rim, theme.disk)
-    canvas.line(rim, 2 * u, theme.muted)
-    canvas.rings(lens.origin, 2 * u, theme.rule)
+def has_inlets(region: Region) -> bool:
+    """Whether the vehicle may go noticeably beyond the region's outer edge."""
+    return _hull_area(region) > 1.01 * region.area and region.hole is None
+
+
+def _crossings(scenario: Scenario, edge: Floats) -> tuple[np.ndarray, np.ndarray]:
+    """The sides of an edge in pixels by which targets can leave, and those where they can enter."""
+    every = np.ones(len(edge) - 1, bool)
+    if isinstance(scenario.heading, str):
+        return every, every
+    angle, (across, down) = math.radians(scenario.heading), np.diff(edge, axis=0).T
+    outward = (-down * math.cos(angle) - across * math.sin(angle)) / np.hypot(across, down).clip(1e-9)
+    return every if scenario.evade else outward > 1e-6, outward < -1e-6
+
+
+def _only(edge: Floats, sides: np.ndarray) -> Floats:
+    """With the pen lifted over the other sides."""
+    return edge if sides.all() else np.insert(edge, np.flatnonzero(~sides) + 1, np.nan, axis=0)
+
+
+@lru_cache(maxsize=16)
+def _simplified(region: Region, tolerance: float) -> Floats:
+    import shapely  # Slow to import, and the paper's disk does not need it.
+
+    line = shapely.LineString(closed(region.outline))
+    return shapely.get_coordinates(line.simplify(tolerance, preserve_topology=False))
+
+
+@lru_cache(maxsize=16)
+def _hull_area(region: Region) -> float:
+    x, y = (region.hull - region.center).T
+    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+
+
+@lru_cache(maxsize=16)
+def _glows(region: Region, hotspots: tuple[tuple[float, float, float], ...]) -> list[Floats]:
+    """Nested shapes round the hotspots, cut to the region. Laid over each other, they fade out."""
+    if not hotspots:
+        return []
+    import shapely
+
+    spots, holes = np.array(hotspots), [] if region.hole is None else [region.exit]
+    inside = shapely.Polygon(region.outline, holes).simplify(region.radius / 2000)
+    glows = []
+    for sigmas in _GLOW_SIGMAS:
+        discs = shapely.buffer(shapely.points(spots[:, :2]), sigmas * spots[:, 2], quad_segs=16)
+        rings = shapely.get_rings(shapely.get_parts(shapely.union_all(discs) & inside))
+        if len(rings):
+            glows.append(joined([shapely.get_coordinates(ring) for ring in rings]))
+    return glows

@@ -1,17 +1,22 @@
 """The key to what is drawn on the fields."""
 
+import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from pygame import Rect
 
 from retviz.render import glyphs, text
-from retviz.render.canvas import Canvas, closed
+from retviz.render.canvas import Canvas, circle, closed
+from retviz.render.field import has_set, shows_headings
+from retviz.render.ground import has_inlets
 from retviz.render.flow import legend_columns, legend_rows
 from retviz.render.layout import LEGEND_ROW
 from retviz.render.style import Style, Theme
 from retviz.sim.trace import Trace
+from retviz.world.scenario import Scenario
 
 _TEXT_SIZE = 18
 _MOST_POLICY_ENTRIES = 6
@@ -26,15 +31,7 @@ class Entry(NamedTuple):
 
 
 def entries(traces: Sequence[Trace], time: float, style: Style) -> tuple[Entry, ...]:
-    found = [Entry("capturable", "can be caught"), Entry("lost", "out of reach")]
-    if "marks" in style.layers:
-        found += [Entry("capture", "capture"), Entry("escape", "escape")]
-    if len(traces) == 1:
-        found.append(Entry("vehicle", "vehicle"))
-    if "capturable" in style.layers:
-        found.append(Entry("set", "capturable set"))
-    if "aim" in style.layers:
-        found.append(Entry("aim", "intercept point"))
+    found = list(_entries_of_world(traces[0].setup.scenario, style.layers, len(traces) == 1))
     shapes: dict[tuple[str, str], Entry] = {}
     for panel, trace in enumerate(traces if "plan" in style.layers else ()):
         for (kind, label), since in list(trace.legend.items()):
@@ -44,6 +41,34 @@ def entries(traces: Sequence[Trace], time: float, style: Style) -> tuple[Entry, 
         parts = _TOUR_PARTS if entry.kind == "tour" else ()
         found += [Entry(part, f"{entry.label}: {part}", entry.panel) for part in parts] or [entry]
     return tuple(found)
+
+
+@lru_cache(maxsize=8)
+def _entries_of_world(scenario: Scenario, layers: frozenset[str], alone: bool) -> tuple[Entry, ...]:
+    evade, guarded = bool(scenario.evade), scenario.inner_radius is not None
+    way = " heading" * shows_headings(scenario)
+    rows = [
+        (True, f"capturable{way}", "cannot get away" if evade else "can be caught"),
+        (True, f"lost{way}", "may get away" if evade else "out of reach"),
+        ("marks" in layers, "capture", "capture"),
+        ("marks" in layers, "escape", "gets through" if guarded else "escape"),
+        (guarded, "zone", "zone to guard"),
+        (not guarded and not scenario.is_papers, "exit", "exit"),
+        (scenario.births == "edge", "entry", "targets enter"),
+        (bool(scenario.hotspots), "hotspot", "hotspot"),
+        (has_inlets(scenario.region), "hull", "vehicle's limit"),
+        (alone, "vehicle", "vehicle"),
+        (
+            "capturable" in layers and has_set(scenario),
+            "set",
+            "sure set" if evade else "capturable set",
+        ),
+        ("capturable" in layers and evade, "range", "notice range"),
+        ("trail" in layers and evade, "tail", "has turned"),
+        ("aim" in layers, "aim", "intercept point"),
+        ("aim" in layers and evade, "apollonius", "where it can flee"),
+    ]
+    return tuple(Entry(kind, label) for shown, kind, label in rows if shown)
 
 
 def widths(shown: Sequence[Entry], u: float) -> tuple[float, ...]:
@@ -83,6 +108,31 @@ def _symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme
             canvas.rings(at, 6.5 * u, theme.capturable)
         case "lost":
             canvas.rings(at, 6 * u, theme.lost, width=2.3 * u)
+        case "capturable heading" | "lost heading":
+            kind = entry.kind.split()[0]
+            canvas.line(at + u * np.array([(2, 0), (13, 0)]), 2 * u, getattr(theme, kind))
+            _symbol(canvas, Entry(kind, ""), at - (3 * u, 0), u, theme)
+        case "zone":
+            glyphs.zone(canvas, at, 11 * u, 0.6 * u, theme)
+        case "exit":
+            canvas.line(across, 2.4 * u, theme.exit)
+        case "entry":
+            canvas.line(across, 2.6 * u, theme.capturable, dash=4 * u)
+        case "hull":
+            canvas.line(across, 1.4 * u, theme.lost, dash=4 * u)
+        case "hotspot":
+            radii = u * np.array([12, 9, 6])
+            canvas.rings([at] * 3, radii, theme.ink, 3 * glyphs.HOTSPOT_TINT)
+        case "range":
+            canvas.line(circle(at, 10 * u), 1.6 * u, colour, dash=math.pi * u)
+        case "tail":
+            tail = at + u * np.array([(-12, 6), (-3, 5), (6, -2)])
+            canvas.line(tail, 2.8 * u, theme.muted, (0.2, 0.6, 0.9))
+            canvas.rings(tail[-1], 4.5 * u, theme.capturable)
+        case "apollonius":
+            canvas.rings(at, 11 * u, theme.ink, glyphs.APOLLONIUS_TINT)
+            canvas.rings(at, 11 * u, theme.ink, width=1.4 * u)
+            canvas.rings(at - (3 * u, 0), 3.5 * u, theme.capturable)
         case "capture":
             canvas.rings(at, 10 * u, theme.ink, 0.9, width=2 * u)
         case "escape":

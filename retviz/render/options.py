@@ -20,7 +20,7 @@ LAYERS = {
 
 SIZES = {"720p": (1280, 720), "1080p": (1920, 1080), "4k": (3840, 2160), "square": (1080, 1080)}
 PLAYBACK_RANGE = (0.1, 100.0)
-MAX_ZOOM = 10_000
+MAX_ZOOM = 500
 
 
 def frame_size(size: str | tuple[int, int]) -> tuple[int, int]:

@@ -5,18 +5,21 @@ from dataclasses import replace
 import numpy as np
 from pygame import Rect
 
+from retviz.kernels.arrays import Floats
 from retviz.render import plans
-from retviz.render.camera import Camera, Lens, Point
+from retviz.render.camera import Camera, Lens
 from retviz.render.canvas import Canvas, circle, closed
 from retviz.render.detail import READABLE_SPACING, Detail, Sizes, spacing
-from retviz.render.field import draw_field, draw_trail
-from retviz.render.ground import draw_ground, extent
+from retviz.render.field import draw_field, draw_trail, needs_velocities, set_around
+from retviz.render.ground import draw_ground
 from retviz.render.layout import FIELD_MARGIN, Panel
 from retviz.render.options import MAX_ZOOM
 from retviz.render.pen import Pen
 from retviz.render.style import Colour, Style
 from retviz.sim.setup import Setup
-from retviz.sim.trace import Moment, Trace
+from retviz.sim.moment import Moment
+from retviz.sim.trace import Trace
+from retviz.world.places import Point
 from retviz.world.scenario import Scenario
 
 _SLIMMEST = 6
@@ -70,10 +73,10 @@ class PanelPainter:
 
     def backdrop(self) -> None:
         """The ground, for a camera that shows the whole field."""
-        draw_ground(self._canvas, self._home, self._scenario, self._style.theme, self._u)
+        draw_ground(self._pen(self._home))
 
-    def draw(self, trace: Trace, time: float, camera: Camera) -> Moment:
-        canvas, theme, area, u = self._canvas, self._style.theme, self._panel.area, self._u
+    def look(self, trace: Trace, time: float, camera: Camera) -> Moment:
+        """Point the lenses, and fetch what the main one sees."""
         self.lens, self.inset, zoom = self._still(camera), None, self.zoom(camera)
         if camera.follow:
             self.lens = self.lens.following(trace, time)
@@ -82,15 +85,26 @@ class PanelPainter:
         if slot is not None and not (camera.follow and zoom >= 0.8 * self._close_zoom):
             close = Lens(slot, self._home.centre, self._close_zoom * self._home.scale)
             self.inset = close.following(trace, time)
+        detail, box = self._detail(self.lens), self.lens.box(_CULL_MARGIN * self._u)
+        escapes = min(detail.escape_stride, self._detail(self.inset or self.lens).escape_stride)
+        wanted = needs_velocities(self._pen(self.lens))
+        return trace.moment(time, *detail[:3], escapes, box=box, velocities=wanted)
+
+    def draw(self, moment: Moment, camera: Camera) -> None:
+        """Through the lenses as `look` left them."""
+        canvas, area, layers = self._canvas, self._panel.area, self._style.layers
+        edges = set_around(self._scenario, moment.position) if "capturable" in layers else []
         with canvas.clipped(area):
-            moment = self._view(trace, time, self.lens, u, ground=not camera.is_home)
-            self._spotlight(moment, zoom)
+            pen = self._pen(self.lens)
+            if not camera.is_home:
+                draw_ground(pen)
+            draw_field(pen, moment, edges, layers, self._detail(self.lens))
+            self._spotlight(pen, moment)
         if not camera.is_home:
-            canvas.line(_corners(area.inflate(-1, -1)), 1.5 * u, theme.rule)
-            self._locator(moment, slot if self.inset is None else None)
+            canvas.line(_corners(area.inflate(-1, -1)), 1.5 * self._u, pen.theme.rule)
+            self._locator(moment, self._panel.inset if self.inset is None else None)
         if self.inset is not None:
-            self._magnifier(trace, time, self.inset)
-        return moment
+            self._magnifier(self._pen(self.inset), moment, edges)
 
     def _still(self, camera: Camera) -> Lens:
         centre = self.lens.centre if camera.follow else camera.centre or self._home.centre
@@ -98,27 +112,23 @@ class PanelPainter:
 
     def _within(self, centre: Point, share: float) -> Point:
         """The nearest place in the middle `share` of the field."""
-        left, bottom, right, top = extent(self._scenario)
+        left, bottom, right, top = self._scenario.region.box
         reach = share * np.array([right - left, top - bottom]) / 2
         x, y = np.clip(centre, self._home.centre - reach, self._home.centre + reach).tolist()
         return x, y
 
-    def _pen(self, lens: Lens, u: float, stride: int = 1) -> Pen:
-        sizes = Sizes.of(u, spacing(self._scenario) * lens.scale * stride**0.5)
+    def _detail(self, lens: Lens) -> Detail:
+        return Detail.of(self._setup, self._count, lens.scale / self._home.scale)
+
+    def _pen(self, lens: Lens, shrink: float = 1.0) -> Pen:
+        apart = spacing(self._scenario) * lens.scale * self._detail(lens).target_stride ** 0.5
+        sizes = Sizes.of(shrink * self._u, apart)
         return Pen(self._canvas, lens, sizes, self._scenario, self._style.theme, self._colour)
 
-    def _view(self, trace: Trace, time: float, lens: Lens, u: float, *, ground: bool) -> Moment:
-        detail = Detail.of(self._setup, self._count, lens.scale / self._home.scale)
-        moment = trace.moment(time, *detail, box=lens.box(_CULL_MARGIN * u))
-        if ground:
-            draw_ground(self._canvas, lens, self._scenario, self._style.theme, u)
-        draw_field(self._pen(lens, u, detail.target_stride), moment, self._style.layers, detail)
-        return moment
-
-    def _spotlight(self, moment: Moment, zoom: float) -> None:
+    def _spotlight(self, pen: Pen, moment: Moment) -> None:
         """A ring round what the magnifier shows, or round a vehicle too small to find."""
-        pen, u = self._pen(self.lens, self._u), self._u
-        if self.inset is not None and zoom < self._close_zoom:
+        u = self._u
+        if self.inset is not None and self.lens.scale < self.inset.scale:
             radius = max(self.inset.reach * self.lens.scale, 12 * u)
             ring = circle(self.lens.pixels(self.inset.centre), radius)
         elif pen.sizes.glyph < 0.7 * u:
@@ -128,10 +138,12 @@ class PanelPainter:
         self._canvas.line(ring, 5 * u, pen.theme.page, 0.7)
         self._canvas.line(ring, 2.4 * u, self._colour)
 
-    def _magnifier(self, trace: Trace, time: float, lens: Lens) -> None:
-        canvas, area, u = self._canvas, lens.area, self._u
+    def _magnifier(self, pen: Pen, moment: Moment, edges: list[Floats]) -> None:
+        canvas, lens, area, u = self._canvas, pen.lens, pen.lens.area, self._u
+        near = moment.within(lens.box(_CULL_MARGIN * u), velocities=needs_velocities(pen))
         with canvas.clipped(area, oval=True):
-            self._view(trace, time, lens, u, ground=True)
+            draw_ground(pen)
+            draw_field(pen, near, edges, self._style.layers, self._detail(lens))
         canvas.line(circle(lens.middle, area.width / 2 - u), 2.4 * u, self._colour)
         power = f"×{self._close_zoom:,.{int(self._close_zoom < 10)}f}"
         at, size = (area.left, area.top + 0.04 * area.height), max(0.068 * area.width, 15 * u)
@@ -149,13 +161,13 @@ class PanelPainter:
         if not slot:
             return
         lens = _whole(slot.inflate(-0.08 * slot.width, -0.08 * slot.height), self._scenario)
-        pen = self._pen(lens, 0.7 * u)
+        pen = self._pen(lens, 0.7)
         left, bottom, right, top = self.lens.box()
         corner, opposite = lens.pixels([(left, top), (right, bottom)])
         middle, half = (corner + opposite) / 2, np.maximum((opposite - corner) / 2, 5 * u)
         frame = middle + half * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
         with canvas.clipped(slot.inflate(6 * u, 6 * u)):
-            draw_ground(canvas, lens, self._scenario, theme, 0.7 * u)
+            draw_ground(pen)
             for shape in moment.shapes if "plan" in self._style.layers else ():
                 plans.shade(pen, shape)
                 if shape.kind in ("band", "region"):
@@ -169,13 +181,13 @@ class PanelPainter:
 
 def _framed(scenario: Scenario) -> tuple[float, float]:
     """The field's width and height with its margin."""
-    left, bottom, right, top = extent(scenario)
+    left, bottom, right, top = scenario.region.box
     margins = max(right - left, top - bottom) * FIELD_MARGIN / (0.5 - FIELD_MARGIN)
     return right - left + margins, top - bottom + margins
 
 
 def _whole(area: Rect, scenario: Scenario) -> Lens:
-    (left, bottom, right, top), (wide, high) = extent(scenario), _framed(scenario)
+    (left, bottom, right, top), (wide, high) = scenario.region.box, _framed(scenario)
     scale = min(max(area.width, 1) / wide, max(area.height, 1) / high)
     return Lens(area, ((left + right) / 2, (bottom + top) / 2), scale)
 

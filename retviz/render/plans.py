@@ -89,4 +89,4 @@ def _stops(tour: Shape) -> Floats:
 def _departures(tour: Shape, scenario: Scenario) -> Floats:
     """When each target reaches the exit."""
     rows = tour.numbers
-    return rows[:, 4] + (scenario.radius - np.hypot(rows[:, 0], rows[:, 1])) / scenario.speed
+    return rows[:, 4] + scenario.stays(rows[:, :2], rows[:, 2:4])

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, Generic, NamedTuple, TypeVar, overload
 
 from retviz.render import legend, text
-from retviz.render.camera import Camera, Point
+from retviz.render.camera import Camera
 from retviz.render.canvas import Canvas
 from retviz.render.chart import Axes, ChartPainter
 from retviz.render.counters import Score, draw_counters, draw_heading_score, draw_scoreboard
@@ -22,6 +22,7 @@ from retviz.render.style import Style, Theme
 from retviz.render.wording import caption, parameters
 from retviz.sim.setup import Setup
 from retviz.sim.trace import Trace
+from retviz.world.places import Point
 
 AnyCanvas = TypeVar("AnyCanvas", bound=Canvas)
 _WHOLE_FIELD = Camera()
@@ -75,24 +76,27 @@ class Scene(Generic[AnyCanvas]):
         canvas, setup, playback = self.canvas, traces[0].setup, style.playback
         style = self._as_shown(style, traces)
         names = [caption(trace.policy) for trace in traces]
-        tallies = [trace.tally(time) for trace in traces]
-        curves = [tally.running_fraction() for tally in tallies]
-        axes, entries = Axes.of(traces, time, curves), legend.entries(traces, time, style)
-        zoom = camera.zoom or (math.inf if camera.follow else 1)
-        facts = parameters(setup, Detail.of(setup, len(traces), zoom).target_stride)
-
+        entries = legend.entries(traces, time, style)
         key = (style, setup.scenario, setup.listed, setup.seed, names, entries)
         if key != self._layout_key:
             self._layout_key = key
             self._arrange(setup, style, len(traces), entries)
-        if (still := (key, facts, axes, camera.is_home)) == self._backdrop_key:
+        painters = self._painters
+        moments = [p.look(trace, time, camera) for p, trace in zip(painters, traces, strict=True)]
+        tallies = [moment.tally for moment in moments]
+        curves = [tally.running_fraction() for tally in tallies]
+        axes = Axes.of(traces, time, curves)
+        stride = Detail.of(setup, len(traces), painters[0].zoom(camera)).target_stride
+        if (still := (key, stride, axes, camera.is_home)) == self._backdrop_key:
             canvas.restore_backdrop()
         else:
-            self._backdrop_key = still
+            self._backdrop_key, facts = still, parameters(setup, stride)
             self._draw_backdrop(setup, style, names, facts, axes, entries, ground=camera.is_home)
 
-        for painter, panel, trace in zip(self._painters, self.layout.panels, traces, strict=True):
-            painter.draw(trace, time, camera)
+        for painter, panel, trace, moment in zip(
+            painters, self.layout.panels, traces, moments, strict=True
+        ):
+            painter.draw(moment, camera)
             if trace.failure is not None and time >= trace.end:
                 self._draw_failure(panel, trace.failure, style.theme)
             elif panel.step is not None:

@@ -29,9 +29,15 @@ class Theme:
     vehicles: tuple[Colour, Colour, Colour, Colour]
 
     @property
+    def exit(self) -> Colour:
+        """The colour of an escape, toned down for a line that is always there."""
+        r, g, b = (round(0.7 * a + 0.3 * b) for a, b in zip(self.escape, self.lost, strict=True))
+        return r, g, b
+
+    @property
     def colours(self) -> list[Colour]:
         flat = [self.page, self.disk, self.rule, self.ink, self.muted]
-        return [*flat, self.capturable, self.lost, self.escape, *self.vehicles]
+        return [*flat, self.capturable, self.lost, self.escape, self.exit, *self.vehicles]
 
 
 THEMES = {

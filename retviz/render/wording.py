@@ -8,6 +8,12 @@ from retviz.sim.shapes import printable
 from retviz.world.scenario import Scenario
 
 PAPERS_TITLE = "Radially Escaping Targets"
+_TITLES: dict[str | float, str] = {
+    "outward": PAPERS_TITLE,
+    "inward": "Targets Crossing the Centre",
+    "random": "Targets on Random Headings",
+    "file": "Targets on Listed Headings",
+}
 
 
 def caption(policy: str) -> str:
@@ -30,17 +36,30 @@ def fraction_text(fraction: float | None) -> str:
 
 
 def world_title(scenario: Scenario) -> str:
-    return PAPERS_TITLE
+    if scenario.evade:
+        return "Evading Intruders" if scenario.inner_radius else "Evading Targets"
+    if scenario.inner_radius:
+        return "Guarding a Perimeter" if scenario.births == "edge" else "Guarding an Inner Zone"
+    return _TITLES.get(scenario.heading, "Drifting Targets")
 
 
 def parameters(setup: Setup, stride: int) -> tuple[str, ...]:
     """The facts that go under the title. One target in `stride` is drawn."""
     scenario = setup.scenario
-    parts = [f"λ = {number_text(scenario.rate)}", f"v = {number_text(scenario.speed)}"]
+    speed = f"{'mean ' * (scenario.heading == 'file')}v = {number_text(scenario.speed)}"
+    if scenario.speed_spread:
+        speed += f" ± {number_text(scenario.speed_spread)}"
+    parts = [f"λ = {number_text(scenario.rate)}", speed]
     if scenario.radius != 1:
         parts.append(f"D = {number_text(scenario.radius)}")
-    if scenario.capture_radius:
-        parts.append(f"capture radius {number_text(scenario.capture_radius)}")
+    if not isinstance(scenario.heading, str):
+        parts.append(f"heading {scenario.heading:g}°".replace("-", "−"))
+    lengths = {
+        "inner radius": scenario.inner_radius,
+        "evade within": scenario.evade,
+        "capture radius": scenario.capture_radius,
+    }
+    parts += [f"{name} {number_text(length)}" for name, length in lengths.items() if length]
     parts.append("listed arrivals" if setup.listed else f"seed {setup.seed}")
     if stride > 1:
         parts.append(f"1 in {stride} drawn")

@@ -1,0 +1,35 @@
+"""What shows why a chase of an evader will succeed or fail."""
+
+import math
+
+import numpy as np
+
+from retviz.render import glyphs
+from retviz.render.pen import Pen
+from retviz.sim.moment import Moment
+from retviz.theory.sets import apollonius_circle
+
+
+def draw_range(pen: Pen, moment: Moment) -> None:
+    """Within it, targets notice the vehicle."""
+    if pen.scenario.evade < 2 * pen.scenario.radius:
+        ring, u = pen.circle(pen.scenario.evade, moment.position), pen.sizes.u
+        pen.canvas.line(ring, 1.6 * u, pen.colour, 0.8, dash=7 * u)
+
+
+def draw_tails(pen: Pen, moment: Moment, span: float) -> None:
+    rows = np.insert(moment.tails, np.flatnonzero(np.diff(moment.tails[:, 0])) + 1, np.nan, axis=0)
+    freshness = np.nan_to_num(1 - (moment.time - rows[:, 1]) / span).clip(0.1, 0.85)
+    pen.canvas.line(pen.lens.pixels(rows[:, 2:]), 0.5 * pen.sizes.dot, pen.theme.muted, freshness)
+
+
+def draw_apollonius(pen: Pen, moment: Moment) -> None:
+    """All that the quarry can reach first. It takes an escape's colour once it crosses the exit."""
+    if moment.quarry is None:
+        return
+    place, velocity = moment.quarry
+    centre, radius = apollonius_circle(moment.position, place, math.hypot(*velocity))
+    sure = pen.scenario.region.clearance(centre[:1], centre[1:])[0] >= radius
+    colour, ring = pen.theme.ink if sure else pen.theme.escape, pen.circle(float(radius), centre)
+    pen.canvas.polygon(ring, colour, glyphs.APOLLONIUS_TINT)
+    pen.canvas.line(ring, 1.8 * pen.sizes.u, colour)
