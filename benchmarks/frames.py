@@ -1,65 +1,167 @@
-"""Measure a whole 1280×720 frame against a bare `pygame.draw.circle` loop over the same dots.
+"""Measure a whole 1280×720 frame, each time against a baseline that takes turns with it.
 
-    python benchmarks/frames.py
+    python benchmarks/frames.py crowd              # a bare pygame.draw.circle loop, same dots
+    python benchmarks/frames.py worlds             # the paper's disk, at the same population
+    python benchmarks/frames.py release CHECKOUT   # the same scene in another checkout
 
-Ours includes a sixtieth of a second of simulation, every overlay, the counters, the chart, and
-the copy to a display surface. The loop is given its pixel positions ready-made. The two take
-turns frame by frame.
+A frame is a sixtieth of a second of simulation, every layer, and the copy to a display surface.
+Times are CPU time.
 """
 
+import argparse
+import multiprocessing
+import sys
 import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from retviz import Scenario
-from retviz.plugins.loading import load_policy
-from retviz.render.options import SIZES
-from retviz.render.scene import Scene
-from retviz.render.style import Style
-from retviz.sim.race import Race
-from retviz.sim.setup import Setup
-from retviz.world.presets import natural_pace
-
-FRAMES = 400
-SPEED = 0.1
-GOALS = {10_000: 0.8, 100_000: 0.25}
+SIZE = (1280, 720)
+ROUNDS = 20
+FRAMES_A_ROUND = 15
+START = 12.0
 
 
-def measure(targets: int, policy: str) -> tuple[float, float]:
-    """Mean milliseconds a frame, ours and the loop's."""
-    import pygame  # Only now, since retviz silences its banner.
+class Player:
+    """Plays a run, frame by frame."""
 
-    scenario = Scenario(3 * SPEED * targets, SPEED)
-    race = Race.start(Setup.of(scenario, endless=True), [(policy, load_policy(policy))])
-    scene, screen, style = Scene(SIZES["720p"]), pygame.Surface(SIZES["720p"]), Style()
-    race.advance(start := 12.0)
-    scene.draw(race.traces, start, style)
-    panel, ours, loop = scene.layout.panels[0], 0.0, 0.0
-    for frame in range(FRAMES):
-        now = start + frame * natural_pace(scenario.rate, 1) / 60
+    def __init__(self, scenario: Any, policy: str) -> None:
+        # Imported only now, since `release` chooses the checkout that they come from.
+        from retviz.render.scene import Scene
+        from retviz.render.style import Style
+        from retviz.sim.race import Race
+        from retviz.sim.setup import Setup
+
+        if (Path(sys.modules["retviz"].__path__[0]) / "loading.py").exists():  # Its old layout.
+            from retviz.loading import load_policy
+            from retviz.presets import natural_pace
+        else:
+            from retviz.plugins.loading import load_policy
+            from retviz.world.presets import natural_pace
+
+        self.race = Race.start(Setup.of(scenario, endless=True), [(policy, load_policy(policy))])
+        self.scene, self.style = Scene(SIZE), Style()
+        self.screen = sys.modules["pygame"].Surface(SIZE)
+        self.now, self.step = START, natural_pace(scenario.rate, scenario.radius) / 60
+        self.play()
+
+    def play(self) -> float:
+        """The seconds that a round of frames takes."""
         began = time.process_time()
-        race.advance(now)
-        screen.blit(scene.draw(race.traces, now, style).opaque, (0, 0))
-        ours += time.process_time() - began
+        for _ in range(FRAMES_A_ROUND):
+            self.now += self.step
+            self.race.advance(self.now)
+            canvas = self.scene.draw(self.race.traces, self.now, self.style)
+            self.screen.blit(canvas.opaque, (0, 0))
+        return time.process_time() - began
 
-        world = race.traces[0].moment(now, 0, 0).targets[:, :2]
-        dots = (world * panel.radius + np.array(panel.centre)).astype(int).tolist()
-        circle, colour = pygame.draw.circle, style.theme.capturable
+    def circle_loop(self) -> float:
+        """The same for bare circles, whose pixel positions are ready-made."""
+        panel = self.scene.layout.panels[0]
+        places = self.race.traces[0].moment(self.now, 0, 0).targets[:, :2]
+        dots = (places * panel.radius + panel.centre).astype(int).tolist()
+        circle, colour = sys.modules["pygame"].draw.circle, self.style.theme.capturable
         began = time.process_time()
         for dot in dots:
-            circle(screen, colour, dot, 2)
-        loop += time.process_time() - began
-    return 1e3 * ours / FRAMES, 1e3 * loop / FRAMES
+            circle(self.screen, colour, dot, 2)
+        return FRAMES_A_ROUND * (time.process_time() - began)
+
+
+def compare(name: str, ours: Callable[[], float], baseline: Callable[[], float]) -> None:
+    totals = np.sum([(ours(), baseline()) for _ in range(ROUNDS)], axis=0)
+    frame, other = 1e3 * totals / (ROUNDS * FRAMES_A_ROUND)
+    print(f"{name:<44} {frame:>8.2f} {other:>11.2f} {frame / other:>6.2f}", flush=True)
+
+
+def populated(targets: int, speed: float, **world: Any) -> Any:
+    from retviz import Scenario
+
+    scenario = Scenario(1, speed, **world)
+    return replace(scenario, rate=targets / scenario.population)
+
+
+def crowd() -> None:
+    for targets in (10_000, 100_000):
+        for policy in ("snb", "nearest"):
+            player = Player(populated(targets, 0.1), policy)
+            compare(f"{targets:,} targets, {policy}, inset on", player.play, player.circle_loop)
+
+
+def worlds() -> None:
+    from retviz.world.presets import PRESETS
+
+    def player(targets: int, **world: Any) -> Callable[[], float]:
+        return Player(populated(targets, 0.3, **world), "nearest").play
+
+    for targets in (100, 10_000):
+        disk = player(targets)
+        for name in ("inward", "perimeter", "hotspots", "bay", "drift"):
+            compare(f"{targets:,} targets, {name}", player(targets, **PRESETS[name].world), disk)
+        compare(f"{targets:,} targets, evading within 0.3", player(targets, evade=0.3), disk)
+        many, few = (player(targets, boundary=coast(corners)) for corners in (10_000, 10))
+        compare(f"{targets:,} targets, 10,000 corners over 10", many, few)
+
+
+def coast(corners: int) -> np.ndarray:
+    """A lobed outline, with ripples if it has the corners for them."""
+    angles = np.arange(corners) * 2 * np.pi / corners
+    radii = 1 + 0.2 * np.cos(3 * angles) + 0.02 * np.sin(40 * angles) + 0.002 * np.sin(900 * angles)
+    return radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def release(checkout: Path) -> None:
+    spawn = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, spawn, _use_checkout, (checkout.resolve(),)) as other:
+
+        def theirs(*scene: Any) -> float:
+            return other.submit(_play_on_disk, *scene).result()
+
+        for rate, speed, policy in (
+            (0.5, 0.25, "sac"),
+            (20, 0.3, "sw"),
+            (2000, 0.1, "snb"),
+            (3000, 0.1, "nearest"),
+            (30_000, 0.1, "snb"),
+            (30_000, 0.1, "nearest"),
+        ):
+            scene = (rate, speed, policy)
+            name = f"rate {rate:,}, speed {speed}, {policy}"
+            compare(name, partial(_play_on_disk, *scene), partial(theirs, *scene))
+
+
+def _use_checkout(checkout: Path) -> None:
+    sys.path.insert(0, str(checkout))
+    import retviz
+
+    if not Path(retviz.__file__).is_relative_to(checkout):
+        raise SystemExit(f"There is no retviz in {checkout}.")
+
+
+def _play_on_disk(rate: float, speed: float, policy: str) -> float:
+    return _disk_player(rate, speed, policy).play()
+
+
+@cache
+def _disk_player(rate: float, speed: float, policy: str) -> Player:
+    from retviz import Scenario
+
+    return Player(Scenario(rate, speed), policy)
 
 
 def main() -> None:
-    print(f"{'targets':>8} {'policy':>8} {'frame ms':>9} {'loop ms':>8} {'ratio':>6} {'goal':>5}")
-    for targets, goal in GOALS.items():
-        for policy in ("snb", "nearest"):
-            ours, loop = measure(targets, policy)
-            print(
-                f"{targets:>8,} {policy:>8} {ours:>9.2f} {loop:>8.2f} {ours / loop:>6.2f} {goal:>5}"
-            )
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parts = parser.add_subparsers(required=True)
+    for part in (crowd, worlds, release):
+        parts.add_parser(part.__name__).set_defaults(part=part)
+    parts.choices["release"].add_argument("checkout", type=Path)
+    arguments = vars(parser.parse_args())
+    print(f"{'':<44} {'frame ms':>8} {'baseline ms':>11} {'ratio':>6}")
+    arguments.pop("part")(**arguments)
 
 
 if __name__ == "__main__":

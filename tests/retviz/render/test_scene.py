@@ -1,28 +1,16 @@
-from itertools import combinations
-
 import numpy as np
 import pygame
 import pytest
+from scenes import Parked, Picture, preset_traces, traces_of
 
-from retviz import Arrivals, Scenario
-from retviz.plugins.loading import load_policy
-from retviz.render import text
-from retviz.render.canvas import Canvas
+from retviz import Arrivals, Scenario, Tour
 from retviz.render.chart import Axes
-from retviz.render.layout import Contents, arrange
-from retviz.render.options import LAYERS, SIZES
+from retviz.render.counters import Score
+from retviz.render.options import SIZES
 from retviz.render.scene import Scene
 from retviz.render.style import THEMES, Style
-from retviz.render.wording import caption
-from retviz.sim.race import Race
-from retviz.sim.setup import Setup
-
-
-def traces_of(scenario, *policies, until=3.0, **options):
-    setup = Setup.of(scenario, endless=True, **options)
-    race = Race.start(setup, [(spec, load_policy(spec)) for spec in policies])
-    race.advance(until)
-    return race.traces
+from retviz.render.wording import caption, fraction_text
+from retviz.world.presets import PRESETS, natural_pace
 
 
 @pytest.mark.parametrize("theme", THEMES.values(), ids=THEMES)
@@ -36,23 +24,6 @@ def test_targets_are_drawn_in_place_solid_if_capturable_and_hollow_if_not(theme)
     lost = [picture.get_at((int(x - 0.9 * radius) + dx, int(y)))[:3] for dx in range(12)]
     assert lost[0] == theme.disk
     assert theme.lost in lost
-
-
-@pytest.mark.parametrize("size", [*SIZES.values(), (800, 486), (1080, 1920), (2560, 720)])
-@pytest.mark.parametrize("panels", [1, 2, 3, 4])
-def test_the_parts_of_a_layout_fit_and_do_not_overlap(size, panels):
-    for hidden in ([], ["chart"], ["counters"], ["legend"], ["chart", "counters", "legend"]):
-        layout = arrange(
-            size, Contents(panels, frozenset(LAYERS) - {"inset", *hidden}, (min(size) / 5,) * 9)
-        )
-        figures = filter(None, (layout.header, layout.counters, layout.chart, layout.legend))
-        parts = [
-            part.inflate(-2, -2)
-            for part in (*figures, *layout.panel_counters, *(p.area for p in layout.panels))
-        ]
-        assert all(pygame.Rect((0, 0), size).contains(part) for part in parts)
-        assert not any(a.colliderect(b) for a, b in combinations(parts, 2))
-        assert layout.panels[0].radius > 0.12 * min(size)
 
 
 @pytest.mark.parametrize("size", [(160, 160), (160, 2000), (2000, 160)])
@@ -83,23 +54,59 @@ def test_the_disk_looks_the_same_at_any_scale():
         assert abs(disk(radius).astype(int) - disk(1)).mean() < 0.05
 
 
-def test_bounds_are_charted_only_where_the_paper_covers_the_run():
+def test_bounds_are_charted_only_where_they_hold():
     def axes(**options):
         return Axes.of(traces_of(Scenario(0.5, 0.25, **options), "sac"), 3.0, [])
 
-    assert axes().upper_bound == pytest.approx(0.75**2)
-    assert 0 < axes().guarantees[0] < axes().upper_bound
-    assert (axes(capture_radius=0.03).upper_bound, *axes(capture_radius=0.03).guarantees) == (
-        None,
-    ) * 2
+    bound, name = axes().ceiling
+    assert (bound, name.replace("\u2019", "'")) == (pytest.approx(0.75**2), "the paper's bound")
+    assert 0 < axes().guarantees[0] < bound
+    for other in (axes(capture_radius=0.03), axes(evade=0.3)):
+        assert (other.ceiling, *other.guarantees) == (None, None)
 
 
-def test_lines_are_smooth_and_keep_their_area():
-    canvas = Canvas((100, 100))
-    canvas.line([(10, 20), (90, 80)], 3, (0, 0, 255))
-    blue = canvas.frame()[..., 0]
-    assert blue.sum() / 255 == pytest.approx(3 * 100 + np.pi * 1.5**2, rel=0.02)
-    assert len(np.unique(blue)) >= 5
+@pytest.mark.parametrize(("time", "span"), [(2, "warming up"), (6, "since the warm-up")])
+def test_the_counters_cover_one_span_and_divide_to_the_fraction(time, span):
+    traces = preset_traces("moderate", until=6)
+    words = Picture(traces, time).words
+    captured, escaped, fraction = (
+        words[words.index(label) + 1] for label in ("captured", "escaped", "capture fraction")
+    )
+    assert fraction == fraction_text(int(captured) / (int(captured) + int(escaped)))
+    assert any(span in line for line in words)
+    result = traces[0].result(time)
+    assert (int(escaped) == result.escaped) == (time < result.warmup)
+    assert time < result.warmup or fraction == fraction_text(result.capture_fraction)
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_ten_seconds_of_any_preset_give_a_number(name):
+    time = 10 * natural_pace(PRESETS[name].rate, 1)
+    (trace,) = preset_traces(name, Parked, time)
+    assert Score.of_all([trace.tally(time)])[0].fraction is not None
+
+
+def test_a_tour_tells_apart_what_is_served_to_come_and_skipped():
+    places = np.array([(0.5, 0), (0, 0.5), (-0.5, 0), (0, -0.94)])
+    tour = Tour(places, 0.1 * places / np.hypot(*places.T)[:, None], time=0, times=[0.5, 2, np.inf, np.inf])
+
+    class Planner(Parked):
+        def overlay(self, view):
+            return [tour]
+
+    picture = Picture(traces_of(Scenario(1e-3, 0.1), Planner), 1, show=["plan"])
+    theme = picture.theme
+    assert picture.has(theme.vehicles[0], (0.55, 0))  # It stays where it was met.
+    assert picture.has(theme.ink, (0, 0.6), 9)  # These have drifted on.
+    assert picture.has(theme.escape, (-0.6, 0), 9)
+    assert not picture.has(theme.escape, (0, -1.04), 5)  # This one has gone.
+
+
+@pytest.mark.parametrize("theme", THEMES.values(), ids=THEMES)
+def test_no_vehicle_has_a_colour_like_a_target_or_another_vehicle(theme):
+    colours = (theme.capturable, *theme.vehicles)
+    hues = sorted(pygame.Color(colour).hsva[0] for colour in colours)
+    assert np.diff([*hues, hues[0] + 360]).min() > 35
 
 
 def test_a_thinned_crowd_is_a_fair_sample_and_keeps_every_capture_and_count():
@@ -116,24 +123,6 @@ def test_a_thinned_crowd_is_a_fair_sample_and_keeps_every_capture_and_count():
     assert np.array_equal(*captures)
     assert len(thinned.outcomes) < len(whole.outcomes) / 4
     assert np.array_equal(thinned.tally.counts, whole.tally.counts)
-
-
-def test_wild_coordinates_stay_within_the_clip():
-    canvas, wild = Canvas((50, 50)), [(-1e300, 25), (1e300, 25), (np.nan, 0), (np.inf, -np.inf)]
-    canvas.clip_to(pygame.Rect(10, 10, 30, 30))
-    canvas.line(wild, 4, (255, 255, 255))
-    canvas.polygon(wild, (255, 255, 255))
-    canvas.rings(wild, 1e9, (255, 255, 255))
-    assert canvas.pixels[10:40, 10:40].any()
-    canvas.pixels[10:40, 10:40] = 0
-    assert not canvas.pixels.any()
-
-
-def test_the_font_has_the_models_symbols_and_says_what_it_lacks(caplog):
-    text.warn_of_missing_letters("λ ρ × ← → − · " + "".join(map(chr, range(32, 127))))
-    assert not caplog.text
-    text.warn_of_missing_letters("a 的")
-    assert "lacks 的," in caplog.text
 
 
 @pytest.mark.parametrize(
