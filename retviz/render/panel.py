@@ -18,7 +18,7 @@ from retviz.render.pen import Pen
 from retviz.render.style import Colour, Style
 from retviz.sim.setup import Setup
 from retviz.sim.moment import Moment
-from retviz.sim.trace import Trace
+from retviz.sim.trace import EVERYWHERE, Trace
 from retviz.world.places import Point
 from retviz.world.scenario import Scenario
 
@@ -85,7 +85,8 @@ class PanelPainter:
         if slot is not None and not (camera.follow and zoom >= 0.8 * self._close_zoom):
             close = Lens(slot, self._home.centre, self._close_zoom * self._home.scale)
             self.inset = close.following(trace, time)
-        detail, box = self._detail(self.lens), self.lens.box(_CULL_MARGIN * self._u)
+        detail = self._detail(self.lens)
+        box = EVERYWHERE if camera.is_home else self.lens.box(_CULL_MARGIN * self._u)
         escapes = min(detail.escape_stride, self._detail(self.inset or self.lens).escape_stride)
         wanted = needs_velocities(self._pen(self.lens))
         return trace.moment(time, *detail[:3], escapes, box=box, velocities=wanted)

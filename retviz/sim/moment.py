@@ -1,7 +1,9 @@
 """One instant of a trace, as a picture needs it."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from retviz.sim.outcomes import outcomes
 from retviz.sim.pool import Pool, columns_of, places_of, velocities_of
 from retviz.sim.shapes import Shape
 from retviz.sim.tally import Tally
+from retviz.world.lines import ID, UX, UY
 from retviz.world.places import Box, Point
 from retviz.world.scenario import Scenario
 
@@ -28,17 +31,29 @@ class Moment:
     """Rows (x, y, 1 if capturable on its present line else 0)."""
     velocities: Floats | None
     """Of `targets`, if they were asked for."""
-    capturable_outline: Floats
     trail: Floats
     """Rows (time, x, y), ending at the vehicle."""
     outcomes: Floats
-    """Recent ones, as rows (id, 1 if captured else 0, time, x, y)."""
+    """Recent ones, as rows (id, 1 if captured else 0, time, x, y, heading x, heading y)."""
     tails: Floats
     """Rows (id, time, x, y): the recent path of each evader that has turned, ending at it."""
     quarry: tuple[Point, Point] | None
     """The position and velocity of the evader being chased."""
     shapes: tuple[Shape, ...]
     tally: Tally
+    _complete: Box | None
+    """A box in which no target was left out."""
+    _snapshot: Callable[[int, Box, bool], tuple[Floats, Floats | None]]
+
+    def within(self, box: Box, *, velocities: bool = False) -> "Moment":
+        """The same instant with every target in `box`, even those that this one leaves out."""
+        if _holds(self._complete, box) and (self.velocities is not None or not velocities):
+            kept = snapshots.rows_within(self.targets, box)
+            targets = self.targets[kept]
+            moving = None if self.velocities is None else self.velocities[kept]
+        else:
+            targets, moving = self._snapshot(1, box, velocities)
+        return replace(self, targets=targets, velocities=moving, _complete=box)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +88,10 @@ class Excerpt:
         speed = math.hypot(vx, vy)
         pools, lately = [pool for pool, _ in self.pools], time - outcome_span
         table = pools[-1].at(time)
-        recent = [outcomes(pool.table, lately, pool.end, escape_stride) for pool in pools[:-1]]
+        recent = [_outcomes(pool.table, lately, pool.end, escape_stride) for pool in pools[:-1]]
         rules = rules_of(scenario, scenario.capture_radius)
-        targets, moving = snapshots.snapshot(
-            table, rules, time, (x, y), target_stride, box, velocities
-        )
+        snapshot = partial(snapshots.snapshot, table, rules, time, (x, y))
+        targets, moving = snapshot(target_stride, box, velocities)
         tails = np.empty((0, 4))
         if scenario.evade:
             tails = snapshots.tails(pools, table, lately, time, scenario.reaction_time)
@@ -88,13 +102,14 @@ class Excerpt:
             aim=None if math.isnan(aim_x) else (aim_x, aim_y),
             targets=targets,
             velocities=moving,
-            capturable_outline=self._capturable_outline(x, y),
             trail=trail,
-            outcomes=np.concatenate([*recent, outcomes(table, lately, time, escape_stride)]),
+            outcomes=np.concatenate([*recent, _outcomes(table, lately, time, escape_stride)]),
             tails=tails,
             quarry=self._quarry(table),
             shapes=self.shapes,
             tally=self.pools[-1][1].plus(table, time),
+            _complete=box if target_stride == 1 else None,
+            _snapshot=snapshot,
         )
 
     def _quarry(self, table: Floats) -> tuple[Point, Point] | None:
@@ -107,11 +122,12 @@ class Excerpt:
         ((vx, vy),) = velocities_of(table, column).tolist()
         return (x, y), (vx, vy)
 
-    def _capturable_outline(self, x: float, y: float) -> Floats:
-        scenario = self.scenario
-        if not scenario.is_radial:
-            return np.empty((0, 2))
-        rays = np.exp(1j * (math.atan2(y, x) + np.arange(160) * math.tau / 160))
-        gap = (abs(scenario.radius * rays - complex(x, y)) - scenario.capture_radius).clip(0)
-        edge = (scenario.radius - scenario.speed * gap).clip(0) * rays
-        return np.column_stack([edge.real, edge.imag])
+
+def _holds(outer: Box | None, inner: Box) -> bool:
+    return outer is not None and all(outer[k] <= inner[k] <= inner[k + 2] <= outer[k + 2] for k in (0, 1))
+
+
+def _outcomes(table: Floats, after: float, time: float, stride: int) -> Floats:
+    rows = outcomes(table, after, time, stride)
+    columns = table[ID].searchsorted(rows[:, 0])
+    return np.concatenate([rows, table[UX : UY + 1].take(columns, axis=1).T], axis=1)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from retviz.kernels.arrays import Floats
+from retviz.kernels.arrays import Floats, Ints
 from retviz.kernels.compiled import compiled
 from retviz.sim.motion import RADIUS, REACH, SCALE, born_by, is_present
 from retviz.sim.pool import Pool, places_of, present_columns
@@ -28,6 +28,14 @@ def snapshot(
     edges = np.array(box, dtype=np.float64)
     count = _snapshot(table, rules, time, *vehicle, every, edges, found, velocities)
     return found[:count], velocities[:count] if moving else None
+
+
+def rows_within(targets: Floats, box: Box) -> Ints:
+    left, bottom, right, top = box
+    across = targets[:, 0].copy()
+    rows = np.flatnonzero((left <= across) & (across <= right))
+    up = targets[rows, 1]
+    return rows[(bottom <= up) & (up <= top)]
 
 
 @compiled
