@@ -129,7 +129,9 @@ class ChartPainter:
             self._canvas.line(np.array([(x - 3 * u, y), (x + 25 * u, y)]), 2 * u, colour, dash=dash)
             x += 33 * u
         room = self._area.right - x
-        place = self._canvas.text(label, (x, y), (17 if self._stacked else 19) * u, self._theme.muted, room=room)
+        place = self._canvas.text(
+            label, (x, y), (17 if self._stacked else 19) * u, self._theme.muted, room=room
+        )
         return place.right + 22 * u
 
 

@@ -2,29 +2,15 @@
 
 import numpy as np
 
-from retviz.kernels.arrays import Floats
 from retviz.render import evasion, glyphs, plans
-from retviz.render.canvas import closed
 from retviz.render.detail import Detail
-from retviz.render.pen import Pen, apart, joined
+from retviz.render.pen import Pen
+from retviz.render.reach import Reach, has_set
 from retviz.sim.moment import Moment
-from retviz.theory.sets import capturable_set, is_sure, sure_set
-from retviz.world.places import Point
+from retviz.theory.sets import is_sure
 from retviz.world.scenario import Scenario
 
 _LEAST_DOT_WITH_HEADING = 1.6
-
-
-def has_set(scenario: Scenario) -> bool:
-    """Whether its place alone says if a target can be caught."""
-    unknown = ("file",) if scenario.evade else ("file", "random")
-    return not scenario.speed_spread and scenario.heading not in unknown
-
-
-def set_around(scenario: Scenario, vehicle: Point) -> list[Floats]:
-    """The closed edges of the capturable set or, against evaders, the sure set."""
-    rings = (sure_set if scenario.evade else capturable_set)(scenario, vehicle)
-    return [closed(ring) for ring in rings or ()]
 
 
 def shows_headings(scenario: Scenario) -> bool:
@@ -37,21 +23,20 @@ def needs_velocities(pen: Pen) -> bool:
 
 
 def draw_field(
-    pen: Pen, moment: Moment, edges: list[Floats], layers: frozenset[str], detail: Detail
+    pen: Pen, moment: Moment, reach: Reach | None, layers: frozenset[str], detail: Detail
 ) -> None:
-    """`edges` are those of the capturable set, if that is to be drawn."""
     canvas, lens, theme, sizes = pen.canvas, pen.lens, pen.theme, pen.sizes
     vehicle, evade = lens.pixels(moment.position), pen.scenario.evade
     shapes = moment.shapes if "plan" in layers else ()
-    if edges:
-        canvas.polygon(lens.pixels(joined(edges)), theme.capturable, glyphs.CAPTURABLE_TINT)
+    if reach is not None:
+        canvas.polygon(lens.pixels(reach.fill), theme.capturable, glyphs.CAPTURABLE_TINT)
     for shape in shapes:
         plans.shade(pen, shape)
     if evade and "trail" in layers:
         evasion.draw_tails(pen, moment, detail.mark_span)
     _targets(pen, moment)
-    if edges:
-        canvas.line(lens.pixels(apart(edges)), 1.5 * sizes.u, theme.capturable, 0.75)
+    if reach is not None:
+        canvas.line(lens.pixels(reach.edge), 1.5 * sizes.u, theme.capturable, 0.75)
     if evade and "capturable" in layers:
         evasion.draw_range(pen, moment)
     for shape in shapes:
@@ -67,8 +52,8 @@ def draw_field(
         aim = lens.pixels(moment.aim)
         canvas.line([vehicle, aim], 1.5 * sizes.glyph, theme.ink, 0.6, dash=4 * sizes.glyph)
         glyphs.cross(canvas, aim, sizes.glyph, theme.ink)
-    reach = pen.scenario.capture_radius * lens.scale
-    glyphs.vehicle(canvas, vehicle, sizes.glyph, pen.colour, theme, moment.heading, reach)
+    grasp = pen.scenario.capture_radius * lens.scale
+    glyphs.vehicle(canvas, vehicle, sizes.glyph, pen.colour, theme, moment.heading, grasp)
 
 
 def draw_trail(pen: Pen, moment: Moment, span: float) -> None:
@@ -88,13 +73,16 @@ def _targets(pen: Pen, moment: Moment) -> None:
         rows = rows.copy()
         rows[:, 2] = is_sure(scenario, moment.position, rows[:, :2], speeds)
     if velocities is not None and _draws_headings(pen):
-        # A needle from the dot's edge, longer for a faster target.
-        onward = velocities * (dot, -dot) / np.reshape(speeds, (-1, 1))
-        lengths = 1.1 + 1.4 * np.reshape(speeds / scenario.speed, (-1, 1)).clip(0, 2)
-        needles, places = np.full((len(rows), 3, 2), np.nan), lens.pixels(rows[:, :2])
-        needles[:, 0], needles[:, 1] = places + 0.85 * onward, places + lengths * onward
+        onward = velocities * (1, -1) / np.reshape(speeds, (-1, 1))
+        places, haste = (
+            lens.pixels(rows[:, :2]),
+            np.broadcast_to(speeds / scenario.speed, len(rows)),
+        )
         for kind, colour in enumerate(colours):
-            pen.canvas.line(needles[rows[:, 2] == kind].reshape(-1, 2), 0.33 * dot, colour)
+            own = rows[:, 2] == kind
+            glyphs.noses(
+                pen.canvas, places[own], onward[own], dot, colour, haste[own], solid=kind == 1
+            )
     pen.canvas.dots(rows, lens.origin, lens.scale, dot, colours)
 
 
@@ -104,17 +92,18 @@ def _captures(pen: Pen, moment: Moment, span: float) -> None:
     # Kept within the room between targets, or a quick run of captures would merge into one blot.
     growth = min(3.6 * sizes.dot, 0.24 * sizes.spacing)
     radius = 1.4 * sizes.dot + sizes.glyph + growth * np.sqrt(age)
-    centres = pen.lens.pixels(captures[:, 3:5])
+    centres = pen.lens.pixels(captures[:, 3:])
     pen.canvas.rings(centres, radius, pen.theme.ink, 0.9 * (1 - age), width=2.2 * sizes.glyph)
 
 
 def _escapes(pen: Pen, moment: Moment, detail: Detail) -> None:
     """A spark that carries on past the exit."""
     rows, u = moment.outcomes, pen.sizes.u
-    escapes = rows[(rows[:, 1] == 0) & (rows[:, 0] % detail.escape_stride == 0)]
+    shown = (rows[:, 1] == 0) & (rows[:, 0] % detail.escape_stride == 0)
+    escapes = rows[shown]
     age = (moment.time - escapes[:, 2:3]) / detail.mark_span
-    exits = pen.lens.pixels(escapes[:, 3:5])
-    onward = escapes[:, 5:7] * (u, -u)
+    exits = pen.lens.pixels(escapes[:, 3:])
+    onward = moment.outcome_headings[shown] * (u, -u)
     ticks = np.full((len(escapes), 3, 2), np.nan)
     ticks[:, 0] = exits + onward * (3 + 6 * age)
     ticks[:, 1] = exits + onward * (6 + 11 * np.sqrt(age))

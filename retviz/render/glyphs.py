@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from retviz.kernels.arrays import Floats
 from retviz.render.canvas import Canvas, circle, closed
 from retviz.render.style import Colour, Theme
 
@@ -15,6 +16,7 @@ _ZONE_TINT = 0.16
 _CROSS = np.array([(-1, -1), (1, 1), (np.nan, np.nan), (-1, 1), (1, -1)])
 _DIAMOND = np.array([(0, -1), (1, 0), (0, 1), (-1, 0), (0, -1)])
 _NOSE = np.array([(0.55, 0.75), (1.85, 0), (0.55, -0.75), (0.55, 0.75)])
+_SOLID_NOSE = np.array([0.32 + 0.66j, 2, 0.32 - 0.66j, 0, 2, complex(np.nan, np.nan)])
 _SHIELD_SIDE = [(0, -1), (0.38, -0.8), (0.8, -0.72), (0.8, 0), (0.7, 0.36), (0.44, 0.7), (0, 1)]
 _SHIELD = np.array([*_SHIELD_SIDE, *((-x, y) for x, y in reversed(_SHIELD_SIDE[1:-1]))])
 
@@ -26,6 +28,30 @@ def zone(canvas: Canvas, at: ArrayLike, radius: float, u: float, theme: Theme) -
     canvas.line(edge, min(3 * u, 0.2 * radius + 0.5), theme.exit)
     canvas.polygon(shield, theme.exit, 0.3)
     canvas.line(closed(shield), min(2 * u, 0.12 * radius), theme.exit, 0.8)
+
+
+def noses(
+    canvas: Canvas,
+    places: Floats,
+    onward: Floats,
+    dot: float,
+    colour: Colour,
+    haste: Floats,
+    *,
+    solid: bool,
+) -> None:
+    """Make dots point along unit vectors, more sharply the greater their speed over the mean."""
+    shape = _SOLID_NOSE if solid else _SOLID_NOSE[[0, 1, 2, -1]]
+    corners = np.tile(shape, (len(places), 1))
+    corners[:, 1] = 1.3 + 0.75 * haste.clip(0, 2)
+    if solid:
+        corners[:, 4] = corners[:, 1]
+    points = _complex(places)[:, None] + dot * _complex(onward)[:, None] * corners
+    canvas.line(points.view(np.float64).reshape(-1, 2), (0.5 if solid else 0.33) * dot, colour)
+
+
+def _complex(points: Floats) -> np.ndarray:
+    return points[:, 0] + 1j * points[:, 1]
 
 
 def cross(canvas: Canvas, at: ArrayLike, u: float, colour: Colour) -> None:

@@ -8,7 +8,8 @@ import numpy as np
 from retviz.kernels.arrays import Floats
 from retviz.render import glyphs
 from retviz.render.canvas import closed
-from retviz.render.pen import Pen, joined
+from retviz.render.loops import joined, only
+from retviz.render.pen import Pen
 from retviz.world.regions.region import Region
 from retviz.world.scenario import Scenario
 
@@ -34,9 +35,9 @@ def draw_ground(pen: Pen) -> None:
     leaving, entering = _crossings(scenario, edge)
     canvas.line(edge, 2 * u, theme.lost)
     if scenario.births == "edge":
-        canvas.line(_only(edge, entering), 2.6 * u, theme.capturable, dash=5 * u)
+        canvas.line(only(edge, entering), 2.6 * u, theme.capturable, dash=5 * u)
     if region.hole is None:
-        canvas.line(_only(edge, leaving), 2.4 * u, theme.exit)
+        canvas.line(only(edge, leaving), 2.4 * u, theme.exit)
     else:
         glyphs.zone(canvas, lens.pixels(region.center), region.hole * lens.scale, u, theme)
     if scenario.heading in ("outward", "inward") and region.hole is None:
@@ -54,13 +55,10 @@ def _crossings(scenario: Scenario, edge: Floats) -> tuple[np.ndarray, np.ndarray
     if isinstance(scenario.heading, str):
         return every, every
     angle, (across, down) = math.radians(scenario.heading), np.diff(edge, axis=0).T
-    outward = (-down * math.cos(angle) - across * math.sin(angle)) / np.hypot(across, down).clip(1e-9)
+    outward = (-down * math.cos(angle) - across * math.sin(angle)) / np.hypot(across, down).clip(
+        1e-9
+    )
     return every if scenario.evade else outward > 1e-6, outward < -1e-6
-
-
-def _only(edge: Floats, sides: np.ndarray) -> Floats:
-    """With the pen lifted over the other sides."""
-    return edge if sides.all() else np.insert(edge, np.flatnonzero(~sides) + 1, np.nan, axis=0)
 
 
 @lru_cache(maxsize=16)

@@ -10,10 +10,11 @@ from pygame import Rect
 
 from retviz.render import glyphs, text
 from retviz.render.canvas import Canvas, circle, closed
-from retviz.render.field import has_set, shows_headings
-from retviz.render.ground import has_inlets
+from retviz.render.field import shows_headings
 from retviz.render.flow import legend_columns, legend_rows
+from retviz.render.ground import has_inlets
 from retviz.render.layout import LEGEND_ROW
+from retviz.render.reach import has_set
 from retviz.render.style import Style, Theme
 from retviz.sim.trace import Trace
 from retviz.world.scenario import Scenario
@@ -110,7 +111,9 @@ def _symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme
             canvas.rings(at, 6 * u, theme.lost, width=2.3 * u)
         case "capturable heading" | "lost heading":
             kind = entry.kind.split()[0]
-            canvas.line(at + u * np.array([(2, 0), (13, 0)]), 2 * u, getattr(theme, kind))
+            place, east = np.array([at - (3 * u, 0)]), np.array([(1.0, 0.0)])
+            colour, solid = getattr(theme, kind), kind == "capturable"
+            glyphs.noses(canvas, place, east, 6.5 * u, colour, np.ones(1), solid=solid)
             _symbol(canvas, Entry(kind, ""), at - (3 * u, 0), u, theme)
         case "zone":
             glyphs.zone(canvas, at, 11 * u, 0.6 * u, theme)

@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 from pygame import Rect
 
-from retviz.kernels.arrays import Floats
 from retviz.render import plans
 from retviz.render.camera import Camera, Lens
 from retviz.render.canvas import Canvas, circle, closed
 from retviz.render.detail import READABLE_SPACING, Detail, Sizes, spacing
-from retviz.render.field import draw_field, draw_trail, needs_velocities, set_around
+from retviz.render.field import draw_field, draw_trail, needs_velocities
 from retviz.render.ground import draw_ground
 from retviz.render.layout import FIELD_MARGIN, Panel
 from retviz.render.options import MAX_ZOOM
 from retviz.render.pen import Pen
+from retviz.render.reach import Reach
 from retviz.render.style import Colour, Style
-from retviz.sim.setup import Setup
 from retviz.sim.moment import Moment
+from retviz.sim.setup import Setup
 from retviz.sim.trace import EVERYWHERE, Trace
 from retviz.world.places import Point
 from retviz.world.scenario import Scenario
@@ -94,18 +94,18 @@ class PanelPainter:
     def draw(self, moment: Moment, camera: Camera) -> None:
         """Through the lenses as `look` left them."""
         canvas, area, layers = self._canvas, self._panel.area, self._style.layers
-        edges = set_around(self._scenario, moment.position) if "capturable" in layers else []
+        reach = Reach.of(self._scenario, moment.position) if "capturable" in layers else None
         with canvas.clipped(area):
             pen = self._pen(self.lens)
             if not camera.is_home:
                 draw_ground(pen)
-            draw_field(pen, moment, edges, layers, self._detail(self.lens))
+            draw_field(pen, moment, reach, layers, self._detail(self.lens))
             self._spotlight(pen, moment)
         if not camera.is_home:
             canvas.line(_corners(area.inflate(-1, -1)), 1.5 * self._u, pen.theme.rule)
             self._locator(moment, self._panel.inset if self.inset is None else None)
         if self.inset is not None:
-            self._magnifier(self._pen(self.inset), moment, edges)
+            self._magnifier(self._pen(self.inset), moment, reach)
 
     def _still(self, camera: Camera) -> Lens:
         centre = self.lens.centre if camera.follow else camera.centre or self._home.centre
@@ -139,12 +139,12 @@ class PanelPainter:
         self._canvas.line(ring, 5 * u, pen.theme.page, 0.7)
         self._canvas.line(ring, 2.4 * u, self._colour)
 
-    def _magnifier(self, pen: Pen, moment: Moment, edges: list[Floats]) -> None:
+    def _magnifier(self, pen: Pen, moment: Moment, reach: Reach | None) -> None:
         canvas, lens, area, u = self._canvas, pen.lens, pen.lens.area, self._u
         near = moment.within(lens.box(_CULL_MARGIN * u), velocities=needs_velocities(pen))
         with canvas.clipped(area, oval=True):
             draw_ground(pen)
-            draw_field(pen, near, edges, self._style.layers, self._detail(lens))
+            draw_field(pen, near, reach, self._style.layers, self._detail(lens))
         canvas.line(circle(lens.middle, area.width / 2 - u), 2.4 * u, self._colour)
         power = f"×{self._close_zoom:,.{int(self._close_zoom < 10)}f}"
         at, size = (area.left, area.top + 0.04 * area.height), max(0.068 * area.width, 15 * u)

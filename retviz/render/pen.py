@@ -1,6 +1,5 @@
 """A canvas seen through a lens, with marks of the right size for what is in view."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +11,6 @@ from retviz.render.canvas import Canvas, circle
 from retviz.render.detail import Sizes
 from retviz.render.style import Colour, Theme
 from retviz.world.scenario import Scenario
-
-_LIFT = np.full((1, 2), np.nan)
 
 
 @dataclass(frozen=True)
@@ -48,13 +45,3 @@ class Pen:
         else:
             width = 0.36 * sizes.dot
             self.canvas.rings(lens.pixels(places), sizes.dot + width, colour, width=1.3 * width)
-
-
-def joined(loops: Sequence[Floats]) -> Floats:
-    """Closed loops as one polygon for an even-odd fill. Each bridge is crossed twice, so cancels."""
-    return np.concatenate([part for loop in loops for part in (loop, loops[0][:1])])
-
-
-def apart(lines: Sequence[Floats]) -> Floats:
-    """Lines as one, with the pen lifted between them."""
-    return np.concatenate([part for line in lines for part in (line, _LIFT)])

@@ -105,7 +105,7 @@ class Scene(Generic[AnyCanvas]):
             self._chart.draw(curves)
         if "counters" in style.layers:
             self._draw_figures(names, Score.of_all(tallies), style.theme)
-            decimals = max(1 - math.floor(math.log10(setup.scenario.radius)), 0)
+            decimals = max(1 - math.floor(math.log10(2 * setup.scenario.radius)), 0)
             area, size = self.layout.clock, 22 * self.layout.unit
             clock = f"t = {time:,.{decimals}f}"
             canvas.text(clock, area.midright, size, style.theme.ink, align="right", room=area.width)

@@ -34,7 +34,9 @@ class Moment:
     trail: Floats
     """Rows (time, x, y), ending at the vehicle."""
     outcomes: Floats
-    """Recent ones, as rows (id, 1 if captured else 0, time, x, y, heading x, heading y)."""
+    """Recent ones, as rows (id, 1 if captured else 0, time, x, y)."""
+    outcome_headings: Floats
+    """The way that each of those targets was going, as a unit vector."""
     tails: Floats
     """Rows (id, time, x, y): the recent path of each evader that has turned, ending at it."""
     quarry: tuple[Point, Point] | None
@@ -89,6 +91,7 @@ class Excerpt:
         pools, lately = [pool for pool, _ in self.pools], time - outcome_span
         table = pools[-1].at(time)
         recent = [_outcomes(pool.table, lately, pool.end, escape_stride) for pool in pools[:-1]]
+        ended = np.concatenate([*recent, _outcomes(table, lately, time, escape_stride)])
         rules = rules_of(scenario, scenario.capture_radius)
         snapshot = partial(snapshots.snapshot, table, rules, time, (x, y))
         targets, moving = snapshot(target_stride, box, velocities)
@@ -103,7 +106,8 @@ class Excerpt:
             targets=targets,
             velocities=moving,
             trail=trail,
-            outcomes=np.concatenate([*recent, _outcomes(table, lately, time, escape_stride)]),
+            outcomes=ended[:, :5],
+            outcome_headings=ended[:, 5:],
             tails=tails,
             quarry=self._quarry(table),
             shapes=self.shapes,
@@ -124,7 +128,9 @@ class Excerpt:
 
 
 def _holds(outer: Box | None, inner: Box) -> bool:
-    return outer is not None and all(outer[k] <= inner[k] <= inner[k + 2] <= outer[k + 2] for k in (0, 1))
+    return outer is not None and all(
+        outer[k] <= inner[k] <= inner[k + 2] <= outer[k + 2] for k in (0, 1)
+    )
 
 
 def _outcomes(table: Floats, after: float, time: float, stride: int) -> Floats:

@@ -19,7 +19,9 @@ SLIDE = (1280, 720)
 
 def traces_of(scenario, *policies, until=3.0, **options):
     setup = Setup.of(scenario, endless=True, **options)
-    race = Race.start(setup, [(p, load_policy(p)) if isinstance(p, str) else ("mine", p) for p in policies])
+    race = Race.start(
+        setup, [(p, load_policy(p)) if isinstance(p, str) else ("mine", p) for p in policies]
+    )
     race.advance(until)
     return race.traces
 

@@ -49,7 +49,9 @@ def test_following_keeps_the_vehicle_in_view_and_never_jerks(zoom):
         middle = scene.pick(panel.centre)
         assert np.hypot(*(vehicle - middle.point)) * middle.scale < 0.8 * panel.radius
         centres.append(middle.point)
-    jerk, own = (np.abs(np.diff(path, 2, axis=0)).max() for path in (centres, trace.positions(times)))
+    jerk, own = (
+        np.abs(np.diff(path, 2, axis=0)).max() for path in (centres, trace.positions(times))
+    )
     assert jerk < own / 3
 
 
@@ -82,13 +84,16 @@ def test_zoomed_in_and_in_the_magnifier_no_target_is_left_out_of_a_sampled_field
 def test_a_zoomed_view_stays_in_its_panel_and_has_a_locator():
     traces = preset_traces("moderate")
     whole, left, right = (
-        Picture(traces, 2, camera) for camera in (None, Camera(50, (-0.5, 0.6)), Camera(50, (0.5, 0.6)))
+        Picture(traces, 2, camera)
+        for camera in (None, Camera(50, (-0.5, 0.6)), Camera(50, (0.5, 0.6)))
     )
     rows, columns = np.nonzero(whole.pixels != left.pixels)
     area = whole.panel.area
     assert area.inflate(4, 4).contains(columns.min(), rows.min(), np.ptp(columns), np.ptp(rows))
     corner = np.s_[area.bottom - 140 : area.bottom - 10, area.left + 10 : area.left + 140]
-    frames = [np.nonzero(p.frame()[corner][..., :3].min(axis=2) > 220)[1].mean() for p in (left, right)]
+    frames = [
+        np.nonzero(p.frame()[corner][..., :3].min(axis=2) > 220)[1].mean() for p in (left, right)
+    ]
     assert frames[1] - frames[0] > 40
 
 
@@ -107,7 +112,10 @@ def test_the_magnifier_comes_with_a_crowd_and_can_be_forced_either_way():
 def test_the_magnifier_shows_the_vehicle_among_targets_that_can_be_told_apart():
     traces = preset_traces("heavy")
     picture = Picture(traces, 1.0)
-    middle, (vehicle,) = picture.scene.pick(picture.panel.inset.center), traces[0].positions(np.ones(1))
+    middle, (vehicle,) = (
+        picture.scene.pick(picture.panel.inset.center),
+        traces[0].positions(np.ones(1)),
+    )
     assert np.hypot(*(vehicle - middle.point)) * middle.scale < 0.4 * picture.panel.inset.width
     places = traces[0].targets(1.0)[:, 1:3] @ (1, 1j)
     near = places[np.abs(places - complex(*middle.point)) < 0.1]

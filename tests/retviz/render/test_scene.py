@@ -88,7 +88,9 @@ def test_ten_seconds_of_any_preset_give_a_number(name):
 
 def test_a_tour_tells_apart_what_is_served_to_come_and_skipped():
     places = np.array([(0.5, 0), (0, 0.5), (-0.5, 0), (0, -0.94)])
-    tour = Tour(places, 0.1 * places / np.hypot(*places.T)[:, None], time=0, times=[0.5, 2, np.inf, np.inf])
+    tour = Tour(
+        places, 0.1 * places / np.hypot(*places.T)[:, None], time=0, times=[0.5, 2, np.inf, np.inf]
+    )
 
     class Planner(Parked):
         def overlay(self, view):

@@ -24,7 +24,9 @@ def test_words_stay_half_a_second_and_digits_a_quarter_at_any_speed(playback):
     random = np.random.default_rng(1)
     times = random.exponential(random.choice([0.02, 0.3, 2], 6000)).cumsum()
     texts = random.choice(["waiting", "returning", "serving {} of 9", "serving {} of 9"], 6000)
-    trace = saying((time, text.format(k)) for k, (time, text) in enumerate(zip(times, texts, strict=True)))
+    trace = saying(
+        (time, text.format(k)) for k, (time, text) in enumerate(zip(times, texts, strict=True))
+    )
     step = playback * natural_pace(1, 1) / 40
     shown = np.array([step_shown(trace, (k + 0.5) * step, playback) for k in range(1200)])
     words = np.array([re.sub(r"\d+", "", text) for text in shown])

@@ -41,12 +41,16 @@ def test_only_the_edge_that_targets_can_leave_by_looks_like_the_exit():
 def test_the_capturable_set_is_tinted_and_the_zone_within_it_is_not():
     traces = traces_of(Scenario(1e-3, 0.3, inner_radius=0.25), Parked, until=0)
     plain, tinted = (Picture(traces, 0, show=BARE + extra) for extra in ([], ["capturable"]))
-    changed = [(plain.around((r, 0)) != tinted.around((r, 0))).any() for r in (0.15, 0.29, 0.4, 0.9)]
+    changed = [
+        (plain.around((r, 0)) != tinted.around((r, 0))).any() for r in (0.15, 0.29, 0.4, 0.9)
+    ]
     assert changed == [False, False, True, True]  # The set starts at R + vR.
 
 
 def test_a_hotspot_is_a_faint_glow_that_stays_inside():
-    picture = Picture(traces_of(Scenario(1e-3, 0.3, hotspots=[(0.6, 0.6, 0.2)]), Parked), 0, show=BARE)
+    picture = Picture(
+        traces_of(Scenario(1e-3, 0.3, hotspots=[(0.6, 0.6, 0.2)]), Parked), 0, show=BARE
+    )
     glow, plain, outside = (picture.around(p, 0)[0] for p in ((0.6, 0.6), (-0.5, 0), (0.76, 0.76)))
     assert 10 < (glow - plain).max() < 50
     assert tuple(outside) == picture.theme.page
