@@ -42,8 +42,10 @@ def test_a_slow_step_shows_promptly_and_a_still_shows_the_very_step():
 
 
 def test_among_steps_too_quick_to_read_the_longest_stands_for_all():
-    trace = saying(c for k in range(900) for c in ((0.37 * k, "out"), (0.37 * k + 0.26, "back")))
-    assert {step_shown(trace, time, 1) for time in np.arange(4, 20, 0.1)} == {"out"}
+    lengths = np.random.default_rng(2).exponential(np.tile([0.04, 0.015], 2000))
+    trace = saying(zip(lengths.cumsum(), ["back", "out"] * 2000, strict=True))
+    shown = np.array([step_shown(trace, time, 1) for time in np.arange(4, 100, 0.25)])
+    assert np.mean(shown == "out") > 0.85  # Its share of the time is 0.73.
 
 
 def test_forgetting_what_it_does_not_read_changes_nothing():
