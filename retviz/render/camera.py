@@ -1,7 +1,9 @@
 """Which part of the world a panel shows, and how places become pixels."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +19,6 @@ from retviz.world.scenario import checked
 
 _GLIDE_AGES = (np.arange(48) + 0.5) / 48
 _GLIDE_WEIGHTS = np.sin(math.pi * _GLIDE_AGES) ** 2 / 24
-_FARTHEST = 1e9  # Pixels; keeps a policy's wildest shape finite.
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Lens:
     def middle(self) -> Point:
         return self.area.left + self.area.width / 2, self.area.top + self.area.height / 2
 
-    @property
+    @cached_property
     def origin(self) -> Point:
         """The pixel of the place (0, 0)."""
         (x, y), (across, down) = self.centre, self.middle
@@ -73,10 +74,16 @@ class Lens:
         wide, high = ((side / 2 + margin) / self.scale for side in self.area.size)
         return x - wide, y - high, x + wide, y + high
 
+    def pixel(self, place: Sequence[float]) -> Point:
+        return self.origin[0] + self.scale * place[0], self.origin[1] - self.scale * place[1]
+
     def pixels(self, places: ArrayLike) -> Floats:
-        limit = _FARTHEST / self.scale
-        offsets = np.minimum(np.maximum(np.subtract(places, self.centre), -limit), limit)
-        return offsets * (self.scale, -self.scale) + self.middle
+        with np.errstate(over="ignore"):  # A policy's shape may be of any size.
+            found = np.multiply(places, self.scale, order="C")
+        pairs = found.view(np.complex128)  # Numpy is slow along an axis of length 2.
+        np.conjugate(pairs, out=pairs)
+        pairs += complex(*self.origin)
+        return found
 
     def place(self, pixel: Point) -> Point:
         (x, y), (across, down) = self.centre, self.middle

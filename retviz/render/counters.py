@@ -6,12 +6,16 @@ from typing import NamedTuple
 from pygame import Rect
 
 from retviz.render.canvas import Canvas
-from retviz.render.layout import SCORE_HEAD, SCORE_ROW, Panel
+from retviz.render.layout import SCORE_HEAD, SCORE_ROW, Layout, Panel
 from retviz.render.style import Colour, Theme
 from retviz.render.wording import caption as caption
 from retviz.render.wording import fraction_text
 from retviz.render.wording import number_text as number_text
 from retviz.sim.tally import Tally
+
+_COUNTERS = ((0.0, 0.28), (0.3, 0.3), (0.63, 0.37))
+"""Where each starts, and its width, as shares of the whole."""
+_SCORE_SHARE = 0.22
 
 
 class Score(NamedTuple):
@@ -40,30 +44,62 @@ class Score(NamedTuple):
         total = self.captured + self.escaped
         return self.captured / total if total else None
 
+    @property
+    def figures(self) -> tuple[str, str, str]:
+        return f"{self.captured:,}", f"{self.escaped:,}", fraction_text(self.fraction)
 
-def draw_counters(
-    canvas: Canvas, area: Rect, u: float, theme: Theme, score: Score, accent: Colour
+
+def draw_labels(canvas: Canvas, layout: Layout, theme: Theme, names: list[str], span: str) -> None:
+    """The words and rules round the figures, which seldom change."""
+    for area in _counter_areas(layout):
+        _label_counters(canvas, area, layout.unit, theme, span)
+    if layout.counters is not None and len(names) > 1:
+        _label_scoreboard(canvas, layout.counters, layout.unit, theme, names, span)
+
+
+def draw_figures(
+    canvas: Canvas, layout: Layout, theme: Theme, names: list[str], scores: Sequence[Score]
 ) -> None:
-    fraction_colour = theme.muted if score.provisional else accent
-    columns = [
-        (0.0, 0.28, "captured", f"{score.captured:,}", theme.ink),
-        (0.3, 0.3, "escaped", f"{score.escaped:,}", theme.ink),
-        (0.63, 0.37, "capture fraction", fraction_text(score.fraction), fraction_colour),
-    ]
-    y = area.centery - 8 * u
-    for start, share, label, figure, colour in columns:
-        x, room = area.left + start * area.width, share * area.width
-        canvas.text(label, (x, y - 26 * u), 19 * u, theme.muted, room=room)
-        size = min(46 * u, room / (0.5 * len(figure)))
-        canvas.text(figure, (x, y + 10 * u), size, colour, bold=True, room=room)
-    if score.span:  # A rule on each side shows that it speaks of all three.
-        y += 44 * u
-        note = canvas.text(score.span, (area.centerx, y), 17 * u, theme.muted, align="centre")
+    u = layout.unit
+    for area, score, colour in zip(_counter_areas(layout), scores, theme.vehicles, strict=False):
+        _fill_counters(canvas, area, u, theme, score, colour)
+    if layout.counters is not None and len(names) > 1:
+        _fill_scoreboard(canvas, layout.counters, u, theme, scores)
+    for row, panel in enumerate(layout.panels if layout.scores_in_headings else ()):
+        _draw_heading_score(canvas, panel, u, theme, names[row], theme.vehicles[row], scores[row])
+
+
+def _counter_areas(layout: Layout) -> Sequence[Rect]:
+    if layout.counters is not None and len(layout.panels) == 1:
+        return [layout.counters]
+    return layout.panel_counters
+
+
+def _label_counters(canvas: Canvas, area: Rect, u: float, theme: Theme, span: str) -> None:
+    for (start, share), label in zip(
+        _COUNTERS, ("captured", "escaped", "capture fraction"), strict=True
+    ):
+        at = (area.left + start * area.width, area.centery - 34 * u)
+        canvas.text(label, at, 19 * u, theme.muted, room=share * area.width)
+    if span:  # A rule on each side shows that it speaks of all three.
+        y = area.centery + 37 * u
+        note = canvas.text(span, (area.centerx, y), 17 * u, theme.muted, align="centre")
         for left, right in ((area.left, note.left - 8 * u), (note.right + 8 * u, area.right)):
             canvas.rectangle((left, y, right - left, max(u, 1)), theme.rule)
 
 
-def draw_heading_score(
+def _fill_counters(
+    canvas: Canvas, area: Rect, u: float, theme: Theme, score: Score, accent: Colour
+) -> None:
+    colours = (theme.ink, theme.ink, theme.muted if score.provisional else accent)
+    for (start, share), figure, colour in zip(_COUNTERS, score.figures, colours, strict=True):
+        at, room = (area.left + start * area.width, area.centery + u), share * area.width
+        canvas.text(
+            figure, at, min(46 * u, room / (0.5 * len(figure))), colour, bold=True, room=room
+        )
+
+
+def _draw_heading_score(
     canvas: Canvas, panel: Panel, u: float, theme: Theme, name: str, colour: Colour, score: Score
 ) -> None:
     """A panel's name and figures on one line above its field."""
@@ -79,26 +115,38 @@ def draw_heading_score(
     canvas.text(name, (area.left, y), 28 * u, colour, bold=True, room=x - area.left - 12 * u)
 
 
-def draw_scoreboard(
-    canvas: Canvas, area: Rect, u: float, theme: Theme, names: list[str], scores: Sequence[Score]
+def _label_scoreboard(
+    canvas: Canvas, area: Rect, u: float, theme: Theme, names: list[str], span: str
 ) -> None:
-    top = area.centery - (SCORE_HEAD + SCORE_ROW * len(scores)) * u / 2
-    edges = [area.left + share * area.width for share in (0.56, 0.8, 1.0)]
-    room, y = 0.22 * area.width, top + 11 * u
+    rows = _rows(area, u, len(names))
+    y, room = rows[0] - (SCORE_ROW / 2 + 15) * u, _SCORE_SHARE * area.width
     labels = [
         canvas.text(label, (x, y), 19 * u, theme.muted, align="right", room=room)
-        for x, label in zip(edges, ("captured", "escaped", "fraction"), strict=True)
+        for x, label in zip(_edges(area), ("captured", "escaped", "fraction"), strict=True)
     ]
-    if span := scores[0].span:
+    if span:
         spare = labels[0].left - area.left - 12 * u
         canvas.text(span, (area.left, y + u), 17 * u, theme.muted, room=spare)
-    best = max(score.captured for score in scores)
-    for row, (name, score) in enumerate(zip(names, scores, strict=True)):
-        y, colour = top + (SCORE_HEAD + SCORE_ROW * (row + 0.5)) * u, theme.vehicles[row]
+    for y, name, colour in zip(rows, names, theme.vehicles, strict=False):
         canvas.rectangle((area.left, y - SCORE_ROW * u / 2, area.width, max(u, 1)), theme.rule)
         canvas.text(name, (area.left, y), 24 * u, colour, bold=True, room=0.36 * area.width)
-        figures = (f"{score.captured:,}", f"{score.escaped:,}", fraction_text(score.fraction))
+
+
+def _fill_scoreboard(
+    canvas: Canvas, area: Rect, u: float, theme: Theme, scores: Sequence[Score]
+) -> None:
+    best, room = max(score.captured for score in scores), _SCORE_SHARE * area.width
+    for y, score in zip(_rows(area, u, len(scores)), scores, strict=True):
         leads = score.captured == best > 0
-        for x, figure in zip(edges, figures, strict=True):
-            ink = theme.ink if leads else theme.muted
+        ink = theme.ink if leads else theme.muted
+        for x, figure in zip(_edges(area), score.figures, strict=True):
             canvas.text(figure, (x, y), 24 * u, ink, align="right", bold=leads, room=room)
+
+
+def _rows(area: Rect, u: float, count: int) -> list[float]:
+    top = area.centery + (SCORE_HEAD - SCORE_ROW * count) * u / 2
+    return [top + SCORE_ROW * (row + 0.5) * u for row in range(count)]
+
+
+def _edges(area: Rect) -> list[float]:
+    return [area.left + share * area.width for share in (0.56, 0.8, 1.0)]

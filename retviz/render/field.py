@@ -3,7 +3,6 @@
 import numpy as np
 
 from retviz.render import evasion, glyphs, plans
-from retviz.render.detail import Detail
 from retviz.render.pen import Pen
 from retviz.render.reach import Reach, has_set
 from retviz.sim.moment import Moment
@@ -22,30 +21,26 @@ def needs_velocities(pen: Pen) -> bool:
     return _draws_headings(pen) or (bool(scenario.evade) and not has_set(scenario))
 
 
-def draw_field(
-    pen: Pen, moment: Moment, reach: Reach | None, layers: frozenset[str], detail: Detail
-) -> None:
+def draw_field(pen: Pen, moment: Moment, reach: Reach | None, layers: frozenset[str]) -> None:
     canvas, lens, theme, sizes = pen.canvas, pen.lens, pen.theme, pen.sizes
     vehicle, evade = lens.pixels(moment.position), pen.scenario.evade
     shapes = moment.shapes if "plan" in layers else ()
     if reach is not None:
         canvas.polygon(lens.pixels(reach.fill), theme.capturable, glyphs.CAPTURABLE_TINT)
-    for shape in shapes:
-        plans.shade(pen, shape)
+    plans.draw_under_targets(pen, shapes)
     if evade and "trail" in layers:
-        evasion.draw_tails(pen, moment, detail.mark_span)
+        evasion.draw_tails(pen, moment)
     _targets(pen, moment)
     if reach is not None:
         canvas.line(lens.pixels(reach.edge), 1.5 * sizes.u, theme.capturable, 0.75)
     if evade and "capturable" in layers:
         evasion.draw_range(pen, moment)
-    for shape in shapes:
-        plans.outline(pen, shape, moment.time, vehicle)
+    plans.draw_over_targets(pen, shapes, moment.time, vehicle)
     if "trail" in layers:
-        draw_trail(pen, moment, detail.trail_span)
+        draw_trail(pen, moment)
     if "marks" in layers:
-        _captures(pen, moment, detail.mark_span)
-        _escapes(pen, moment, detail)
+        _captures(pen, moment)
+        _escapes(pen, moment)
     if evade and "aim" in layers:
         evasion.draw_apollonius(pen, moment)
     if "aim" in layers and moment.aim is not None:
@@ -56,8 +51,8 @@ def draw_field(
     glyphs.vehicle(canvas, vehicle, sizes.glyph, pen.colour, theme, moment.heading, grasp)
 
 
-def draw_trail(pen: Pen, moment: Moment, span: float) -> None:
-    freshness = (1 - (moment.time - moment.trail[:, 0]) / span).clip(0, 1)
+def draw_trail(pen: Pen, moment: Moment) -> None:
+    freshness = np.maximum(1 - (moment.time - moment.trail[:, 0]) / pen.detail.trail_span, 0)
     pen.route(pen.lens.pixels(moment.trail[:, 1:]), 3.5, pen.colour, freshness)
 
 
@@ -86,9 +81,11 @@ def _targets(pen: Pen, moment: Moment) -> None:
     pen.canvas.dots(rows, lens.origin, lens.scale, dot, colours)
 
 
-def _captures(pen: Pen, moment: Moment, span: float) -> None:
+def _captures(pen: Pen, moment: Moment) -> None:
     captures, sizes = moment.outcomes[moment.outcomes[:, 1] == 1], pen.sizes
-    age = (moment.time - captures[:, 2]) / span
+    if not len(captures):
+        return
+    age = (moment.time - captures[:, 2]) / pen.detail.mark_span
     # Kept within the room between targets, or a quick run of captures would merge into one blot.
     growth = min(3.6 * sizes.dot, 0.24 * sizes.spacing)
     radius = 1.4 * sizes.dot + sizes.glyph + growth * np.sqrt(age)
@@ -96,16 +93,18 @@ def _captures(pen: Pen, moment: Moment, span: float) -> None:
     pen.canvas.rings(centres, radius, pen.theme.ink, 0.9 * (1 - age), width=2.2 * sizes.glyph)
 
 
-def _escapes(pen: Pen, moment: Moment, detail: Detail) -> None:
+def _escapes(pen: Pen, moment: Moment) -> None:
     """A spark that carries on past the exit."""
-    rows, u = moment.outcomes, pen.sizes.u
-    shown = (rows[:, 1] == 0) & (rows[:, 0] % detail.escape_stride == 0)
-    escapes = rows[shown]
-    age = (moment.time - escapes[:, 2:3]) / detail.mark_span
-    exits = pen.lens.pixels(escapes[:, 3:])
-    onward = moment.outcome_headings[shown] * (u, -u)
-    ticks = np.full((len(escapes), 3, 2), np.nan)
+    rows, u, stride = moment.outcomes, pen.sizes.u, pen.detail.escape_stride
+    shown = np.flatnonzero((rows[:, 1] == 0) & (rows[:, 0].astype(np.int64) & (stride - 1) == 0))
+    if not len(shown):
+        return
+    age = (moment.time - rows[shown, 2]) / pen.detail.mark_span
+    exits = pen.lens.pixels(rows[shown, 3:]).view(np.complex128)[:, 0]
+    onward = u * moment.outcome_headings[shown].view(np.complex128)[:, 0].conj()
+    ticks = np.full((len(shown), 3), complex(np.nan, np.nan))
     ticks[:, 0] = exits + onward * (3 + 6 * age)
     ticks[:, 1] = exits + onward * (6 + 11 * np.sqrt(age))
     width = min(max(0.62 * pen.sizes.dot, 1.8 * u), 4 * u)
-    pen.canvas.line(ticks.reshape(-1, 2), width, pen.theme.escape, np.repeat(1 - age**2, 3))
+    points = ticks.view(np.float64).reshape(-1, 2)
+    pen.canvas.line(points, width, pen.theme.escape, (1 - age * age).repeat(3))

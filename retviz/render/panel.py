@@ -1,6 +1,9 @@
 """One policy's panel: the view through the camera, the magnifier, and the locator."""
 
+import math
 from dataclasses import replace
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 from pygame import Rect
@@ -26,6 +29,15 @@ _SLIMMEST = 6
 _LEAST_MAGNIFICATION = 2
 _LOCATOR_SHARE = 0.19
 _CULL_MARGIN = 24
+_SETTLING_FRAMES = 30
+
+
+class _Standing(NamedTuple):
+    """What is left to the backdrop. The picture is the same either way."""
+
+    ground: bool = True
+    fixtures: plans.Fixtures | None = None
+    inset: bool = False
 
 
 def panel_aspect(scenario: Scenario) -> float:
@@ -38,20 +50,29 @@ class PanelPainter:
         self, canvas: Canvas, panel: Panel, setup: Setup, style: Style, colour: Colour, count: int
     ) -> None:
         """The scene has `count` panels."""
-        self._canvas, self._panel, self._setup, self._style = canvas, panel, setup, style
-        self._scenario, self._colour, self._count = setup.scenario, colour, count
+        self._canvas, self._panel, self._style = canvas, panel, style
+        self._scenario, self._colour = setup.scenario, colour
+        self._detail_at = lru_cache(maxsize=4)(partial(Detail.of, setup, count))
+        self._spacing = spacing(setup.scenario)
         self._home = _whole(panel.area, setup.scenario)
         # Marks shrink more slowly than the field, to stay legible in a row of four.
         radius = min(panel.radius, 0.9 * min(panel.area.size))
         self._u = (radius / 310) ** (0.65 if radius < 310 else 1.0)
-        readable = READABLE_SPACING * self._u / spacing(setup.scenario) / self._home.scale
+        readable = READABLE_SPACING * self._u / self._spacing / self._home.scale
         self._close_zoom = min(max(readable, _LEAST_MAGNIFICATION), MAX_ZOOM)
         self.lens = self._home
         """As last drawn."""
         self.inset: Lens | None = None
+        self.standing = _Standing()
+        self._fixtures: plans.Fixtures | None = None
+        self._unchanged = _SETTLING_FRAMES
 
     def zoom(self, camera: Camera) -> float:
         return camera.zoom or (1.25 * self._close_zoom if camera.follow else 1.0)
+
+    @property
+    def target_stride(self) -> int:
+        return self._detail(self.lens).target_stride
 
     def zoomed(self, camera: Camera, pixel: Point, factor: float) -> Camera:
         before = self.zoom(camera)
@@ -71,12 +92,8 @@ class PanelPainter:
         """Staying where it is, unless it zoomed in only to follow."""
         return Camera() if camera.zoom is None else Camera(camera.zoom, self.lens.centre)
 
-    def backdrop(self) -> None:
-        """The ground, for a camera that shows the whole field."""
-        draw_ground(self._pen(self._home))
-
     def look(self, trace: Trace, time: float, camera: Camera) -> Moment:
-        """Point the lenses, and fetch what the main one sees."""
+        """Point the lenses, fetch what the main one sees, and settle what is `standing`."""
         self.lens, self.inset, zoom = self._still(camera), None, self.zoom(camera)
         if camera.follow:
             self.lens = self.lens.following(trace, time)
@@ -85,27 +102,56 @@ class PanelPainter:
         if slot is not None and not (camera.follow and zoom >= 0.8 * self._close_zoom):
             close = Lens(slot, self._home.centre, self._close_zoom * self._home.scale)
             self.inset = close.following(trace, time)
-        detail = self._detail(self.lens)
+        pen = self._pen(self.lens)
+        escapes = min(pen.detail.escape_stride, self._detail(self.inset or self.lens).escape_stride)
         box = EVERYWHERE if camera.is_home else self.lens.box(_CULL_MARGIN * self._u)
-        escapes = min(detail.escape_stride, self._detail(self.inset or self.lens).escape_stride)
-        wanted = needs_velocities(self._pen(self.lens))
-        return trace.moment(time, *detail[:3], escapes, box=box, velocities=wanted)
+        moment = trace.moment(
+            time, *pen.detail[:3], escapes, box=box, velocities=needs_velocities(pen)
+        )
 
-    def draw(self, moment: Moment, camera: Camera) -> None:
+        fixtures = plans.fixtures_of(moment.shapes if "plan" in self._style.layers else ())
+        self._unchanged = self._unchanged + 1 if self._fixtures in (None, fixtures) else 0
+        self._fixtures, settled = fixtures, camera.is_home and self._unchanged >= _SETTLING_FRAMES
+        self.standing = _Standing(camera.is_home, fixtures if settled else None, bool(self.inset))
+        return moment
+
+    def backdrop(self) -> None:
+        canvas, u, pen = self._canvas, self._u, self._pen(self._home)
+        if self.standing.ground:
+            with canvas.clipped(self._panel.area):
+                draw_ground(pen)
+                plans.draw_fixtures(pen, self.standing.fixtures or ())
+        if self.inset is not None:
+            area = self.inset.area
+            canvas.line(circle(self.inset.middle, area.width / 2 - u), 2.4 * u, self._colour)
+            power = f"×{self._close_zoom:,.{int(self._close_zoom < 10)}f}"
+            at, size = (area.left, area.top + 0.04 * area.height), max(0.068 * area.width, 15 * u)
+            canvas.text(power, at, size, pen.theme.muted)
+
+    def draw(self, moment: Moment) -> None:
         """Through the lenses as `look` left them."""
         canvas, area, layers = self._canvas, self._panel.area, self._style.layers
         reach = Reach.of(self._scenario, moment.position) if "capturable" in layers else None
+        pen, fixtures = self._pen(self.lens), self._fixtures or ()
         with canvas.clipped(area):
-            pen = self._pen(self.lens)
-            if not camera.is_home:
+            if not self.standing.ground:
                 draw_ground(pen)
-            draw_field(pen, moment, reach, layers, self._detail(self.lens))
+            if self.standing.fixtures is None:
+                plans.draw_fixtures(pen, fixtures)
+            draw_field(pen, moment, reach, layers)
             self._spotlight(pen, moment)
-        if not camera.is_home:
+        if not self.standing.ground:
             canvas.line(_corners(area.inflate(-1, -1)), 1.5 * self._u, pen.theme.rule)
             self._locator(moment, self._panel.inset if self.inset is None else None)
         if self.inset is not None:
-            self._magnifier(self._pen(self.inset), moment, reach)
+            pen, rim = self._pen(self.inset), 2 * math.ceil(2.2 * self._u)
+            near = moment.within(
+                pen.lens.box(_CULL_MARGIN * self._u), velocities=needs_velocities(pen)
+            )
+            with canvas.clipped(pen.lens.area.inflate(-rim, -rim), oval=True):
+                draw_ground(pen)
+                plans.draw_fixtures(pen, fixtures)
+                draw_field(pen, near, reach, layers)
 
     def _still(self, camera: Camera) -> Lens:
         centre = self.lens.centre if camera.follow else camera.centre or self._home.centre
@@ -119,36 +165,25 @@ class PanelPainter:
         return x, y
 
     def _detail(self, lens: Lens) -> Detail:
-        return Detail.of(self._setup, self._count, lens.scale / self._home.scale)
+        return self._detail_at(lens.scale / self._home.scale)
 
     def _pen(self, lens: Lens, shrink: float = 1.0) -> Pen:
-        apart = spacing(self._scenario) * lens.scale * self._detail(lens).target_stride ** 0.5
-        sizes = Sizes.of(shrink * self._u, apart)
-        return Pen(self._canvas, lens, sizes, self._scenario, self._style.theme, self._colour)
+        detail, theme = self._detail(lens), self._style.theme
+        sizes = Sizes.of(shrink * self._u, self._spacing * lens.scale * detail.target_stride**0.5)
+        return Pen(self._canvas, lens, sizes, detail, self._scenario, theme, self._colour)
 
     def _spotlight(self, pen: Pen, moment: Moment) -> None:
         """A ring round what the magnifier shows, or round a vehicle too small to find."""
         u = self._u
         if self.inset is not None and self.lens.scale < self.inset.scale:
             radius = max(self.inset.reach * self.lens.scale, 12 * u)
-            ring = circle(self.lens.pixels(self.inset.centre), radius)
+            ring = circle(self.lens.pixel(self.inset.centre), radius)
         elif pen.sizes.glyph < 0.7 * u:
-            ring = circle(self.lens.pixels(moment.position), 18 * u)
+            ring = circle(self.lens.pixel(moment.position), 18 * u)
         else:
             return
         self._canvas.line(ring, 5 * u, pen.theme.page, 0.7)
         self._canvas.line(ring, 2.4 * u, self._colour)
-
-    def _magnifier(self, pen: Pen, moment: Moment, reach: Reach | None) -> None:
-        canvas, lens, area, u = self._canvas, pen.lens, pen.lens.area, self._u
-        near = moment.within(lens.box(_CULL_MARGIN * u), velocities=needs_velocities(pen))
-        with canvas.clipped(area, oval=True):
-            draw_ground(pen)
-            draw_field(pen, near, reach, self._style.layers, self._detail(lens))
-        canvas.line(circle(lens.middle, area.width / 2 - u), 2.4 * u, self._colour)
-        power = f"×{self._close_zoom:,.{int(self._close_zoom < 10)}f}"
-        at, size = (area.left, area.top + 0.04 * area.height), max(0.068 * area.width, 15 * u)
-        canvas.text(power, at, size, self._style.theme.muted)
 
     def _locator(self, moment: Moment, slot: Rect | None) -> None:
         """The whole field in small, with the part in view framed."""
@@ -169,12 +204,9 @@ class PanelPainter:
         frame = middle + half * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
         with canvas.clipped(slot.inflate(6 * u, 6 * u)):
             draw_ground(pen)
-            for shape in moment.shapes if "plan" in self._style.layers else ():
-                plans.shade(pen, shape)
-                if shape.kind in ("band", "region"):
-                    plans.outline(pen, shape, moment.time, middle)
+            plans.draw_fixtures(pen, self._fixtures or ())
             if "trail" in self._style.layers:
-                draw_trail(pen, moment, Detail.of(self._setup, self._count).trail_span)
+                draw_trail(pen, moment)
             canvas.polygon(frame, theme.ink, 0.14)
             canvas.line(closed(frame), 1.5 * u, theme.ink)
             canvas.rings(lens.pixels(moment.position), 3.5 * u, self._colour)

@@ -9,7 +9,7 @@ from retviz.render import legend, text
 from retviz.render.camera import Camera
 from retviz.render.canvas import Canvas
 from retviz.render.chart import Axes, ChartPainter
-from retviz.render.counters import Score, draw_counters, draw_heading_score, draw_scoreboard
+from retviz.render.counters import Score, draw_figures, draw_labels
 from retviz.render.detail import Detail
 from retviz.render.header import draw_header, fact_widths
 from retviz.render.install import pygame
@@ -86,17 +86,21 @@ class Scene(Generic[AnyCanvas]):
         tallies = [moment.tally for moment in moments]
         curves = [tally.running_fraction() for tally in tallies]
         axes = Axes.of(traces, time, curves)
-        stride = Detail.of(setup, len(traces), painters[0].zoom(camera)).target_stride
-        if (still := (key, stride, axes, camera.is_home)) == self._backdrop_key:
+        scores, stride = Score.of_all(tallies), painters[0].target_stride
+        standing = [painter.standing for painter in painters]
+        if (still := (key, stride, axes, standing, scores[0].span)) == self._backdrop_key:
             canvas.restore_backdrop()
         else:
             self._backdrop_key, facts = still, parameters(setup, stride)
-            self._draw_backdrop(setup, style, names, facts, axes, entries, ground=camera.is_home)
+            self._draw_backdrop(setup, style, names, facts, axes, entries)
+            if "counters" in style.layers:
+                draw_labels(canvas, self.layout, style.theme, names, scores[0].span)
+            canvas.keep_backdrop()
 
         for painter, panel, trace, moment in zip(
             painters, self.layout.panels, traces, moments, strict=True
         ):
-            painter.draw(moment, camera)
+            painter.draw(moment)
             if trace.failure is not None and time >= trace.end:
                 self._draw_failure(panel, trace.failure, style.theme)
             elif panel.step is not None:
@@ -104,7 +108,7 @@ class Scene(Generic[AnyCanvas]):
         if self._chart is not None:
             self._chart.draw(curves)
         if "counters" in style.layers:
-            self._draw_figures(names, Score.of_all(tallies), style.theme)
+            draw_figures(canvas, self.layout, style.theme, names, scores)
             decimals = max(1 - math.floor(math.log10(2 * setup.scenario.radius)), 0)
             area, size = self.layout.clock, 22 * self.layout.unit
             clock = f"t = {time:,.{decimals}f}"
@@ -172,8 +176,6 @@ class Scene(Generic[AnyCanvas]):
         facts: tuple[str, ...],
         axes: Axes,
         entries: tuple[legend.Entry, ...],
-        *,
-        ground: bool,
     ) -> None:
         canvas, layout, theme, u = self.canvas, self.layout, style.theme, self.layout.unit
         canvas.clear(theme.page)
@@ -186,8 +188,7 @@ class Scene(Generic[AnyCanvas]):
         for painter, panel, name, colour in zip(
             self._painters, layout.panels, names, theme.vehicles, strict=False
         ):
-            if ground:
-                painter.backdrop()
+            painter.backdrop()
             if not (layout.scores_in_headings or (bare and len(names) == 1)):
                 at, size = _anchor(panel.name, panel.align), (30 if len(names) == 1 else 27) * u
                 room = panel.name.width
@@ -198,7 +199,6 @@ class Scene(Generic[AnyCanvas]):
             self._chart.backdrop()
         if layout.legend is not None:
             legend.draw_legend(canvas, layout.legend, u, theme, entries)
-        canvas.keep_backdrop()
 
     def _crop(self, style: Style) -> None:
         """To the fields, their names if there are several, and a title only if it was asked for."""
@@ -219,22 +219,6 @@ class Scene(Generic[AnyCanvas]):
         if step:
             at, size = _anchor(area, panel.align), 0.86 * area.height
             self.canvas.text(step, at, size, theme.ink, align=panel.align, room=area.width)
-
-    def _draw_figures(self, names: list[str], scores: list[Score], theme: Theme) -> None:
-        canvas, layout, u = self.canvas, self.layout, self.layout.unit
-        if layout.panel_counters:
-            for area, score, colour in zip(
-                layout.panel_counters, scores, theme.vehicles, strict=False
-            ):
-                draw_counters(canvas, area, u, theme, score, colour)
-        elif layout.counters is None:
-            for row, panel in enumerate(layout.panels):
-                colour = theme.vehicles[row]
-                draw_heading_score(canvas, panel, u, theme, names[row], colour, scores[row])
-        elif len(scores) == 1:
-            draw_counters(canvas, layout.counters, u, theme, scores[0], theme.vehicles[0])
-        else:
-            draw_scoreboard(canvas, layout.counters, u, theme, names, scores)
 
     def _draw_failure(self, panel: Panel, message: str, theme: Theme) -> None:
         canvas, u = self.canvas, self.layout.unit

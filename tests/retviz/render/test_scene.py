@@ -69,9 +69,7 @@ def test_bounds_are_charted_only_where_they_hold():
 def test_the_counters_cover_one_span_and_divide_to_the_fraction(time, span):
     traces = preset_traces("moderate", until=6)
     words = Picture(traces, time).words
-    captured, escaped, fraction = (
-        words[words.index(label) + 1] for label in ("captured", "escaped", "capture fraction")
-    )
+    captured, escaped, fraction, _clock = words[-4:]
     assert fraction == fraction_text(int(captured) / (int(captured) + int(escaped)))
     assert any(span in line for line in words)
     result = traces[0].result(time)

@@ -1,0 +1,90 @@
+"""A planned tour through moving targets: what is served, what is to come, and what is skipped."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from retviz.kernels.arrays import Floats
+from retviz.render.pen import Pen
+from retviz.sim.shapes import Shape
+from retviz.world.scenario import Scenario
+
+Complexes = NDArray[np.complex128]
+
+_LEAST_DOT_WITH_LINKS = 0.9
+_MOST_SKIPPED = 3000
+"""Among dots too small for links. More would be only a haze, so an even sample stands for them."""
+_CULL_MARGIN = 120
+"""Slide pixels. Few links are longer."""
+
+
+def draw_tour(pen: Pen, shape: Shape, time: float, vehicle: Floats) -> None:
+    """Served stops stay where they were met. The rest move with their targets."""
+    tour, theme, sizes = _prepared(shape, pen.scenario), pen.theme, pen.sizes
+    _draw_skipped(pen, tour, time)
+    count = int(tour.times.searchsorted(time, "right"))
+    places = tour.meetings.copy()
+    places[count:] = tour.stop_origins[count:] + tour.stop_velocities[count:] * (time - tour.epoch)
+    points = _as_points(places)
+    pixels = pen.lens.pixels(points)
+    if count == len(places):
+        pen.route(pixels, 2.2, pen.colour, cased=False)
+    else:
+        pen.route(np.concatenate([pixels[:count], [vehicle]]), 2.2, pen.colour, cased=False)
+        pen.route(np.concatenate([[vehicle], pixels[count:]]), 2, theme.ink)
+    if not sizes.crowded:
+        pen.canvas.rings(pixels[:count][tour.is_target[:count]], 0.6 * sizes.dot, pen.colour)
+    pen.mark(points[count:][tour.is_target[count:]], theme.ink)
+
+
+class _Tour:
+    """A shape's rows as complex numbers, with all that does not change worked out once."""
+
+    def __init__(self, rows: Floats, scenario: Scenario) -> None:
+        self.epoch = float(rows[0, 4]) if len(rows) else 0.0
+        self.origins, self.velocities = rows[:, 0] + 1j * rows[:, 1], rows[:, 2] + 1j * rows[:, 3]
+        self.reached = rows[:, 5] - self.epoch
+        skipped = self.reached == math.inf
+        stays = scenario.stays(rows[:, :2], rows[:, 2:4])
+        self.skipped_until = np.where(skipped, stays, -math.inf)
+        """Like `reached`, from the epoch."""
+        # A stop is joined to a skipped neighbour for as long as that lasts.
+        beside = np.pad(self.skipped_until, 1, constant_values=-math.inf)
+        self.linked_until = np.where(skipped, stays, np.maximum(beside[:-2], beside[2:]))
+        stops = np.flatnonzero(~skipped)
+        stops = stops[np.argsort(rows[stops, 5], kind="stable")]
+        self.times = rows[stops, 5]
+        self.stop_origins, self.stop_velocities = self.origins[stops], self.velocities[stops]
+        self.meetings = self.stop_origins + self.stop_velocities * self.reached[stops]
+        self.is_target = self.stop_velocities != 0
+
+
+@lru_cache(maxsize=8)
+def _prepared(shape: Shape, scenario: Scenario) -> _Tour:
+    return _Tour(shape.numbers, scenario)
+
+
+def _draw_skipped(pen: Pen, tour: _Tour, time: float) -> None:
+    """The links of the whole tour that the vehicle leaves out, while their targets last."""
+    age, linked = time - tour.epoch, pen.sizes.dot >= _LEAST_DOT_WITH_LINKS
+    part = slice(None, None, 1 if linked else len(tour.origins) // _MOST_SKIPPED + 1)
+    places = tour.velocities[part] * np.minimum(tour.reached[part], age)
+    places += tour.origins[part]
+    left, bottom, right, top = pen.lens.box(_CULL_MARGIN * pen.sizes.u)
+    x, y = places.real, places.imag
+    rows = np.flatnonzero((left < x) & (x < right) & (tour.linked_until[part] > age))
+    rows = rows[(bottom < y[rows]) & (y[rows] < top)]
+    if not len(rows):
+        return
+    places = places[rows]
+    if linked:
+        line = np.insert(places, np.flatnonzero(rows[1:] - rows[:-1] > 1) + 1, np.nan)
+        width = max(1.3 * pen.sizes.glyph, 1)
+        pen.canvas.line(pen.lens.pixels(_as_points(line)), width, pen.theme.escape, 0.65)
+    pen.mark(_as_points(places[tour.skipped_until[part][rows] > age]), pen.theme.escape)
+
+
+def _as_points(places: Complexes) -> Floats:
+    return places.view(np.float64).reshape(-1, 2)
