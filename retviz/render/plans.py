@@ -13,7 +13,7 @@ from retviz.render.tours import draw_tour
 from retviz.sim.shapes import Shape
 
 Fixtures = tuple[tuple[float, ...], ...]
-"""Bands as (inner, outer) and rings as (x, y, radius). They seldom change, and lie on the ground."""
+"""Bands as (inner, outer) and rings as (x, y, radius). They seldom change."""
 
 
 def fixtures_of(shapes: Sequence[Shape]) -> Fixtures:
