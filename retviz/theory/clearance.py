@@ -43,7 +43,7 @@ def table_of(region: Region) -> Table:
     counts = np.sqrt(_NODES * size / size[::-1]).clip(40, _NODES / 40).astype(int)
     margin = 1.5 * size / counts
     xs, ys = map(np.linspace, low - margin, high + margin, counts)
-    return Table(xs, ys, _exact(region, *np.meshgrid(xs, ys)))
+    return Table(xs, ys, _exact(region, *np.meshgrid(xs, ys)).astype(np.float32))
 
 
 def _exact(region: Region, x: Floats, y: Floats) -> Floats:

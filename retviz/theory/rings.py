@@ -46,8 +46,8 @@ def wound(pieces: list[Piece]) -> list[Floats]:
         for index, ring in enumerate(piece):
             size = area(ring)
             if abs(size) > 1e-10:
-                steps = ring - np.roll(ring, 1, axis=0)
-                ring = ring[(steps[:, 0] != 0) | (steps[:, 1] != 0)]
+                points = np.ascontiguousarray(ring).view(complex)[:, 0]
+                ring = ring.compress(points != np.append(points[-1], points[:-1]), axis=0)
                 rings.append(ring if (size > 0) == (index == 0) else ring[::-1])
     return rings
 

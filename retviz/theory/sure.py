@@ -22,7 +22,7 @@ def sure_rings(scenario: Scenario, vehicle: Floats) -> list[Floats]:
         return (1 - s * s) * centres + s * s * vehicle
 
     if scenario.boundary is not None:
-        return rings.wound([list(map(places, piece)) for piece in _traced(region, s, vehicle)])
+        return [places(ring) for ring in _traced(region, s, vehicle) if len(ring) > 2]
     if not region.hole:
         return rings.wound([[places(_oval(1.0, -1, s, vehicle))]])
     lost = places(_oval(region.hole / region.radius, 1, s, vehicle))
@@ -39,11 +39,19 @@ def _oval(exit: float, side: int, s: float, vehicle: Floats) -> Floats:
     return radii[:, None] * rings.CIRCLE
 
 
-def _traced(region: Region, s: float, vehicle: Floats) -> list[rings.Piece]:
+def _traced(region: Region, s: float, vehicle: Floats) -> list[Floats]:
     from contourpy import contour_generator
 
     xs, ys, clearances = table_of(region)
-    gaps = np.sqrt((xs - vehicle[0]) ** 2 + ((ys - vehicle[1]) ** 2)[:, None])
-    tracer = contour_generator(xs, ys, clearances - s * gaps, fill_type="OuterOffset")
-    points, offsets = tracer.filled(0.0, np.inf)
-    return [np.split(own, ends[1:-1]) for own, ends in zip(points, offsets, strict=True)]
+    across, up = (s * (xs - vehicle[0])) ** 2, (s * (ys - vehicle[1])) ** 2
+    slack = clearances - np.sqrt(across.astype(np.float32) + up.astype(np.float32)[:, None])
+    inside = slack > 0
+    if not inside.any():
+        return []
+    # Tracing costs by the node, so only the set's own box is traced. The grid's rim is never in it.
+    rows, columns = (
+        slice(found[0] - 1, found[-1] + 2)
+        for found in (np.flatnonzero(inside.any(axis=axis)) for axis in (1, 0))
+    )
+    tracer = contour_generator(xs[columns], ys[rows], slack[rows, columns], line_type="Separate")
+    return [line[:-1] for line in tracer.lines(0.0)]  # Each has the higher side on its left.
