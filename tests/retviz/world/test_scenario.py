@@ -1,0 +1,115 @@
+import dataclasses
+import json
+import math
+import pickle
+
+import numpy as np
+import pytest
+from worlds import BAY, EVERY_WORLD, SQUARE, WORLDS, arrivals_at
+
+from retviz import InputError, Scenario, simulate
+from retviz.limits import MAX_OUTLINE_CORNERS
+from retviz.sim.setup import Setup
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"inner_radius": 1}, "inner radius must be above 0 and below"),
+        ({"inner_radius": 0.2, "heading": "outward"}, "head inward"),
+        ({"inner_radius": 0.2, "boundary": BAY}, "leave out the inner radius"),
+        ({"radius": 1.0, "boundary": BAY}, "sets its own radius"),
+        ({"heading": "north"}, "outward, inward, random, file or an angle"),
+        ({"heading": "nan"}, "heading must be"),
+        ({"speed_spread": 0.3}, "strictly between 0 and 1"),
+        ({"speed_spread": 0.1, "heading": "file"}, "leave out the speed spread"),
+        ({"births": "rim"}, "uniform or edge"),
+        ({"births": "edge"}, "No target born on the edge would enter"),
+        ({"births": "edge", "heading": 0, "hotspots": [(0, 0, 1)]}, "leave one out"),
+        ({"hotspots": [(0, 0, 0.1), (3, 0, 0.1)]}, "hotspot 3,0,0.1 would almost never"),
+        ({"hotspots": [(0, 0, 0.01)], "inner_radius": 0.5}, "almost never"),
+        ({"hotspots": [(0, 0)]}, "three numbers"),
+        ({"hotspots": 3}, "three numbers"),
+        ({"hotspots": [(0, 0, 0)]}, "sigma"),
+        ({"evade": -1}, "evasion range"),
+        ({"evade": 1, "reaction": 9e-5}, "at least 0.0001 D"),
+        ({"boundary": [(0, 0), (1, 1), (0, 0)]}, "three different corners, not 2"),
+        ({"boundary": []}, "three different corners, not 0"),
+        ({"boundary": [(0, 0), (1, 1), (3, 3)]}, "zero area"),
+        ({"boundary": [(0, 0), (2, 2), (2, 0), (0, 2)]}, r"itself at \(1, 1\)"),
+        ({"boundary": [(0, 0), (1, 0), (0, math.nan)]}, "finite"),
+        ({"boundary": [1, 2, 3]}, "list of corners"),
+        ({"boundary": np.arange(2 * MAX_OUTLINE_CORNERS + 2).reshape(-1, 2)}, "limit is 200,000"),
+    ],
+)
+def test_a_bad_world_is_refused_in_one_sentence(options, cause):
+    with pytest.raises(InputError, match=cause) as refusal:
+        Scenario(1, 0.3, **options)
+    assert ". " not in str(refusal.value)
+
+
+@pytest.mark.parametrize("options", [*EVERY_WORLD.values(), {"evade": 0.3, "reaction": 0.1}])
+def test_a_scenario_survives_copying(options):
+    scenario = Scenario(5, 0.3, **options)
+    stored = json.loads(json.dumps(scenario.world_options))
+    copies = [
+        pickle.loads(pickle.dumps(scenario)),
+        dataclasses.replace(dataclasses.replace(scenario, rate=1), rate=5),
+        Scenario(**dataclasses.asdict(scenario)),
+        Scenario(5, 0.3, **stored),
+    ]
+    assert {scenario, *copies} == {scenario}
+
+
+def test_an_outline_is_the_same_however_it_is_listed():
+    spellings = [BAY[::-1], np.roll(BAY, 3, axis=0), [*BAY, BAY[0]], np.repeat(BAY, 2, axis=0)]
+    assert {Scenario(1, 0.3, boundary=corners) for corners in [BAY, *spellings]} == {
+        Scenario(1, 0.3, boundary=BAY.tolist())
+    }
+    assert Scenario(1, 0.3, boundary=BAY) != Scenario(1, 0.3, boundary=BAY * 1.001)
+
+
+def test_a_boundary_sets_the_centre_and_radius():
+    scenario = Scenario(1, 0.3, boundary=[(10, 0), (13, 0), (10, 3)])
+    assert (*scenario.center, scenario.radius) == pytest.approx((11, 1, math.sqrt(5)))
+
+
+def test_the_warm_up_is_the_longest_stay():
+    warmups = {name: Setup.of(Scenario(1, 0.3, **world)).warmup for name, world in WORLDS.items()}
+    diameter = max(math.dist(a, b) for a in BAY for b in BAY)
+    lengths = {"inward": 0.75, "perimeter": 0.75, "hotspots": 1, "bay": 2 * diameter, "drift": 2}
+    assert warmups == pytest.approx({name: way / 0.3 for name, way in lengths.items()}, rel=1e-4)
+
+
+def test_only_other_worlds_add_keys_to_a_result():
+    plain = simulate(Scenario(1, 0.3, reaction=0.2), "nearest", duration=1).to_dict()
+    other = simulate(Scenario(1, 0.3, boundary=SQUARE, evade=1), "nearest", duration=1).to_dict()
+    assert other.keys() - plain.keys() == {"boundary", "evade", "reaction"}
+    assert other["boundary"].startswith("4 corners")
+
+
+@pytest.mark.parametrize(
+    ("options", "columns", "cause"),
+    [
+        (WORLDS["bay"], ([0], [-0.1], [0.6]), r"\(-0.1, 0.6\) is outside the boundary"),
+        (WORLDS["inward"], ([0], [0.1], [0]), "outside the ring"),
+        ({"heading": "file"}, ([0], [0], [0]), "columns vx and vy"),
+        ({"heading": "file"}, ([2], [0], [0], [0.8], [0.6]), "time 2 has a speed of 1"),
+        ({"heading": "file"}, ([2], [0], [0], [0], [0]), "speed of 0"),
+    ],
+)
+def test_arrivals_must_fit_the_world(options, columns, cause):
+    with pytest.raises(InputError, match=cause):
+        Setup.of(Scenario(1, 0.3, **options), arrivals=arrivals_at(*columns))
+
+
+def test_the_speed_of_a_file_is_its_mean():
+    arrivals = arrivals_at([0, 1], [0, 0], [0, 0], [0.2, 0], [0, 0.6])
+    setup = Setup.of(Scenario(1, heading="file"), arrivals=arrivals)
+    assert (setup.scenario.speed, setup.duration) == pytest.approx((0.4, 5))
+
+
+@pytest.mark.parametrize(("rate", "duration", "cause"), [(1, 1e5, "turning"), (1e5, 100, "turns")])
+def test_too_many_turns_are_refused(rate, duration, cause):
+    with pytest.raises(InputError, match=f"{cause}.* limit"):
+        Setup.of(Scenario(rate, 0.3, evade=1, reaction=1e-4), duration=duration)
