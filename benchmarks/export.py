@@ -36,7 +36,7 @@ def export(path: Path, preset: Preset) -> None:
 
 def times(path: Path, preset: Preset) -> tuple[float, float]:
     frames: list[Frame] = []
-    with patch("retviz.api.record.write_video", lambda _path, _as, made, *_: frames.extend(made)):
+    with patch("retviz.api.filming.write_video", lambda _path, _as, made, *_: frames.extend(made)):
         export(path, preset)
     ours, alone = [], []
     for _ in range(ROUNDS):
@@ -50,7 +50,7 @@ def times(path: Path, preset: Preset) -> tuple[float, float]:
 
 
 def peak_megabytes(path: Path, preset: Preset, seconds: float) -> float:
-    command = [sys.executable, "-c", _PEAK, *map(str, (*preset, seconds, path))]
+    command = [sys.executable, "-c", _PEAK, *map(str, (*preset[:3], seconds, path))]
     return int(subprocess.check_output(command)) / (1e6 if sys.platform == "darwin" else 1e3)
 
 
@@ -63,8 +63,8 @@ def main() -> None:
             print(
                 f"{name}: peak {short:.0f} MB; ten times longer {long:.0f} MB, {long / short:.2f}×"
             )
-        for name, preset in PRESETS.items():
-            ours, alone = times(path, preset)
+        for name in ("light", "moderate", "heavy"):
+            ours, alone = times(path, PRESETS[name])
             print(f"{name}: export {ours:.2f} s; encoding alone {alone:.2f} s, {ours / alone:.2f}×")
 
 

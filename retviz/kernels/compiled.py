@@ -12,6 +12,7 @@ from numba.core import errors, event, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
+from retviz.kernels.ahead import cache_is_cold
 from retviz.kernels.cache import KernelCache
 from retviz.kernels.fingerprint import is_recursive
 from retviz.kernels.machine_code import emitting_on_demand
@@ -87,6 +88,8 @@ class _Announcer(event.Listener):
     def on_start(self, event: Any) -> None:
         self._depth += 1
         compiling.set()
+        if str(event.data["dispatcher"].__module__).startswith("retviz."):
+            cache_is_cold()
         if not self._announced:
             self._announced = True
             logging.getLogger("retviz").info("Compiling kernels; later runs start faster.")

@@ -24,11 +24,6 @@ FAR = 1e6  # Pixels; anything beyond is as good as there, and stays safe to conv
 class Canvas(Protocol):
     size: tuple[int, int]
 
-    def __new__(cls, size: tuple[int, int]) -> "Canvas":  # Until callers name PixelCanvas.
-        from retviz.render.pixel_canvas import PixelCanvas
-
-        return PixelCanvas(size)
-
     def clear(self, colour: Colour) -> None:
         """Start a picture afresh."""
 
@@ -116,6 +111,8 @@ def closed(points: Floats) -> Floats:
 
 
 def snapped(area: Area) -> pygame.Rect:
+    if isinstance(area, pygame.Rect):
+        return area
     left, top, width, height = (round(min(max(side, -FAR), FAR)) for side in area)
     return pygame.Rect(left, top, max(width, 0), max(height, 0))
 

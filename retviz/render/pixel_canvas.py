@@ -6,14 +6,17 @@ from contextlib import contextmanager
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from retviz.kernels.ahead import compile_ahead
 from retviz.kernels.arrays import Floats, Ints
 from retviz.render import raster
-from retviz.render.canvas import FAR, Area, Colour, closed, dot_radii, snapped
+from retviz.render.canvas import Area, Colour, dot_radii, snapped
 from retviz.render.install import pygame
 from retviz.render.text import width as text_width
 from retviz.render.text import write
+
+compile_ahead("retviz.render.rehearsal", until=raster.splat)
 
 
 class PixelCanvas:
@@ -26,62 +29,56 @@ class PixelCanvas:
         # The same pixels, for blitting as a plain copy. Text drawn on this one would lose alpha.
         self.opaque = pygame.image.frombuffer(self.pixels.data, size, "BGRA")
         self.opaque.set_alpha(None)
-        self._cover = np.zeros((height, width), np.uint8)
+        self._backdrop = np.zeros_like(self.pixels)
+        self._cover = np.zeros(height * width, np.uint8)
+        self._touched = np.empty(height * width + 1, np.int32)
         self._flips = np.zeros((height, width // 64 + 1), np.int64)
-        self.clip_to(None)
+        self._clip_to(self.surface.get_rect())
 
     def clear(self, colour: Colour) -> None:
-        self.pixels.fill(0xFF000000 | _packed(colour))
+        self.pixels.fill(_packed(colour))
 
     def keep_backdrop(self) -> None:
-        self._backdrop = self.pixels.copy()
+        np.copyto(self._backdrop, self.pixels)
 
     def restore_backdrop(self) -> None:
         np.copyto(self.pixels, self._backdrop)
 
     @contextmanager
     def clipped(self, area: Area, *, oval: bool = False) -> Iterator[None]:
-        outer, box = self.surface.get_clip(), snapped(area)
+        outer, box, flat = self.surface.get_clip(), snapped(area), self.pixels.ravel()
         shown = box.clip(outer)
-        window = self.pixels[shown.top : shown.bottom, shown.left : shown.right]
-        before = window.copy() if oval and window.size else None
-        self.clip_to(shown)
+        if oval:  # Putting the corners back spares the kernels a mask.
+            outside, edge, share = _oval(tuple(box), tuple(shown), self.size[0])
+            corners, rim = flat.take(outside), flat.take(edge).view(np.uint8)
+        self._clip_to(shown)
         try:
             yield
         finally:
-            self.clip_to(outer)
-            if before is not None:  # Putting the corners back spares the kernels a mask.
-                outside, edge, share = _oval(box.size, tuple(shown.move(-box.left, -box.top)))
-                np.copyto(window, before, where=outside)
-                mixed = share * _bytes(window[edge]) + (1 - share) * _bytes(before[edge])
-                window[edge] = mixed.round().astype(np.uint8).view(np.uint32)[:, 0]
+            self._clip_to(outer)
+            if oval:
+                mixed = (flat.take(edge).view(np.uint8) * share + rim * (256 - share)) >> 8
+                flat[outside], flat[edge] = corners, mixed.astype(np.uint8).view(np.uint32)
 
-    def clip_to(self, area: pygame.Rect | None) -> None:
+    def _clip_to(self, area: pygame.Rect) -> None:
         self.surface.set_clip(area)
         area = self.surface.get_clip()
-        self._clip = (area.left, area.top, area.right, area.bottom)
+        self._clip = (area.left, area.top, area.right, area.bottom) if area else (0, 0, 0, 0)
 
     def rectangle(
         self, area: Area, colour: Colour, opacity: float = 1.0, *, corner: float = 0.0
     ) -> None:
         box = snapped(area)
-        reach = math.ceil(corner := min(corner, box.width // 2, box.height // 2))
-        for rows in (
-            (box.left, box.top + reach, box.width, box.height - 2 * reach),
-            (box.left + reach, box.top, box.width - 2 * reach, reach),
-            (box.left + reach, box.bottom - reach, box.width - 2 * reach, reach),
-        ):
-            part = pygame.Rect(rows).clip(self.surface.get_clip())
-            if opacity >= 1:
-                self.surface.fill(colour, part)
-            elif part:
-                corners = [part.topleft, part.topright, part.bottomright, part.bottomleft]
-                self.polygon(corners, colour, opacity)
-        if reach:
-            for left, x in ((box.left, box.left + reach), (box.right - reach, box.right - reach)):
-                for top, y in ((box.top, box.top + reach), (box.bottom - reach,) * 2):
-                    with self.clipped((left, top, reach, reach)):
-                        self.rings((x, y), reach, colour, opacity)
+        if not (reach := min(round(corner), box.width // 2, box.height // 2)):
+            self._block(box, colour, opacity)
+            return
+        self._block(box.inflate(0, -2 * reach), colour, opacity)
+        for top, y in ((box.top, box.top + reach), (box.bottom - reach,) * 2):
+            between = pygame.Rect(box.left + reach, top, box.width - 2 * reach, reach)
+            self._block(between, colour, opacity)
+            for left, x in ((box.left, box.left + reach), (box.right - reach,) * 2):
+                with self.clipped((left, top, reach, reach)):
+                    self.rings((x, y), reach, colour, opacity)
 
     def line(
         self,
@@ -92,25 +89,14 @@ class PixelCanvas:
         *,
         dash: float = 0.0,
     ) -> None:
-        corners = np.asarray(points, dtype=np.float64)
-        rows = np.empty((len(corners), 3))
-        rows[:, :2], rows[:, 2] = corners.clip(-FAR, FAR), opacity
-        if width < 1:  # A thinner line looks like a fainter one.
-            rows[:, 2] *= width
-        raster.stroke(
-            self.pixels,
-            self._cover,
-            self._clip,
-            rows,
-            float(max(width, 1)),
-            float(dash),
-            _packed(colour),
-        )
+        corners = _plain(points).reshape(-1, 2)
+        scratch, opacities = (self._cover, self._touched), _one_or_each(opacity, len(corners))
+        pen = float(width), float(dash), _packed(colour)
+        raster.stroke(self.pixels, *scratch, self._clip, corners, opacities, *pen)
 
     def polygon(self, points: ArrayLike, colour: Colour, opacity: float = 1.0) -> None:
-        corners = np.ascontiguousarray(closed(np.asarray(points, np.float64).clip(-FAR, FAR)))
-        if not np.isnan(corners).any():
-            weight = int(256 * opacity)
+        corners, weight = _plain(points).reshape(-1, 2), int(256 * min(opacity, 1))
+        if len(corners) and weight > 0 and not np.isnan(corners).any():
             raster.fill(self.pixels, self._flips, self._clip, corners, _packed(colour), weight)
 
     def rings(
@@ -122,11 +108,10 @@ class PixelCanvas:
         *,
         width: float | None = None,
     ) -> None:
-        places = np.asarray(centres, dtype=np.float64).reshape(-1, 2)
-        rows = np.empty((len(places), 5))
-        rows[:, :2], rows[:, 3], rows[:, 4] = places, radius, opacity
-        rows[:, 2] = -1 if width is None else rows[:, 3] - width
-        raster.rings(self.pixels, self._clip, rows, _packed(colour))
+        places = _plain(centres).reshape(-1, 2)
+        looks = _one_or_each(radius, len(places)), _one_or_each(opacity, len(places))
+        pen = math.inf if width is None else float(width), _packed(colour)
+        raster.rings(self.pixels, self._cover, self._clip, places, *looks, *pen)
 
     def dots(
         self,
@@ -136,11 +121,10 @@ class PixelCanvas:
         radius: float,
         colours: tuple[Colour, Colour],
     ) -> None:
-        packed = (_packed(colours[0]), _packed(colours[1]))
-        x, y = map(float, origin)
-        sprites = _sprites(round(radius, 2))
-        rows, side = np.ascontiguousarray(rows[:, :3], np.float64), sprites.shape[-1]
-        raster.splat(self.pixels, self._clip, rows, x, y, float(scale), sprites, side, packed)
+        place = float(origin[0]), float(origin[1]), float(scale)
+        look = _sprites(round(radius, 2)), (_packed(colours[0]), _packed(colours[1]))
+        if len(rows) and rows.shape[1] >= 3:
+            raster.splat(self.pixels, self._clip, _plain(rows), *place, *look)
 
     def text(
         self,
@@ -161,32 +145,48 @@ class PixelCanvas:
     def text_width(self, text: str, size: float, bold: bool = False) -> int:
         return text_width(text, size, bold)
 
-    def frame(self) -> NDArray[np.uint8]:
+    def frame(self) -> raster.Bytes:
         """A copy as (height, width, 4) bytes in B, G, R, A order."""
-        return _bytes(self.pixels.copy())
+        return self.pixels.copy().view(np.uint8).reshape(*self.pixels.shape, 4)
+
+    def _block(self, box: pygame.Rect, colour: Colour, opacity: float) -> None:
+        if opacity >= 1:
+            self.surface.fill(colour, box.clip(self.surface.get_clip()))
+        else:
+            self.polygon(
+                [box.topleft, box.topright, box.bottomright, box.bottomleft], colour, opacity
+            )
 
 
-@lru_cache(maxsize=16)
-def _oval(
-    size: tuple[int, int], shown: tuple[int, ...]
-) -> tuple[NDArray[np.bool_], tuple[Ints, ...], Floats]:
-    """The pixels outside an oval, those on its edge, and the share of each of these inside it."""
-    x, y = ((shown[k] + np.arange(shown[k + 2]) + 0.5) * 2 / size[k] - 1 for k in (0, 1))
-    inside = (1 - np.hypot(x, y[:, None])) * min(size) / 2 + 0.5
-    edge = np.nonzero((inside > 0) & (inside < 1))
-    return inside <= 0, edge, inside[edge][:, None]
+def _plain(values: ArrayLike) -> Floats:
+    """The one kind of array that the kernels take: any other would compile them again."""
+    array = np.ascontiguousarray(values, np.float64)
+    return array if array.flags.writeable else array.copy()
 
 
-def _bytes(pixels: raster.Pixels) -> NDArray[np.uint8]:
-    return pixels.view(np.uint8).reshape(*pixels.shape, 4)
+def _one_or_each(values: ArrayLike, count: int) -> Floats:
+    array = _plain(values).ravel()
+    if len(array) not in (1, count):  # The kernels would read past its end.
+        raise ValueError(f"{len(array)} values cannot be shared among {count} points.")
+    return array
 
 
 def _packed(colour: Colour) -> int:
-    return colour[0] << 16 | colour[1] << 8 | colour[2]
+    return 0xFF000000 | colour[0] << 16 | colour[1] << 8 | colour[2]
+
+
+@lru_cache(maxsize=16)
+def _oval(box: tuple[int, ...], shown: tuple[int, ...], stride: int) -> tuple[Ints, Ints, Ints]:
+    """The pixels outside an oval, those on its edge, and the 256ths of their bytes inside it."""
+    x, y = (shown[k] + np.arange(shown[k + 2]) for k in (0, 1))
+    across, down = (2 * (at + 0.5 - box[k]) / box[k + 2] - 1 for k, at in enumerate((x, y)))
+    inside = (1 - np.hypot(across, down[:, None])) * min(box[2:]) / 2 + 0.5
+    pixels, edge = y[:, None] * stride + x, (inside > 0) & (inside < 1)
+    return pixels[inside <= 0], pixels[edge], (256 * inside[edge]).round().astype(int).repeat(4)
 
 
 @lru_cache(maxsize=64)
-def _sprites(radius: float) -> NDArray[np.uint8]:
+def _sprites(radius: float) -> raster.Bytes:
     """Both kinds of dot at every sub-pixel offset, so that slow targets glide."""
     size = math.ceil(2 * max(radius, 0.5)) + 1
     phases = (np.arange(raster.PHASES) + 0.5) / raster.PHASES
@@ -198,4 +198,6 @@ def _sprites(radius: float) -> NDArray[np.uint8]:
         return (max(r, 0.5) + 0.5 - distance).clip(0, 1) * min((r / 0.5) ** 2, 1.0)
 
     kinds = [disc(outer) - disc(inner) for inner, outer in dot_radii(radius).tolist()]
-    return np.ascontiguousarray(np.round(255 * np.array(kinds)), np.uint8)
+    sprites = np.zeros((2 * raster.PHASES**2, size, 4 * math.ceil(size / 4)), np.uint8)
+    sprites[..., :size] = np.round(255 * np.reshape(kinds, (-1, size, size)))
+    return sprites
