@@ -85,8 +85,10 @@ class Engine:
     def advance(self, time: float) -> None:
         """Simulate at least up to `time`, stopping at the run's duration."""
         time = min(time, self.setup.duration)
-        while self.time < time:
-            self.step()
+        if self.time < time:
+            with self.driver.turn():
+                while self.time < time:
+                    self.step()
 
     def run(self) -> Result:
         self.advance(self.setup.duration)

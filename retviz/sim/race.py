@@ -1,7 +1,8 @@
 """Several policies on the same arrivals, each writing a trace."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from retviz.errors import InputError, PolicyError
 from retviz.limits import MAX_PANELS
@@ -72,18 +73,21 @@ class Race:
         engine = min(self._running, key=lambda engine: engine.time, default=None)
         if engine is None or engine.time >= min(time, self.setup.duration):
             return False
-        try:
-            engine.step()
-        except PolicyError as error:
-            self._running[engine].failure = str(error)
-            # A new dictionary, since another thread may be reading the old one.
-            self._running = {e: trace for e, trace in self._running.items() if e is not engine}
-            engine.close()
+        self._attempt(engine, engine.step)
         return True
 
     def advance(self, time: float) -> None:
-        while self.step_toward(time):
-            pass
+        for engine in self._running:
+            self._attempt(engine, partial(engine.advance, time))
+
+    def _attempt(self, engine: Engine, work: Callable[[], object]) -> None:
+        try:
+            work()
+        except PolicyError as error:
+            self._running[engine].failure = str(error)
+            # A new dictionary, since this thread or another may be reading the old one.
+            self._running = {e: trace for e, trace in self._running.items() if e is not engine}
+            engine.close()
 
     def retire(self) -> None:
         """Let go of the engines; the traces stay."""

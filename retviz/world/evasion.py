@@ -11,7 +11,8 @@ def fleeing_angles(source: Source, vehicle: complex, places: Complexes, speeds: 
     """Toward the point of each target's Apollonius disk that is furthest toward the exit."""
     away, lead = places - vehicle, speeds / ((1 - speeds) * (1 + speeds))
     aims = source.region.refuge(places + speeds * lead * away, lead * np.abs(away))
-    return np.angle(aims - places)
+    ways = aims - places
+    return np.arctan2(ways.imag, ways.real)
 
 
 def ordinary_angles(source: Source, places: Complexes, at_birth: Floats) -> Floats:

@@ -16,7 +16,7 @@ from retviz.world.source import region_of
 HEADINGS = ("outward", "inward", "random", "file")
 BIRTHS = ("uniform", "edge")
 SLOWEST, FASTEST = 1e-6, 0.999999
-SHORTEST_REACTION = 1e-4
+USUAL_REACTION, SHORTEST_REACTION = 0.05, 1e-4
 """In units of D."""
 
 _NOMINAL_SPEED = 0.3  # Stands in for a file's speeds until the file is known.
@@ -142,4 +142,4 @@ def _evasion(evade: Any, reaction: Any, radius: float) -> dict[str, float | None
         least = SHORTEST_REACTION * radius
         allowed = f"at least 0.0001 D, which is {least:g}"
         reaction = checked("reaction time", reaction, allowed, lambda t: t >= least * (1 - 1e-5))
-    return {"evade": evade, "reaction": reaction}
+    return {"evade": evade, "reaction": None if reaction == USUAL_REACTION * radius else reaction}

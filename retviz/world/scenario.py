@@ -16,7 +16,7 @@ from retviz.limits import MAX_POPULATION
 from retviz.world.checks import checked, positive
 from retviz.world.headings import Headings
 from retviz.world.lines import DEADLINE, SPEED, UX, UY, birthplaces
-from retviz.world.options import DefaultRadius, standard_values
+from retviz.world.options import USUAL_REACTION, DefaultRadius, standard_values
 from retviz.world.outline import Outline
 from retviz.world.regions.region import Region
 from retviz.world.source import Source, launch, region_of, source_of
@@ -120,7 +120,7 @@ class Scenario:
     @property
     def reaction_time(self) -> float:
         """The time between evaders' turns."""
-        return 0.05 * self.radius if self.reaction is None else self.reaction
+        return USUAL_REACTION * self.radius if self.reaction is None else self.reaction
 
     @property
     def is_papers(self) -> bool:

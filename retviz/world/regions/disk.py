@@ -70,7 +70,7 @@ class Disk:
         return np.maximum(half_chord - (x * ux + y * uy) - along, 0.0)
 
     def refuge(self, centres: Complexes, radii: Floats) -> Complexes:
-        return centres + radii * np.exp(1j * np.angle(centres))
+        return centres + radii * outward(centres)
 
     def longest_path(self, angle: float | None) -> float:
         return 2 * self.radius
@@ -83,3 +83,8 @@ class Disk:
 
     def settle(self, r: Floats, theta: Floats) -> tuple[Floats, Floats, Mask]:
         return np.minimum(r, self.radius), theta, r <= self.radius * (1 + EDGE_TOLERANCE)
+
+
+def outward(points: Complexes) -> Complexes:
+    """Unit vectors away from the centre; along the x axis at the centre itself."""
+    return np.exp(1j * np.arctan2(points.imag, points.real))

@@ -127,7 +127,7 @@ def nearest(chain: Floats, boxes: Floats, x: float, y: float) -> tuple[float, fl
     # A greedy descent first gives a bound that spares most of the full walk.
     while node < leaves:
         node = 2 * node + (_gap(boxes, 2 * node + 1, x, y) < _gap(boxes, 2 * node, x, y))
-    best, best_x, best_y, edge = math.inf, x, y, 0
+    best, best_x, best_y, edge = math.inf, chain[0, 0], chain[0, 1], 0
     while True:
         if _gap(boxes, node, x, y) < best:
             if node < leaves:

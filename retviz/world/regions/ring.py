@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from retviz.kernels.arrays import Floats
-from retviz.world.regions.disk import Disk
+from retviz.world.regions.disk import Disk, outward
 from retviz.world.regions.region import Complexes, Mask
 
 
@@ -37,7 +37,7 @@ class Ring(Disk):
         return np.where(meets, np.maximum(to_middle - half_chord, 0.0), math.inf)
 
     def refuge(self, centres: Complexes, radii: Floats) -> Complexes:
-        return centres - np.minimum(radii, np.abs(centres)) * np.exp(1j * np.angle(centres))
+        return centres - np.minimum(radii, np.abs(centres)) * outward(centres)
 
     def longest_path(self, angle: float | None) -> float:
         """Only inward targets are born here."""

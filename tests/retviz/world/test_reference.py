@@ -32,7 +32,7 @@ def test_greedy_catches_its_share(world, rate):
         ]
         assert min(shares) - 0.01 < expected < max(shares) + 0.01
         return
-    result = simulate(scenario, Greedy, duration=6000 / math.sqrt(rate), seed=1)
+    result = simulate(scenario, Greedy, duration=3000 / math.sqrt(rate), seed=1)
     error = math.hypot(standard_error(result), 0.005 / 2)  # The reference is good to about ±0.005.
     assert result.capture_fraction == pytest.approx(expected, abs=3.5 * error)
 

@@ -48,7 +48,9 @@ def test_a_bad_world_is_refused_in_one_sentence(options, cause):
     assert ". " not in str(refusal.value)
 
 
-@pytest.mark.parametrize("options", [*EVERY_WORLD.values(), {"evade": 0.3, "reaction": 0.1}])
+@pytest.mark.parametrize(
+    "options", [*EVERY_WORLD.values(), {"evade": 1}, {"evade": 1, "reaction": 2}]
+)
 def test_a_scenario_survives_copying(options):
     scenario = Scenario(5, 0.3, **options)
     stored = json.loads(json.dumps(scenario.world_options))
@@ -92,6 +94,7 @@ def test_only_other_worlds_add_keys_to_a_result():
     ("options", "columns", "cause"),
     [
         (WORLDS["bay"], ([0], [-0.1], [0.6]), r"\(-0.1, 0.6\) is outside the boundary"),
+        (WORLDS["bay"], ([0], [1e300], [1e300]), "outside the boundary"),
         (WORLDS["inward"], ([0], [0.1], [0]), "outside the ring"),
         ({"heading": "file"}, ([0], [0], [0]), "columns vx and vy"),
         ({"heading": "file"}, ([2], [0], [0], [0.8], [0.6]), "time 2 has a speed of 1"),
