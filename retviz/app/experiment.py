@@ -11,8 +11,12 @@ from retviz.sim.contract import Policy
 from retviz.sim.race import Entrant
 from retviz.sim.setup import Setup
 from retviz.world.arrivals import Arrivals
-from retviz.world.presets import PRESETS
+from retviz.world.presets import PRESETS, Preset
 from retviz.world.scenario import Scenario
+
+RATE_RANGE = (0.1, 100_000.0)
+"""Of λD, on the slider and the keys."""
+_SPEED_MARGIN = 0.01
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,18 @@ class Experiment:
     dt: float | None = None
     arrivals: Arrivals | None = None
     most_policies: int = MAX_PANELS
+    unit: float = 1.0
+    """The length that presets are scaled by, so that they suit the duration and capture radius."""
+
+    @property
+    def speed_range(self) -> tuple[float, float]:
+        """What the controls offer for v: every target's speed must stay between 0 and 1."""
+        margin, speed = round(self.scenario.speed_spread + _SPEED_MARGIN, 9), self.scenario.speed
+        return (margin, round(1 - margin, 9)) if margin < 0.5 else (speed, speed)
+
+    @property
+    def speed_is_listed(self) -> bool:
+        return self.scenario.heading == "file"
 
     def setup(self) -> Setup:
         return Setup.of(
@@ -44,6 +60,8 @@ class Experiment:
         return replace(self, scenario=replace(self.scenario, rate=rate))
 
     def with_speed(self, speed: float) -> "Experiment":
+        if self.speed_is_listed:
+            raise InputError("The velocities come from a file, so their speed is fixed.")
         return replace(self, scenario=replace(self.scenario, speed=speed))
 
     def with_new_seed(self) -> "Experiment":
@@ -51,20 +69,15 @@ class Experiment:
         # Short enough to read off a slide and type again.
         return replace(self, seed=(self.seed + 1 + secrets.randbelow(9999)) % 10_000)
 
-    def with_preset(self, name: str) -> "Experiment":
-        """Its rate is taken as λD. A comparison, or a policy of the user's own, is kept."""
+    def with_preset(self, preset: Preset) -> "Experiment":
+        """Its whole world and its policy, with the capture radius as it is."""
         self._require_generated()
-        preset = PRESETS[name]
-        scenario = replace(
-            self.scenario, rate=preset.rate / self.scenario.radius, speed=preset.speed
-        )
-        kept = len(self.policies) > 1 or self.policies[0] not in installed_policies()
-        return replace(
-            self, scenario=scenario, policies=self.policies if kept else (preset.policy,)
-        )
-
-    def is_preset(self, name: str) -> bool:
-        return self.arrivals is None and self.with_preset(name).scenario == self.scenario
+        world = preset.world_at(self.unit)
+        if "boundary" not in world:
+            world["radius"] = self.unit
+        reach = self.scenario.capture_radius
+        scenario = Scenario(preset.rate / self.unit, preset.speed, capture_radius=reach, **world)
+        return replace(self, scenario=scenario, policies=(preset.policy,))
 
     def with_only(self, policy: str) -> "Experiment":
         return replace(self, policies=(policy,))
@@ -80,7 +93,7 @@ class Experiment:
 
     def with_next(self, offered: list[str]) -> "Experiment":
         """Change the last panel to the next policy that is not on show."""
-        after = offered.index(self.policies[-1]) + 1 if self.policies[-1] in offered else 0
+        after = offered.index(self.policies[-1]) + 1
         free = [p for p in offered[after:] + offered[:after] if p not in self.policies[:-1]]
         return replace(self, policies=(*self.policies[:-1], free[0])) if free else self
 
@@ -95,8 +108,11 @@ class Shelf:
     def __init__(self, chosen: list[PolicyChoice]) -> None:
         self._loaded = {choice.name: choice for choice in chosen}
         self.offered = list(dict.fromkeys([*self._loaded, *installed_policies()]))
-        first = [preset.policy for preset in PRESETS.values()]
+        first = [PRESETS[name].policy for name in ("light", "moderate", "heavy")]
         self.offered.sort(key=lambda name: first.index(name) if name in first else len(first))
+
+    def offer(self, specs: tuple[str, ...]) -> None:
+        self.offered += [spec for spec in specs if spec not in self.offered]
 
     def entrants(self, specs: tuple[str, ...]) -> list[Entrant]:
         return [(spec, partial(self._build, spec)) for spec in specs]

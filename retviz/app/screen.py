@@ -19,8 +19,9 @@ from retviz.app.live import LiveSession
 from retviz.app.session import Session
 from retviz.app.status import STATUS_HEIGHT, draw_splash, draw_status, status_lines
 from retviz.kernels.compiled import compiling
-from retviz.render.counters import caption
+from retviz.render.pixel_canvas import PixelCanvas
 from retviz.render.scene import Scene
+from retviz.render.wording import caption
 from retviz.sim.race import Race
 
 _POINTER_SECONDS = 2.0
@@ -38,8 +39,9 @@ class Screen:
         self._display, self._session, self._appearance = display, session, appearance
         self._exports, self._actions = exports, actions
         self.widgets = Widgets()
-        self.scene: Scene | None = None
+        self.scene: Scene[PixelCanvas] | None = None
         self._bar = Bar(self.widgets, session, appearance, exports, actions)
+        self._scene_made_for: object = None
         self._drawn: object = None
         self._full = self._compiled_any = False
         self._pointer_moved = time.monotonic()
@@ -61,9 +63,10 @@ class Screen:
             self._bar.draw(Rect(0, stage.bottom, whole.width, whole.height - stage.height))
         if session.race is None:
             self._compiled_any |= compiling.is_set()
-            draw_splash(widgets, stage, appearance.style.title, self._compiled_any)
+            draw_splash(widgets, stage, appearance.style.heading(None), self._compiled_any)
         else:
             scene = self._draw_scene(session.race, stage)
+            strip = scene.layout.notices or strip
             if isinstance(session, Round):
                 draw_round(widgets, stage, scene.layout, session, self._actions)
         self._draw_popup(stage)
@@ -87,15 +90,18 @@ class Screen:
         if visible != pygame.mouse.get_visible():
             pygame.mouse.set_visible(visible)
 
-    def _draw_scene(self, race: Race, stage: Rect) -> Scene:
+    def _draw_scene(self, race: Race, stage: Rect) -> Scene[PixelCanvas]:
         size = (max(stage.width, 160), max(stage.height, 160))  # A tiling desktop ignores limits.
-        if self.scene is None or self.scene.size != size:
-            self.scene = Scene(size)
-        now, style = self._session.playhead.time, self._appearance.style
-        wanted = (self.scene, race, now, style, [trace.failure for trace in race.traces])
+        appearance = self._appearance
+        if self.scene is None or self._scene_made_for != (size, appearance.presenting):
+            # With no bar to hold the notices, the scene leaves a line free for them.
+            self.scene = Scene(size, notices=appearance.presenting)
+            self._scene_made_for = (size, appearance.presenting)
+        now, style, camera = self._session.playhead.time, appearance.style, appearance.camera
+        wanted = (self.scene, race, now, style, camera, [trace.failure for trace in race.traces])
         if wanted != self._drawn:
             self._drawn = wanted
-            self.scene.draw(race.traces, now, style)
+            self.scene.draw(race.traces, now, style, camera)
             title = f"{', '.join(caption(trace.policy) for trace in race.traces)} - retviz"
             if title != self._display.window.title:
                 self._display.window.title = title
@@ -107,7 +113,7 @@ class Screen:
         if appearance.popup == "Help":
             draw_help(self.widgets, stage, self._actions, steering=isinstance(session, Round))
         elif appearance.popup == "Layers":
-            draw_layer_menu(self.widgets, stage, appearance, self._actions)
+            draw_layer_menu(self.widgets, stage, appearance, session, self._actions)
         elif appearance.popup == "Policies" and isinstance(session, LiveSession):
             draw_policy_menu(self.widgets, stage, appearance, session, self._actions)
         elif appearance.popup == "Presets" and isinstance(session, LiveSession):

@@ -7,7 +7,9 @@ from retviz.app.playhead import Playhead
 from retviz.app.runner import Runner
 from retviz.limits import HISTORY_BYTES
 from retviz.render.detail import past_shown
+from retviz.render.steps import past_read
 from retviz.sim.race import Race
+from retviz.sim.trace import Trace
 from retviz.world.presets import natural_pace
 
 
@@ -24,6 +26,7 @@ class Session:
         self.playhead = Playhead(playback)
         self.race: Race | None = None
         self.history_bytes: float = HISTORY_BYTES
+        self._warmup_yields = False
         self._runner = Runner(start)
         self._sought: float | None = None
         self._failures_told: set[str] = set()
@@ -50,6 +53,29 @@ class Session:
         if self.race is not None and self.playhead.furthest > 0:
             return self.race, self.playhead.furthest
         return self._previous
+
+    @property
+    def traces(self) -> list[Trace]:
+        return [] if self.race is None else self.race.traces
+
+    @property
+    def outcome(self) -> tuple[list[Trace], float] | None:
+        """The traces to report or save, and the time to end them at."""
+        if (run := self.latest_run) is None:
+            return None
+        race, end = run
+        return [
+            trace.without_warmup() for trace in race.traces
+        ] if self.cut_short else race.traces, end
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether the last run was left before a warm-up that nobody asked for let it score."""
+        if not self._warmup_yields or (run := self.latest_run) is None:
+            return False
+        race, end = run
+        unscored = all(trace.tally(end).capture_fraction is None for trace in race.traces)
+        return unscored and race.setup.warmup > 0 and end < race.setup.duration
 
     def update(self, elapsed: float) -> None:
         if self._runner.error is not None:
@@ -98,7 +124,9 @@ class Session:
         if (race := self.race) is not None and race.nbytes > self.history_bytes:
             needed = min(self.playhead.time, still_needed(race))
             tenth = 0.9 * race.earliest + 0.1 * self.playhead.furthest
-            race.forget_before(min(tenth, needed - past_shown(race.setup.scenario)))
+            scenario = race.setup.scenario
+            looked_back = max(past_shown(scenario), past_read(scenario, playback=1.0))
+            race.forget_before(min(tenth, needed - looked_back))
 
     def close(self) -> None:
         self._runner.stop()

@@ -9,8 +9,8 @@ from retviz.app.game.round import Round
 from retviz.app.session import Session
 from retviz.kernels.compiled import compiling
 from retviz.render import text
-from retviz.render.counters import caption
 from retviz.render.style import Colour, Theme
+from retviz.render.wording import caption
 
 _KEEPING_PACE = 0.85
 _SIZE = 16

@@ -12,6 +12,7 @@ from retviz.app.playhead import checked_playback
 from retviz.app.session import Session
 from retviz.app.window import Window
 from retviz.errors import InputError
+from retviz.render.camera import Camera
 from retviz.render.style import Style
 from retviz.sim.race import Race
 from retviz.sim.trace import Trace
@@ -23,6 +24,7 @@ def watch_traces(
     theme: str = "dark",
     title: str | None = None,
     hide: Iterable[str] = (),
+    show: Iterable[str] = (),
     playback: float = 1.0,
     zoom: float | None = None,
     follow: bool = False,
@@ -31,11 +33,12 @@ def watch_traces(
     recordings: str | os.PathLike[str] = "recordings",
 ) -> None:
     """Returns when the window is closed. An interrupt closes it and raises KeyboardInterrupt."""
-    appearance = Appearance(Style.of(theme, title, hide))
     playback, pixels = checked_playback(playback), window_size(size)
+    style = Style.of(theme, title, hide, show, playback)
+    appearance = Appearance(style, camera=Camera.of(zoom, follow))
     if not has_display():
         raise InputError("There is no display to open a window on: use `record` for a video.")
     session = Session(partial(Race, traces), playback)
     session.playhead.paused = paused
     session.history_bytes = math.inf  # The traces are the caller's, and must stay whole.
-    Window(Display(pixels), session, appearance, Path(recordings)).run()
+    Window(Display(pixels), session, appearance, Path(recordings).absolute()).run()

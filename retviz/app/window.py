@@ -11,6 +11,7 @@ from retviz.app.capture.exports import Exports
 from retviz.app.controls.actions import build_actions
 from retviz.app.controls.key_names import with_typed_text
 from retviz.app.controls.keyboard import Keyboard
+from retviz.app.controls.pointer import Pointer
 from retviz.app.display import Display
 from retviz.app.game.round import Round
 from retviz.app.playhead import FRAME_SECONDS
@@ -19,6 +20,8 @@ from retviz.app.screen import Screen
 from retviz.app.session import Session
 from retviz.errors import InputError
 from retviz.kernels.compiled import compiling
+from retviz.render.pixel_canvas import PixelCanvas
+from retviz.render.scene import Scene
 
 # Loading and compiling share the interpreter with drawing, so fewer frames make a quicker start.
 _SPLASH_FRAME_SECONDS = 1 / 30
@@ -38,10 +41,12 @@ class Window:
         self.open = True
         self._round = session if isinstance(session, Round) else None
         actions = build_actions(
-            session, appearance, self.exports, self._screenshot, self._escape, self._close
+            session, appearance, self.exports, self._scene, self._escape, self._close
         )
         self._keyboard = Keyboard(actions, self._round.stick if self._round else None)
         self.screen = Screen(display, session, appearance, self.exports, actions)
+        aim = self._round.aim if self._round else None
+        self._pointer = Pointer(self.screen.widgets, appearance, self._scene, aim)
         self._signals = 0
 
     def run(self) -> None:
@@ -68,7 +73,8 @@ class Window:
         reading_help = self._round is not None and self.appearance.popup == "Help"
         self.session.playhead.held = reading_help or self.screen.widgets.dragging == "timeline"
         self.session.update(elapsed)
-        self.exports.follow(self.appearance.style)
+        self.appearance.keep_up_with(self.session.playhead.playback)
+        self.exports.follow(self.appearance.style, self.appearance.camera)
         self.session.trim_history(self.exports.earliest_needed)
         self.screen.draw()
 
@@ -96,30 +102,21 @@ class Window:
                 self._keyboard.compose(event)
             case pygame.WINDOWFOCUSLOST:
                 self._keyboard.release_all()
-                widgets.release()
+                self._pointer.let_go()
             case pygame.WINDOWLEAVE if not widgets.dragging:
                 widgets.pointer = (-1, -1)
             case pygame.MOUSEMOTION:
                 self.screen.pointer_moved()
-                widgets.move(self.display.to_pixels(event.pos))
-            case pygame.MOUSEBUTTONDOWN if event.button == pygame.BUTTON_LEFT:
-                self._click(self.display.to_pixels(event.pos))
-            case pygame.MOUSEBUTTONUP if event.button == pygame.BUTTON_LEFT:
-                widgets.release()
+                self._pointer.move(self.display.to_pixels(event.pos))
+            case pygame.MOUSEBUTTONDOWN:
+                self._pointer.press(self.display.to_pixels(event.pos), event.button)
+            case pygame.MOUSEBUTTONUP if event.button < pygame.BUTTON_WHEELUP:
+                self._pointer.release()
+            case pygame.MOUSEWHEEL:
+                self._pointer.turn_wheel(getattr(event, "precise_y", event.y))
 
-    def _click(self, pixel: tuple[float, float]) -> None:
-        if self.screen.widgets.press(pixel):
-            return
-        if self.appearance.popup is not None:
-            self.appearance.close_popup()
-        elif self._round is not None and (scene := self.screen.scene) is not None:
-            for disk, panel in zip(scene.disks, scene.layout.panels, strict=True):
-                if panel.area.collidepoint(pixel):
-                    self._round.click(disk.to_world(pixel))
-
-    def _screenshot(self) -> None:
-        if self.screen.scene is not None:
-            self.exports.screenshot(self.screen.scene.canvas.frame())
+    def _scene(self) -> Scene[PixelCanvas] | None:
+        return self.screen.scene
 
     def _escape(self) -> None:
         if self.appearance.popup is not None:

@@ -1,12 +1,23 @@
 from dataclasses import replace
 from functools import partial
 
-from retviz.cli.flags import Force, Json, Policies, Save, ScenarioFlags, given, spreads_flag_groups
+from retviz.cli.flags import (
+    Force,
+    Json,
+    Policies,
+    Save,
+    ScenarioFlags,
+    given,
+    parse_heading,
+    spreads_flag_groups,
+)
 from retviz.cli.look import LookFlags
 from retviz.cli.windows import WindowFlags, experiment_from, open_window
 from retviz.errors import InputError
 from retviz.limits import MAX_PANELS
 from retviz.world.presets import PLAY, PLAY_CAPTURE_RADIUS, PLAY_PACE, PLAY_SECONDS
+
+_ANY_RATE = 1e-12
 
 
 @spreads_flag_groups
@@ -25,28 +36,29 @@ def play(
     In place of the defaults below, a round is against sw at λD = 25 and v = 0.25, with a capture
     radius of 0.03 D, a duration of 18 D and no warm-up.
     """
-    from retviz.app.game.round import Round
+    from retviz.app.game.round import Round, opponent
 
     if len(policy or ()) >= MAX_PANELS:
         raise InputError(
             f"A round has room for {MAX_PANELS - 1} opponents, not {len(policy or ())}."
         )
-    specs = policy or [flags.scene.policy if flags.preset else PLAY.policy]
-    experiment, shelf = experiment_from(_with_round_defaults(flags), specs)
-    start = partial(Round, replace(experiment, most_policies=MAX_PANELS - 1), shelf)
-    open_window(start, look, window, hidden=("chart",), save=save, force=force, json=json)
-
-
-def _with_round_defaults(flags: ScenarioFlags) -> ScenarioFlags:
-    from retviz.world.scenario import Scenario
-
-    radius = Scenario(1e-12, PLAY.speed, given(flags.radius, 1.0)).radius  # Checked before use.
-    reach = given(flags.capture_radius, PLAY_CAPTURE_RADIUS * radius)
-    flags = replace(flags, capture_radius=reach, warmup=given(flags.warmup, 0.0))
-    if flags.preset is None:
+    flags.check_outputs({"--save": save})
+    scene = PLAY if flags.preset is None else flags.scene
+    own_rate = flags.rate is None and flags.arrivals is None and flags.preset is None
+    flags = replace(flags, warmup=given(flags.warmup, 0.0))
+    if flags.preset is None and parse_heading(flags.heading) != "file":
         flags = replace(flags, speed=given(flags.speed, PLAY.speed))
-    if flags.arrivals is None:
-        flags = replace(flags, duration=given(flags.duration, PLAY_SECONDS * PLAY_PACE * radius))
-        if flags.preset is None:
-            flags = replace(flags, rate=given(flags.rate, PLAY.rate / radius))
-    return flags
+    if own_rate:  # It depends on D, which an outline may set.
+        flags = replace(flags, rate=_ANY_RATE)
+    experiment, shelf = experiment_from(flags, policy or [opponent(scene, flags.scenario)])
+    unit, scenario = experiment.unit, experiment.scenario
+    scenario = replace(
+        scenario,
+        rate=PLAY.rate / unit if own_rate else scenario.rate,
+        capture_radius=given(flags.capture_radius, PLAY_CAPTURE_RADIUS * unit),
+    )
+    experiment = replace(experiment, scenario=scenario, most_policies=MAX_PANELS - 1)
+    if flags.arrivals is None and flags.duration is None:
+        experiment = replace(experiment, duration=PLAY_SECONDS * PLAY_PACE * unit)
+    start = partial(Round, experiment, shelf)
+    open_window(start, look, window, hidden=("chart",), save=save, force=force, json=json)

@@ -44,5 +44,6 @@ def _watch(
 ) -> None:
     from retviz.app.live import LiveSession
 
+    flags.check_outputs({"--save": save})
     start = partial(LiveSession, *experiment_from(flags, specs))
     open_window(start, look, window, save=save, force=force, json=json)

@@ -1,8 +1,7 @@
 """What `watch`, `play` and `replay` share: their flags, and opening the window."""
 
-import sys
 from collections.abc import Callable
-from contextlib import redirect_stdout
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,7 +10,7 @@ import typer
 
 from retviz.cli.flags import ScenarioFlags, flag
 from retviz.cli.look import LookFlags
-from retviz.cli.report import print_results, stdout_kept_clean
+from retviz.cli.report import print_results, tell
 from retviz.errors import InputError
 
 if TYPE_CHECKING:
@@ -38,7 +37,9 @@ def experiment_from(flags: ScenarioFlags, specs: list[str] | None) -> tuple["Exp
     choices = flags.policies(specs)
     names = tuple(choice.name for choice in choices)
     given = (flags.duration, flags.warmup, flags.dt, setup.arrivals)
-    return Experiment(setup.scenario, names, setup.seed, *given), Shelf(choices)
+    # A preset's outline is drawn for D = 1, though its farthest corner may lie further out.
+    unit = setup.scenario.radius if flags.boundary or flags.radius is not None else 1.0
+    return Experiment(setup.scenario, names, setup.seed, *given, unit=unit), Shelf(choices)
 
 
 def open_window(
@@ -59,36 +60,38 @@ def open_window(
     from retviz.app.display import Display, has_display, window_size
     from retviz.app.playhead import checked_playback
     from retviz.app.window import Window
-    from retviz.files.output import prepare_output
+    from retviz.files.output import claiming
+    from retviz.render.camera import Camera
     from retviz.render.style import Style
     from retviz.render.text import warn_of_missing_letters
 
-    style = Style.of(look.theme, look.title, look.hidden(hidden))
     playback, size = checked_playback(look.playback), window_size(window_flags.size)
+    style = Style.of(look.theme, look.title, look.hidden(hidden), look.shown(), playback)
+    appearance = Appearance(style, window_flags.present, Camera.of(look.zoom, look.follow))
     if not has_display():
         raise InputError(
             "There is no display to open a window on: use `retviz run` for the figures, "
             "or `retviz record` for a video."
         )
-    if save is not None:
-        prepare_output(save, force=force)
-    warn_of_missing_letters(style.title)
-    stdout = sys.stdout
-    with stdout_kept_clean():
+    warn_of_missing_letters(style.heading(None))
+    # Absolute before any policy runs, since one may change the working folder.
+    folder, save = window_flags.recordings.absolute(), save and save.absolute()
+    with nullcontext() if save is None else claiming(save, force=force):
         session = start(playback)
         session.playhead.paused = window_flags.paused
-        appearance = Appearance(style, window_flags.present)
         try:
-            Window(Display(size), session, appearance, window_flags.recordings, save).run()
+            Window(Display(size), session, appearance, folder, save).run()
         finally:
             if json is not None:
-                with redirect_stdout(stdout):
-                    _print_outcome(session, as_json=json)
+                _print_outcome(session, as_json=json)
 
 
 def _print_outcome(session: "Session", *, as_json: bool) -> None:
     """The results of the last run, as far as it was shown."""
-    if session.latest_run is not None:
-        race, end = session.latest_run
-        sound = [trace for trace in race.traces if not (trace.failure and trace.end <= end)]
-        print_results([trace.result(end) for trace in sound], as_json=as_json, advice=False)
+    if (outcome := session.outcome) is None:
+        return
+    traces, end = outcome
+    sound = [trace for trace in traces if not (trace.failure and trace.end <= end)]
+    print_results([trace.result(end) for trace in sound], as_json=as_json, advice=False)
+    if session.cut_short:
+        tell("The window closed before the warm-up was over, so this run is reported without one.")

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-_LENGTHS = ("inner_radius", "hotspots", "evade", "reaction")
+_LENGTHS = ("inner_radius", "boundary", "hotspots", "evade", "reaction")
 
 _BAY = (
     (1.0, 0.1),
@@ -33,7 +33,7 @@ class Preset(NamedTuple):
     """The `Scenario` keywords that differ from the paper's problem, for D = 1."""
 
     def world_at(self, radius: float) -> dict[str, Any]:
-        """The same world on a disk of another radius. An outline keeps its own size."""
+        """The same world with every length multiplied by `radius`."""
         return {
             name: _scaled(value, radius) if name in _LENGTHS else value
             for name, value in self.world.items()
@@ -78,6 +78,8 @@ DEFAULT_PRESET = "moderate"
 
 # A round of `retviz play`, for D = 1. benchmarks/fairness.py is how these were chosen.
 PLAY = Preset(rate=25.0, speed=0.25, policy="sw")
+PLAY_STAND_IN = "sac,backlog=true"
+"""The opponent in the worlds that sw refuses."""
 PLAY_CAPTURE_RADIUS = 0.03
 PLAY_PACE = 0.45
 PLAY_SECONDS = 40

@@ -11,9 +11,10 @@ from retviz.app.display import Display
 from retviz.app.experiment import Experiment, Shelf
 from retviz.app.live import LiveSession
 from retviz.app.playhead import FRAME_SECONDS
+from retviz.app.status import status_lines
 from retviz.app.window import Window
 from retviz.plugins.loading import load_policy
-from retviz.render.style import Style
+from retviz.render.style import THEMES, Style
 
 PATIENCE = 180
 """Seconds. Only a hang takes this long, even with every kernel still to compile."""
@@ -33,7 +34,7 @@ def session_of(*policies, kind=LiveSession, scenario=None, **settings):
 
 
 class Rig:
-    def __init__(self, session, folder, size=(1280, 800), save_to=None):
+    def __init__(self, session, folder, size=(1280, 824), save_to=None):
         self.session, self.playhead = session, session.playhead
         self.window = Window(Display(size), session, Appearance(Style()), folder, save_to)
         pygame.event.clear()
@@ -69,8 +70,37 @@ class Rig:
             self.key(pygame.KEYUP, name, mod=mod)
             self.settle()
 
-    def mouse(self, kind, point):
-        pygame.event.post(pygame.Event(kind, pos=point, button=pygame.BUTTON_LEFT))
+    def mouse(self, kind, point, button=pygame.BUTTON_LEFT):
+        pygame.event.post(pygame.Event(kind, pos=point, button=button))
+
+    def wheel(self, point, notches):
+        self.mouse(pygame.MOUSEMOTION, point)
+        for _ in range(abs(notches)):
+            pygame.event.post(pygame.Event(pygame.MOUSEWHEEL, y=1 if notches > 0 else -1))
+        self.settle()
+
+    def drag(self, start, end, button=pygame.BUTTON_LEFT):
+        self.mouse(pygame.MOUSEBUTTONDOWN, start, button)
+        for share in (0.5, 1):
+            self.mouse(pygame.MOUSEMOTION, pygame.Vector2(start).lerp(end, share))
+        self.mouse(pygame.MOUSEBUTTONUP, end, button)
+        self.settle()
+
+    def place_under(self, pixel):
+        return self.window.screen.scene.pick(pixel).point
+
+    def pixel_of(self, point):
+        """In the first panel."""
+        middle = self.window.screen.scene.layout.panels[0].area.center
+        pick = self.window.screen.scene.pick(middle)
+        return tuple(middle + pick.scale * np.subtract(point, pick.point) * (1, -1))
+
+    def status(self):
+        lines = status_lines(self.session, self.window.exports, THEMES["dark"])
+        return " ".join(message for message, _ in lines)
+
+    def names(self):
+        return [trace.policy for trace in self.session.traces]
 
     def click(self, where, share=0.5):
         if isinstance(where, str):

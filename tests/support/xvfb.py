@@ -12,9 +12,9 @@ from windows import PATIENCE, wait_for
 @contextmanager
 def x_server():
     """Yields the environment for programs that should use it."""
-    if not (shutil.which("Xvfb") and shutil.which("xdotool")):
+    if not (all(map(shutil.which, ("Xvfb", "xdotool", "setxkbmap")))):
         (pytest.fail if os.environ.get("RETVIZ_REQUIRE_XVFB") else pytest.skip)(
-            "The real window needs Xvfb and xdotool."
+            "The real window needs Xvfb, xdotool and setxkbmap."
         )
     options = ["-displayfd", "1", "-screen", "0", "1400x1000x24", "-nolisten", "tcp", "-noreset"]
     with subprocess.Popen(["Xvfb", *options], stdout=subprocess.PIPE, text=True) as server:
@@ -33,8 +33,7 @@ class RealWindow:
 
     def __enter__(self):
         try:
-            self._id = wait_for(self._showing_a_run)
-            self.do("windowfocus", "--sync", self._id)
+            self.find()
         except BaseException:
             self.__exit__()
             raise
@@ -43,6 +42,22 @@ class RealWindow:
     def __exit__(self, *_):
         self.process.kill()
         self.process.communicate()
+
+    def find(self):
+        self._id = wait_for(self._showing_a_run)
+        self.do("windowfocus", "--sync", self._id)
+
+    def next_line(self):
+        return self.process.stdout.readline().strip()
+
+    def press_on(self, layout, *codes):
+        """Switch to a keyboard layout, and press together the keys with these X key codes."""
+        # The first fake key swaps the server's keyboard, and so would undo the layout.
+        self.do("key", "shift")
+        subprocess.run(["setxkbmap", layout], env=self._env, check=True, timeout=PATIENCE)
+        downs = (word for code in codes for word in ("keydown", code))
+        ups = (word for code in reversed(codes) for word in ("keyup", code))
+        self.do("sleep", 0.2, *downs, *ups, "sleep", 0.2)
 
     def do(self, *words):
         command = ["xdotool", *map(str, words)]

@@ -4,14 +4,15 @@ import math
 import threading
 from collections import deque
 from collections.abc import Iterator
-from pathlib import Path
 from typing import NamedTuple
 
+from retviz.app.capture.new_file import NewFile
 from retviz.app.notices import Notices
 from retviz.app.playhead import Playhead
 from retviz.errors import InputError
 from retviz.files.video import Frame, video_format, write_video
 from retviz.limits import MAX_FRAMES
+from retviz.render.camera import Camera
 from retviz.render.options import SIZES
 from retviz.render.scene import Scene
 from retviz.render.style import Style
@@ -22,14 +23,15 @@ class _Shot(NamedTuple):
     race: Race
     time: float
     style: Style
+    camera: Camera
 
 
 class Clip:
     """Frames are evenly spaced in simulated time, however unevenly the window showed it."""
 
-    def __init__(self, path: Path, notices: Notices) -> None:
-        self._path, self._notices = path, notices
-        self._format = video_format(path, SIZES["720p"], None)
+    def __init__(self, file: NewFile, notices: Notices) -> None:
+        self._file, self._notices = file, notices
+        self._format = video_format(file.path, SIZES["720p"], None)
         self._shots: deque[_Shot] = deque()
         self._signals = threading.Semaphore(0)
         self._count = 0
@@ -48,7 +50,9 @@ class Clip:
     def share_written(self) -> float:
         return 1 - len(self._shots) / max(self._count, 1)
 
-    def follow(self, race: Race, playhead: Playhead, pace: float, style: Style) -> None:
+    def follow(
+        self, race: Race, playhead: Playhead, pace: float, style: Style, camera: Camera
+    ) -> None:
         step = pace * playhead.playback / self._format.fps
         if playhead.cuts != self._cuts:
             self._cuts, self._frames_owed = playhead.cuts, 1.0
@@ -57,7 +61,8 @@ class Clip:
         self._followed_to = playhead.time
         while self.rolling and self._frames_owed >= 1:
             self._frames_owed -= 1
-            self._shots.append(_Shot(race, playhead.time - self._frames_owed * step, style))
+            time = playhead.time - self._frames_owed * step
+            self._shots.append(_Shot(race, time, style, camera))
             self._signals.release()
             self._count += 1
             if self._count == MAX_FRAMES:
@@ -78,9 +83,10 @@ class Clip:
 
     def _write(self) -> None:
         try:
-            count = write_video(self._path, self._format, self._frames(), list)
+            with self._file.claimed() as path:
+                count = write_video(path, self._format, self._frames(), list)
             seconds = count / self._format.fps
-            outcome = f"Recorded {seconds:.1f} s to {self._path}" if count else "Nothing recorded"
+            outcome = f"Recorded {seconds:.1f} s to {path}" if count else "Nothing recorded"
         except InputError as error:
             outcome = str(error)
         finally:
@@ -91,6 +97,6 @@ class Clip:
     def _frames(self) -> Iterator[Frame]:
         scene = Scene(self._format.size)
         while self._signals.acquire() and self._shots and not self._abandoned:
-            race, time, style = self._shots[0]
-            yield scene.draw(race.traces, time, style).frame()
+            race, time, style, camera = self._shots[0]
+            yield scene.draw(race.traces, time, style, camera).frame()
             self._shots.popleft()

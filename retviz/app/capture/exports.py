@@ -1,20 +1,21 @@
 """The files that the window's keys write: screenshots, clips and replays."""
 
 import math
-import os
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from itertools import count
 from pathlib import Path
 
+from retviz.api.still import write_still
 from retviz.app.capture.clip import Clip
+from retviz.app.capture.new_file import NewFile
 from retviz.app.notices import log
 from retviz.app.session import Session
 from retviz.errors import InputError
-from retviz.files.output import prepare_output
+from retviz.files.output import claiming
 from retviz.files.replay import write_replay
-from retviz.files.video import Frame, VideoFormat, write_video
+from retviz.files.video import VideoFormat, write_video
+from retviz.render.camera import Camera
+from retviz.render.scene import Scene
 from retviz.render.style import Style
 from retviz.sim.race import Race
 
@@ -25,34 +26,40 @@ class Exports:
     def __init__(self, session: Session, folder: Path, save_to: Path | None = None) -> None:
         self._session, self._folder, self._save_to = session, folder, save_to
         self._writer = ThreadPoolExecutor(max_workers=1)
-        self._named: set[Path] = set()
         self.clips: list[Clip] = []
 
     @property
     def recording(self) -> Clip | None:
         return next((clip for clip in self.clips if clip.rolling), None)
 
-    def screenshot(self, frame: Frame) -> None:
-        path, still = self._fresh(".png"), VideoFormat(".png", frame.shape[1::-1], 1.0)
-        self._write(path, lambda: write_video(path, still, [frame], list))
+    def screenshot(self, suffix: str, size: tuple[int, int], style: Style, camera: Camera) -> None:
+        traces, now = self._session.traces, self._session.playhead.time
+
+        def write(path: Path) -> None:
+            if suffix == ".png":  # With the caption that is held on screen, not that instant's.
+                frame = Scene(size).draw(traces, now, style, camera).frame()
+                write_video(path, VideoFormat(suffix, size, 1.0), [frame], list)
+            else:
+                write_still(path, traces, now, style, camera, size)
+
+        self._write(suffix, write)
 
     def save(self) -> None:
-        if (run := self._session.latest_run) is None:
+        if (run := self._session.outcome) is None:
             raise InputError("There is nothing to save yet.")
-        path = self._fresh(".retviz")
-        self._write(path, lambda: write_replay(path, run[0].traces, run[1]))
+        self._write(".retviz", lambda path: write_replay(path, *run))
 
     def toggle_recording(self) -> None:
         if self.recording is not None:
             self.recording.stop()
         else:
-            self.clips.append(Clip(self._fresh(".mp4"), self._session.notices))
+            self.clips.append(Clip(NewFile(self._folder, ".mp4"), self._session.notices))
 
-    def follow(self, style: Style) -> None:
+    def follow(self, style: Style, camera: Camera) -> None:
         session = self._session
         self.clips = [clip for clip in self.clips if clip.thread.is_alive()]
         if (clip := self.recording) is not None and session.race is not None:
-            clip.follow(session.race, session.playhead, session.pace, style)
+            clip.follow(session.race, session.playhead, session.pace, style, camera)
 
     def earliest_needed(self, race: Race) -> float:
         return min((clip.earliest_needed(race) for clip in self.clips), default=math.inf)
@@ -70,29 +77,27 @@ class Exports:
                     clip.abandon()
                 clip.thread.join(0.1)
         self._writer.shutdown()
-        if self._save_to is not None:
-            if (run := self._session.latest_run) is None:
-                log.warning("The run had not begun, so %s was not written.", self._save_to)
-            else:
-                prepare_output(self._save_to, force=True)  # Its folder may have gone since.
-                write_replay(self._save_to, run[0].traces, run[1])
-                log.warning("Saved %s", self._save_to)
+        if self._save_to is None:
+            return
+        if (run := self._session.outcome) is None:
+            log.warning("The run had not begun, so %s was not written.", self._save_to)
+            return
+        with claiming(self._save_to, force=True) as claim:  # Its folder may have gone since.
+            write_replay(self._save_to, *run)
+        log.warning("Saved %s", claim.written)
 
-    def _fresh(self, suffix: str) -> Path:
-        stem = time.strftime("retviz-%Y%m%d-%H%M%S")
-        names = (self._folder / f"{stem}{f'-{n}' * (n > 1)}{suffix}" for n in count(1))
-        path = next(p for p in names if p not in self._named and not os.path.lexists(p))
-        prepare_output(path, force=False)
-        self._named.add(path)
-        return path
+    def _write(self, suffix: str, write: Callable[[Path], object]) -> None:
+        file = NewFile(self._folder, suffix)
 
-    def _write(self, path: Path, write: Callable[[], object]) -> None:
         def job() -> None:
             try:
-                write()
+                with file.claimed() as path:
+                    write(path)
                 outcome = f"Saved {path}"
             except (InputError, MemoryError) as error:
-                outcome = str(error) or f"Not enough memory to write {path}."
+                outcome = str(error) or f"Not enough memory to write {file.path}."
+            except Exception as error:  # The pool would swallow it, and the key seem dead.
+                outcome = f"Cannot write {file.path}: {error!r}"
             self._session.notices.post(outcome, keep=True)
 
         self._writer.submit(job)

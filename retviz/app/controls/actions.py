@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 from retviz.app.appearance import Appearance
 from retviz.app.capture.exports import Exports
+from retviz.app.controls.pointer import ZOOM_STEP
 from retviz.app.live import LiveSession
 from retviz.app.session import Session
 from retviz.render.options import LAYERS
+from retviz.render.pixel_canvas import PixelCanvas
+from retviz.render.scene import Scene
 from retviz.world.presets import PRESETS
-
-RATE_RANGE = (0.1, 100_000.0)
-"""Of λD, on the slider and the keys."""
-SPEED_RANGE = (0.01, 0.99)
 
 _SKIP_SECONDS = 2.0
 _KEYED_PRESETS = 3
@@ -37,12 +36,21 @@ def build_actions(
     session: Session,
     appearance: Appearance,
     exports: Exports,
-    screenshot: Callable[[], None],
+    scene: Callable[[], Scene[PixelCanvas] | None],
     escape: Callable[[], None],
     close: Callable[[], None],
 ) -> dict[str, Action]:
+    def screenshot(suffix: str) -> None:
+        if (shown := scene()) is not None:
+            exports.screenshot(suffix, shown.size, appearance.style, appearance.camera)
+
+    def toggle_layer(layer: str) -> None:
+        if session.traces:
+            appearance.toggle_layer(layer, session.traces)
+
     playhead = session.playhead
     actions = {
+        **_camera_actions(appearance, scene),
         "Pause": Action(("space",), session.toggle_pause),
         "Step": Action((".",), partial(session.step, 1), repeats=True),
         "Step back": Action((",",), partial(session.step, -1), repeats=True),
@@ -55,7 +63,9 @@ def build_actions(
         "Restart": Action(("r",), session.restart),
         "Layers": Action(("o",), partial(appearance.toggle_popup, "Layers")),
         "Theme": Action(("t",), appearance.toggle_theme),
-        "Screenshot": Action(("i", "f12"), screenshot),
+        "Screenshot": Action(("i", "f12"), partial(screenshot, ".png")),
+        "SVG": Action(("shift+i",), partial(screenshot, ".svg")),
+        "PDF": Action(("ctrl+i",), partial(screenshot, ".pdf")),
         "Record": Action(("v",), exports.toggle_recording),
         "Present": Action(("f", "f11"), appearance.toggle_presenting),
         "Help": Action(("h", "f1", "?"), partial(appearance.toggle_popup, "Help")),
@@ -64,7 +74,7 @@ def build_actions(
     }
     for place, (layer, label) in enumerate(LAYERS.items()):
         keys = tuple(_LAYER_KEYS[place : place + 1])
-        actions[label] = Action(keys, partial(appearance.toggle_layer, layer))
+        actions[label] = Action(keys, partial(toggle_layer, layer))
     if isinstance(session, LiveSession):
         actions.update(
             _live_actions(session),
@@ -72,6 +82,26 @@ def build_actions(
             Save=Action(("k", "ctrl+s"), exports.save),
         )
     return actions
+
+
+def _camera_actions(
+    appearance: Appearance, scene: Callable[[], Scene[PixelCanvas] | None]
+) -> dict[str, Action]:
+    def follow() -> None:
+        if (shown := scene()) is not None:
+            appearance.camera = shown.follow_toggled(appearance.camera)
+
+    def zoom(factor: float) -> None:
+        if (shown := scene()) is not None:
+            middle = shown.layout.panels[0].area.center
+            appearance.camera = shown.zoomed(appearance.camera, middle, factor)
+
+    return {
+        "Zoom in": Action(("page up",), partial(zoom, ZOOM_STEP), repeats=True),
+        "Zoom out": Action(("page down",), partial(zoom, 1 / ZOOM_STEP), repeats=True),
+        "Follow": Action(("g",), follow),
+        "Reset view": Action(("b", "backspace"), appearance.reset_camera),
+    }
 
 
 def _unless_steering(session: Session, key: str) -> tuple[str, ...]:
@@ -91,18 +121,15 @@ def _live_actions(session: LiveSession) -> dict[str, Action]:
         session.change(session.experiment.with_rate(stop / scenario.radius))
 
     def nudge_speed(way: int) -> None:
-        stop = _next_stop(_SPEED_STOPS, session.experiment.scenario.speed, way)
-        session.change(session.experiment.with_speed(stop))
-
-    def preset(name: str) -> None:
-        session.change(session.experiment.with_preset(name))
-
-    def next_policy() -> None:
-        session.change(session.experiment.with_next(session.shelf.offered))
+        experiment = session.experiment
+        low, high = experiment.speed_range
+        stops = [low, *(stop for stop in _SPEED_STOPS if low < stop < high), high]
+        session.change(experiment.with_speed(_next_stop(stops, experiment.scenario.speed, way)))
 
     actions = {
         "New seed": Action(("n",), session.new_seed),
-        "Next policy": Action(("p",), next_policy),
+        "Next policy": Action(("p",), session.next_policy),
+        "Original": Action((), session.return_to_original),
         "Reload": Action(("l", "f5"), session.reload),
         "Higher rate": Action(("up", "ctrl+up"), partial(nudge_rate, 1)),
         "Lower rate": Action(("down", "ctrl+down"), partial(nudge_rate, -1)),
@@ -111,7 +138,7 @@ def _live_actions(session: LiveSession) -> dict[str, Action]:
     }
     for number, name in enumerate(PRESETS, 1):
         keys = _unless_steering(session, str(number)) if number <= _KEYED_PRESETS else ()
-        actions[name.title()] = Action(keys, partial(preset, name))
+        actions[name.title()] = Action(keys, partial(session.choose_preset, name))
     return actions
 
 

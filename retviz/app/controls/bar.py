@@ -9,12 +9,13 @@ from pygame import Rect
 
 from retviz.app.appearance import Appearance
 from retviz.app.capture.exports import Exports
-from retviz.app.controls.actions import RATE_RANGE, SPEED_RANGE, Action
+from retviz.app.controls.actions import Action
 from retviz.app.controls.widgets import TEXT_SIZE, Widgets, mix
+from retviz.app.experiment import RATE_RANGE
 from retviz.app.live import LiveSession
 from retviz.app.session import Session
-from retviz.render.counters import number_text
 from retviz.render.options import PLAYBACK_RANGE
+from retviz.render.wording import number_text
 
 _ROW, _GAP, _MARGIN = 28, 5, 10
 
@@ -42,9 +43,13 @@ class Bar:
         """Fit the controls to a width, in as few rows as will do, and return their height."""
         u = self._widgets.u
         time, scenario, files, view = self._time(), self._scenario(), self._files(), self._view()
-        choices = [[time + view, scenario + files], [time, scenario, files + view]]
+        camera = self._camera()
+        choices = [
+            [time + view, scenario + camera + files],
+            [time, scenario + camera, files + view],
+        ]
         if not scenario:
-            choices = [[time + files + view], [time, files + view]]
+            choices = [[time + camera + files + view], choices[0], [time + camera, files + view]]
 
         def fits(row: list[_Item]) -> bool:
             return sum(item.width + _GAP * u for item in row) <= width - 2 * _MARGIN * u
@@ -85,20 +90,21 @@ class Bar:
         if not isinstance(session := self._session, LiveSession):
             return []
         experiment, scenario = session.experiment, session.experiment.scenario
-        low, high = SPEED_RANGE
+        low, high = experiment.speed_range
 
         def set_rate(load: float) -> None:
             session.change(session.experiment.with_rate(_to_figures(load / scenario.radius, 2)))
 
         def drag_speed(share: float) -> None:
-            session.change(session.experiment.with_speed(round(low + share * (high - low), 2)))
+            speed = min(max(round(low + share * (high - low), 2), low), high)
+            session.change(session.experiment.with_speed(speed))
 
-        share = (scenario.speed - low) / (high - low)
+        share = (scenario.speed - low) / (high - low or 1.0)
         speed = self._slider("v", f"v = {scenario.speed:.3g}", 60, share, drag_speed)
         toggle = partial(self._appearance.toggle_popup, "Policies")
         policy = self._button_for("Policies", "", toggle, on=self._appearance.popup == "Policies")
         if experiment.arrivals is not None:
-            return [speed, policy]
+            return [policy] if experiment.speed_is_listed else [speed, policy]
         label, load = f"λ = {number_text(scenario.rate)}", scenario.rate * scenario.radius
         presets = self._button("Presets", on=self._appearance.popup == "Presets")
         return [
@@ -110,7 +116,12 @@ class Bar:
 
     def _files(self) -> list[_Item]:
         record = self._button("Record", on=self._exports.recording is not None)
-        return [self._button("Screenshot"), record, *self._buttons("Save")]
+        vectors = [self._button_for(n, "", self._actions[n].run, on=False) for n in ("SVG", "PDF")]
+        return [self._button("Screenshot"), *vectors, record, *self._buttons("Save")]
+
+    def _camera(self) -> list[_Item]:
+        follow = self._button("Follow", on=self._appearance.camera.follow)
+        return [follow, self._button("Reset view")]
 
     def _view(self) -> list[_Item]:
         names = ("Layers", "Theme", "Present", "Help")

@@ -5,7 +5,7 @@ from pygame import Rect
 from retviz.app.controls.actions import Action
 from retviz.app.controls.widgets import Widgets
 
-_PITCH = 28
+_PITCH = 26
 
 # The action that a line needs, its keys, and what they do.
 _LINES = (
@@ -19,12 +19,19 @@ _LINES = (
     ("Higher rate", "{ctrl}↓  ↑", "Arrival rate λ"),
     ("Faster targets", "{ctrl}Shift ↓  ↑", "Target speed v"),
     ("Light", "1  2  3", "Light, moderate, heavy load"),
+    ("Presets", "M", "All presets"),
     ("Next policy", "P", "Next policy"),
     ("Reload", "L", "Reload policy files"),
-    ("Layers", "O", "Layers; 4 to 0 and C toggle"),
+    ("Zoom in", "Wheel PgUp PgDn", "Zoom"),
+    ("Zoom in", "Drag", "Pan, when zoomed in"),
+    ("Follow", "G", "Follow the vehicle"),
+    ("Reset view", "B", "Back to the whole field"),
+    ("Layers", "O", "Layers, each with its key"),
     ("Theme", "T", "Dark or light theme"),
     ("Present", "F", "Full screen, no controls"),
     ("Screenshot", "I", "Screenshot"),
+    ("SVG", "Shift I", "Vector still, as SVG"),
+    ("PDF", "Ctrl I", "Vector still, as PDF"),
     ("Record", "V", "Start or stop recording"),
     ("Save", "K", "Save a replay"),
     ("Help", "H", "This card"),
@@ -40,12 +47,12 @@ def draw_help(widgets: Widgets, stage: Rect, actions: dict[str, Action], steerin
     bound = {name for name, action in actions.items() if action.keys}
     lines += [(keys.format(ctrl=ctrl), does) for name, keys, does in _LINES if name in bound]
     u, theme, rows = widgets.u, widgets.theme, -(-len(lines) // 2)
-    card = Rect(0, 0, 740 * u, (rows * _PITCH + 84) * u)
+    card = Rect(0, 0, 770 * u, (rows * _PITCH + 84) * u)
     card.center = stage.center
     widgets.card(card)
     widgets.write("Keys", (card.left + 24 * u, card.top + 32 * u), 26, theme.ink, bold=True)
     for number, (keys, does) in enumerate(lines):
-        x = card.left + (154 + number // rows * 336) * u
+        x = card.left + (166 + number // rows * 374) * u
         y = card.top + (74 + number % rows * _PITCH) * u
         widgets.write(does, (x + 12 * u, y), 18, theme.ink)
         for key in reversed(keys.split()):

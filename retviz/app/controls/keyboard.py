@@ -7,7 +7,6 @@ from retviz.app.controls.key_names import COMMAND, names_of
 from retviz.app.controls.stick import STEERING, Stick
 
 
-
 class Keyboard:
     def __init__(self, actions: dict[str, Action], stick: Stick | None) -> None:
         self._bound = {key: action for action in actions.values() for key in action.keys}

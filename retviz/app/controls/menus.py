@@ -8,8 +8,9 @@ from retviz.app.appearance import Appearance
 from retviz.app.controls.actions import Action
 from retviz.app.controls.widgets import TEXT_SIZE, Widgets
 from retviz.app.live import LiveSession
-from retviz.render.counters import caption
+from retviz.app.session import Session
 from retviz.render.options import LAYERS
+from retviz.render.wording import caption
 from retviz.world.presets import PRESETS
 
 _PITCH = 33
@@ -17,12 +18,17 @@ _MOST_ROWS = 11
 
 
 def draw_layer_menu(
-    widgets: Widgets, stage: Rect, appearance: Appearance, actions: dict[str, Action]
+    widgets: Widgets,
+    stage: Rect,
+    appearance: Appearance,
+    session: Session,
+    actions: dict[str, Action],
 ) -> None:
     cells = _open(widgets, stage, "Layers", 232, len(LAYERS))
     for cell, (layer, label) in zip(cells, LAYERS.items(), strict=True):
         action = actions[label]
-        widgets.button(cell, label, action.hint, action.run, on=layer in appearance.style.layers)
+        on = bool(session.traces) and appearance.style.shows(layer, session.traces)
+        widgets.button(cell, label, action.hint, action.run, on=on)
 
 
 def draw_preset_menu(
@@ -36,14 +42,16 @@ def draw_preset_menu(
         appearance.close_popup()
         action.run()
 
-    u, cells = widgets.u, _open(widgets, stage, "Presets", 380, len(PRESETS))
-    for cell, (name, preset) in zip(cells, PRESETS.items(), strict=True):
-        action, on = actions[name.title()], session.experiment.is_preset(name)
+    entries = [(name.title(), p.summary, session.shows_preset(name)) for name, p in PRESETS.items()]
+    entries.append(("Original", "What the window opened with", False))
+    u, cells = widgets.u, _open(widgets, stage, "Presets", 380, len(entries))
+    for cell, (label, summary, on) in zip(cells, entries, strict=True):
+        action = actions[label]
         button = Rect(cell.topleft, (116 * u, cell.height))
         widgets.catch_clicks(cell, partial(choose, action))
-        widgets.button(button, name.title(), action.hint, partial(choose, action), on=on)
+        widgets.button(button, label, action.hint, partial(choose, action), on=on)
         at, room = (button.right + 10 * u, cell.centery), cell.right - button.right - 10 * u
-        widgets.write(preset.summary, at, TEXT_SIZE, widgets.theme.muted, room=room)
+        widgets.write(summary, at, TEXT_SIZE, widgets.theme.muted, room=room)
 
 
 def draw_policy_menu(
@@ -64,6 +72,13 @@ def draw_policy_menu(
     *cells, cycle, reload = _open(widgets, stage, "Policies", 270, len(offered) + 2)
     for cell, policy in zip(cells, offered, strict=True):
         name = Rect(cell.topleft, (cell.width - 85 * u, cell.height))
+        if policy not in shown and (refusal := session.refusal(policy)):
+            muted, middle = widgets.theme.muted, cell.centery
+            at = (cell.left + 9 * u, middle)
+            widgets.write(caption(policy), at, TEXT_SIZE, muted, room=cell.width / 2)
+            widgets.write("not in this world", cell.midright, TEXT_SIZE, muted, align="right")
+            widgets.catch_clicks(cell, partial(session.notices.post, refusal))
+            continue
         widgets.button(name, caption(policy), "", partial(show_alone, policy), on=policy in shown)
         if shown != (policy,):
             side = Rect(cell.right - 80 * u, cell.top, 80 * u, cell.height)

@@ -25,6 +25,8 @@ STEERING = {
 class Click(NamedTuple):
     point: tuple[float, float]
     time: float
+    slack: float
+    """How far from a target it may land and still choose it."""
 
 
 class Stick:

@@ -58,6 +58,9 @@ class Widgets:
             self.move(point)
         return True
 
+    def covers(self, point: Point) -> bool:
+        return any(zone.area.collidepoint(point) for zone in self._zones)
+
     def move(self, point: Point) -> None:
         self.pointer = point
         if self._dragged is not None and self._dragged.drag is not None:

@@ -1,7 +1,5 @@
 """The policy that a person drives."""
 
-import math
-
 import numpy as np
 
 from retviz.app.controls.stick import Click, Stick
@@ -11,15 +9,14 @@ from retviz.world.scenario import Scenario
 
 NAME = "you"
 
-_CLICK_SLACK = 0.09
-"""How far from a target a click may land, in disk radii."""
+_BISECTIONS = 30
 
 
 class Pilot:
     """Keys win over a click. No command outlasts a tick, so the person can always take over."""
 
     def __init__(self, scenario: Scenario, stick: Stick, dt: float) -> None:
-        self._radius, self._stick, self._dt = scenario.radius, stick, dt
+        self._scenario, self._stick, self._dt = scenario, stick, dt
         self._click: Click | None = None
         self._target: int | None = None
         self._point: tuple[float, float] | None = None
@@ -43,8 +40,18 @@ class Pilot:
     def _choose(self, view: View, click: Click) -> None:
         as_seen = view.targets - view.velocities * (view.time - click.time)
         misses = np.hypot(*(as_seen - click.point).T)
-        if len(misses) and misses.min() <= _CLICK_SLACK * self._radius:
+        if len(misses) and misses.min() <= click.slack:
             self._target = int(view.ids[misses.argmin()])
         else:
-            shrink = self._radius / max(math.hypot(*click.point), self._radius)
-            self._point = (click.point[0] * shrink, click.point[1] * shrink)
+            self._point = self._within_reach(click.point)
+
+    def _within_reach(self, point: tuple[float, float]) -> tuple[float, float]:
+        """The last place on the way from the centre where the vehicle may be."""
+        centre, admits = np.array(self._scenario.center), self._scenario.admits
+        if admits(*point):
+            return point
+        inside, outside = centre, np.array(point)
+        for _ in range(_BISECTIONS):
+            middle = (inside + outside) / 2
+            inside, outside = (middle, outside) if admits(*middle) else (inside, middle)
+        return float(inside[0]), float(inside[1])

@@ -1,16 +1,26 @@
 """A session in which a person drives the first panel, for a fixed time after a countdown."""
 
+from collections.abc import Callable
 from functools import partial
 
 from retviz.app.controls.stick import Click, Stick
 from retviz.app.experiment import Experiment, Shelf
 from retviz.app.game import pilot
 from retviz.app.live import LiveSession
+from retviz.plugins.fitting import refusal
 from retviz.sim.race import Entrant, Race
 from retviz.sim.setup import Setup
-from retviz.world.presets import PLAY_PACE
+from retviz.world.presets import PLAY, PLAY_PACE, PLAY_STAND_IN, Preset
+from retviz.world.scenario import Scenario
 
 _COUNTDOWN_SECONDS = 3.0
+
+
+def opponent(scene: Preset, scenario: Scenario) -> str:
+    """The scene's own policy in the paper's problem. Elsewhere that would be out of reach."""
+    if scenario.is_papers:
+        return scene.policy
+    return PLAY_STAND_IN if refusal(PLAY.policy, scenario) else PLAY.policy
 
 
 class Round(LiveSession):
@@ -24,7 +34,7 @@ class Round(LiveSession):
 
     @property
     def pace(self) -> float:
-        return PLAY_PACE * self.experiment.scenario.radius
+        return PLAY_PACE * self.experiment.unit
 
     @property
     def seconds_left(self) -> float:
@@ -40,9 +50,19 @@ class Round(LiveSession):
         """Skipping ahead would forfeit that part of the round."""
         super().seek(min(time, self.playhead.furthest))
 
-    def click(self, point: tuple[float, float]) -> None:
-        if not self.rewound:
-            self.stick.click = Click(point, self.playhead.time)
+    def aim(self, point: tuple[float, float], slack: float) -> Callable[[], None]:
+        """A click means the picture that it began on, though it is carried out a moment later."""
+        click = Click(point, self.playhead.time, slack)
+
+        def carry_out() -> None:
+            if not self.rewound:
+                self.stick.click = click
+
+        return carry_out
+
+    def _with_preset(self, preset: Preset) -> Experiment:
+        chosen = super()._with_preset(preset)
+        return chosen.with_only(opponent(preset, chosen.scenario))
 
     def _entrants(self, setup: Setup) -> list[Entrant]:
         self.stick.forget_taps()

@@ -2,6 +2,7 @@
 
 import json
 import signal
+import sys
 import time
 from itertools import count
 
@@ -9,6 +10,7 @@ import av
 import numpy as np
 import pytest
 from core_cli import COMMAND, cli
+from core_runs import DATA
 from PIL import Image
 from windows import session_of, wait_for
 from xvfb import RealWindow, x_server
@@ -85,10 +87,57 @@ def test_drag_steer_pause_scrub_save_quit_and_replay(opened, show, tmp_path):
     assert (you["policy"], you["speed"], you["captured"]) == ("you", 0.01, 1)
     assert cli("replay", file, "--json").out == out
 
-    with opened("replay", file, "--paused", "--hide", "chart", "--size", "1280x766") as window:
+    with opened("replay", file, "--paused", "--hide", "chart") as window:
         assert np.array_equal(screenshot(window, tmp_path), earliest)
         window.do("key", "End")
         wait_for(lambda: np.array_equal(screenshot(window, tmp_path), latest))
+
+
+def test_shortcuts_work_on_real_layouts(opened, tmp_path):
+    # X's key codes: 50 is Shift, 10 the key of 1, 28 that of T and 24 that of Q.
+    with opened("watch", "--paused", "--json") as window:
+        before = screenshot(window, tmp_path)
+        window.press_on("ch", 50, 10)  # "+", where a 1 would be the light preset.
+        window.press_on("ru", 28)  # T
+        window.press_on("us")
+        assert screenshot(window, tmp_path).mean() > before.mean() + 100
+        window.do("key", "space", "sleep", 0.3)
+        saved(window, tmp_path)
+        window.press_on("gr", 24)
+        status, out, _ = window.ended()
+    assert (status, json.loads(out)["policy"]) == (0, "sw")
+
+
+NOTEBOOK = """
+import pathlib, signal, sys
+from retviz.app.watch import watch_traces
+from retviz.files.replay import read_replay
+
+def state():
+    return sys.getswitchinterval(), signal.getsignal(signal.SIGINT)
+
+traces, before = read_replay(pathlib.Path(sys.argv[1])).traces, state()
+for _ in range(3):
+    try:
+        watch_traces(traces)
+        print("closed", flush=True)
+    except KeyboardInterrupt:
+        print("interrupted", flush=True)
+print(state() == before)
+"""
+
+
+def test_a_caller_outlives_its_window_and_can_open_another(tmp_path):
+    command = [sys.executable, "-c", NOTEBOOK, DATA / "version1.retviz"]
+    with x_server() as env, RealWindow(command, env, tmp_path) as window:
+        window.do("key", "q")
+        assert window.next_line() == "closed"
+        window.find()
+        window.process.send_signal(signal.SIGINT)
+        assert window.next_line() == "interrupted"
+        window.find()
+        window.do("key", "Escape")
+        assert window.ended()[:2] == (0, "closed\nTrue\n")
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])

@@ -11,9 +11,7 @@ from windows import session_of, wait_for
 
 from retviz import Arrivals, Scenario, simulate
 from retviz.app.session import Session
-from retviz.app.status import status_lines
 from retviz.files.replay import read_replay
-from retviz.render.style import THEMES
 from retviz.sim.race import Race
 from retviz.world.presets import PRESETS
 
@@ -23,15 +21,6 @@ class Faulty:
     def command(self, view):
         return {}
 """
-
-
-def status(rig):
-    lines = status_lines(rig.session, rig.window.exports, THEMES["dark"])
-    return " ".join(message for message, _ in lines)
-
-
-def names(rig):
-    return [trace.policy for trace in rig.session.race.traces]
 
 
 @pytest.mark.parametrize(("playback", "elapsed"), [(3, 0.15), (100, 0.013)])
@@ -55,7 +44,7 @@ def test_a_moment_looks_the_same_played_scrubbed_and_replayed(show, tmp_path):
     for replaying in (False, True):
         if replaying:
             traces = read_replay(tmp_path / "a.retviz").traces
-            rig = show(Session(partial(Race, traces)), size=(1280, 766))  # Its bar has one row.
+            rig = show(Session(partial(Race, traces)))
         for moment in reversed(played):
             rig.session.seek(moment)
             rig.frame(0.0)
@@ -117,10 +106,10 @@ def test_a_preset_brings_its_policy_but_keeps_a_comparison(show):
     rig = show(session_of("sw"))
     rig.click("Presets")
     rig.click("Light")
-    assert (names(rig), rig.session.race.setup.scenario.rate) == (["sac"], PRESETS["light"].rate)
+    assert (rig.names(), rig.session.race.setup.scenario.rate) == (["sac"], PRESETS["light"].rate)
     rig = show(session_of("sw", "nearest"))
     rig.tap("1")
-    assert names(rig) == ["sw", "nearest"]
+    assert rig.names() == ["sw", "nearest"]
 
 
 def test_the_picker_adds_removes_and_replaces_panels(show):
@@ -132,13 +121,13 @@ def test_the_picker_adds_removes_and_replaces_panels(show):
 
     for name in ("SAC", "SNB", "Nearest", "Lookahead"):
         click_beside(name)
-    assert names(rig) == ["sw", "sac", "snb", "nearest"]
-    assert "room for 4" in status(rig)
+    assert rig.names() == ["sw", "sac", "snb", "nearest"]
+    assert "room for 4" in rig.status()
     click_beside("SAC")
-    assert names(rig) == ["sw", "snb", "nearest"]
+    assert rig.names() == ["sw", "snb", "nearest"]
     rig.click("SAC")
     rig.tap("p")
-    assert names(rig) == ["sw"]
+    assert rig.names() == ["sw"]
 
 
 def test_each_layer_key_changes_the_picture_and_changes_it_back(show):
@@ -156,7 +145,7 @@ def test_each_layer_key_changes_the_picture_and_changes_it_back(show):
 @pytest.mark.parametrize("size", [(800, 600), (1000, 700), (1280, 800), (2560, 1600)])
 def test_the_controls_fit_the_window_and_do_not_overlap(show, size):
     rig = show(session_of("sw"), size=size)
-    assert len(rig.places) == 17
+    assert len(rig.places) == 21
     assert all(pygame.Rect((0, 0), size).contains(area) for area in rig.places.values())
     assert not any(a.colliderect(b) for a, b in combinations(rig.places.values(), 2))
     assert min(area.top for area in rig.places.values()) > rig.window.screen.scene.size[1]
@@ -184,7 +173,7 @@ def test_presenting_hides_the_controls_and_escape_backs_out_a_level_at_a_time(sh
 def test_listed_arrivals_refuse_a_new_seed_with_a_notice(show):
     rig = show(session_of("sw", arrivals=Arrivals([0.0], [0.5], [0.0])))
     rig.tap("n")
-    assert "come from a file" in status(rig)
+    assert "come from a file" in rig.status()
     assert "λ" not in rig.places
 
 
@@ -214,7 +203,7 @@ def test_a_stuck_policy_leaves_the_window_answering_and_is_evicted(show, tmp_pat
     before = set(threading.enumerate())
     rig = show(session_of(f"{file}:Faulty"))
     stuck = set(threading.enumerate()) - before
-    rig.run_until(lambda: "Cannot keep pace" in status(rig), 0.1)
+    rig.run_until(lambda: "Cannot keep pace" in rig.status(), 0.1)
     rig.tap("p")
     rig.run_to(1)
     assert stuck

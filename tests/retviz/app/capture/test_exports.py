@@ -1,11 +1,14 @@
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import av
 import numpy as np
+import pygame
 import pytest
 from PIL import Image
 from windows import session_of
 
+from retviz.app.capture.new_file import NewFile
 from retviz.files.replay import read_replay
 
 
@@ -19,6 +22,43 @@ def test_a_screenshot_is_the_scene_and_never_replaces_another(show, tmp_path):
     shown = rig.window.screen.scene.canvas.frame()[..., 2::-1]
     assert np.array_equal(Image.open(shots[0]), shown)
     assert any(str(shots[0]) in notice for notice in rig.session.notices.current())
+
+
+@pytest.mark.parametrize(
+    ("mod", "suffix", "opening"),
+    [(pygame.KMOD_LSHIFT, ".svg", b"<svg"), (pygame.KMOD_LCTRL, ".pdf", b"%PDF")],
+)
+def test_a_modifier_makes_the_still_a_vector(show, tmp_path, mod, suffix, opening):
+    rig = show(session_of("sw"))
+    rig.tap("i", mod=mod)
+    rig.finish()
+    (file,) = (tmp_path / "recordings").iterdir()
+    assert file.suffix == suffix
+    assert opening in file.read_bytes()[:500]
+
+
+def test_two_writers_in_one_second_get_a_name_each(tmp_path):
+    file = NewFile(tmp_path, ".mp4")
+
+    def name():
+        with file.claimed() as path:
+            return path
+
+    with file.claimed() as first, ThreadPoolExecutor() as other:
+        assert other.submit(name).result() != first
+
+
+def test_stills_and_clips_keep_the_camera(show, tmp_path):
+    rig = show(session_of("sw"))
+    whole = rig.window.screen.scene.canvas.frame()[..., 2::-1].copy()
+    rig.wheel(rig.pixel_of((0.5, 0.5)), 6)
+    rig.tap("i", "v")
+    rig.finish()
+    shown = rig.window.screen.scene.canvas.frame()[..., 2::-1]
+    assert np.array_equal(Image.open(next(tmp_path.glob("recordings/*.png"))), shown)
+    with av.open(next(tmp_path.glob("recordings/*.mp4"))) as video:
+        frame = next(video.decode(video=0)).to_ndarray(format="rgb24").astype(int)
+    assert abs(frame - shown).mean() < 0.5 * abs(frame - whole).mean()
 
 
 def test_the_save_key_keeps_the_whole_run_even_when_rewound(show, tmp_path):
@@ -58,11 +98,11 @@ def test_a_recording_keeps_true_time_across_a_change_of_speed(show):
 
 def test_history_that_a_recording_still_needs_is_kept(show):
     rig = show(session_of("sw"))
-    rig.run_to(8)
+    rig.run_to(12)
     rig.session.history_bytes = 0
     for _ in range(30):
-        rig.session.trim_history(lambda _race: 4.0)
-    assert 2 < rig.session.race.earliest < 4
+        rig.session.trim_history(lambda _race: 8.0)
+    assert 4 < rig.session.race.earliest < 8
 
 
 def test_an_unwritable_folder_gives_a_notice_and_the_window_goes_on(show, tmp_path):

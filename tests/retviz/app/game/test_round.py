@@ -22,17 +22,26 @@ def own(rig):
     return rig.session.race.traces[0].moment(rig.playhead.time, math.inf, 0)
 
 
-def pixel_of(rig, point):
-    panel = rig.window.screen.scene.layout.panels[0]
-    return tuple(np.array(panel.centre) + panel.radius * np.array([point[0], -point[1]]))
-
-
 def test_nothing_moves_during_the_countdown(rig):
     for _ in range(29):
         rig.frame(0.1)
     assert rig.playhead.time == 0
     rig.run_to(0.1)
     assert rig.session.countdown == 0
+
+
+def test_a_pause_shows_in_place_of_the_count(rig):
+    def card():
+        panel = rig.window.screen.scene.layout.panels[1].area
+        return pygame.surfarray.array3d(rig.window.display.surface.subsurface(panel))
+
+    counting = card()
+    rig.tap("space")
+    rig.frame(0.1)
+    assert rig.session.countdown == 3
+    assert not np.array_equal(card(), counting)
+    rig.tap("space")
+    assert np.array_equal(card(), counting)
 
 
 def test_keys_steer_by_position_and_a_diagonal_is_no_faster(rig):
@@ -65,7 +74,7 @@ def test_the_vehicle_slides_along_the_boundary(rig):
 
 
 def test_a_click_near_a_target_intercepts_it_on_a_constant_bearing(rig):
-    rig.click(pixel_of(rig, (0.5 * math.cos(4) + 0.04, 0.5 * math.sin(4))))
+    rig.click(rig.pixel_of((0.5 * math.cos(4) + 0.04, 0.5 * math.sin(4))))
     rig.run_to(1)
     moment = own(rig)
     assert (moment.tally.captured, len(moment.targets)) == (1, 1)
@@ -74,13 +83,49 @@ def test_a_click_near_a_target_intercepts_it_on_a_constant_bearing(rig):
 
 
 def test_a_click_on_nothing_goes_there_and_a_key_takes_over(rig):
-    rig.click(pixel_of(rig, (0.4, 0.0)))
+    rig.click(rig.pixel_of((0.4, 0.0)))
     rig.run_to(0.8)
     assert own(rig).position == pytest.approx((0.4, 0.0), abs=1e-6)
-    rig.click(pixel_of(rig, (0.4, 0.8)))
+    rig.click(rig.pixel_of((0.4, 0.8)))
     rig.tap("down")
     rig.run_to(1.6)
     assert own(rig).position[1] < 0.1
+
+
+def test_zoomed_in_a_click_steers_and_a_drag_only_pans(rig):
+    rig.wheel(rig.pixel_of((0, 0)), 7)
+    rig.drag(rig.pixel_of((0.05, 0.05)), rig.pixel_of((0.1, -0.05)))
+    assert rig.session.stick.click is None
+    beside = (0.3 * math.cos(2) + 0.05, 0.3 * math.sin(2) - 0.05)  # A hit on the whole field.
+    rig.click(rig.pixel_of(beside))
+    rig.run_to(0.8)
+    assert own(rig).position == pytest.approx(beside, abs=1e-6)
+
+
+def test_a_click_keeps_after_a_target_that_turns_and_rewinding_repeats_it(show):
+    scenario = Scenario(1, 0.3, evade=2)
+    arrivals = Arrivals([0.0], [0.3], [1.0])
+    rig = show(session_of("nearest", kind=Round, scenario=scenario, arrivals=arrivals))
+    rig.click(rig.pixel_of((0.3, -0.2)))
+    rig.run_to(0.15)
+    rig.click(rig.pixel_of(own(rig).targets[0, :2]))
+    rig.run_to(0.3)
+    then, seen = rig.playhead.time, rig.picture()
+    rig.run_until(lambda: not len(own(rig).targets), 0.1)
+    assert own(rig).tally.captured == 1
+    rig.session.seek(then)
+    rig.frame(0.0)
+    assert np.array_equal(rig.picture(), seen)
+
+
+def test_a_click_beyond_an_outline_stops_at_its_edge(show):
+    scenario = Scenario(1e-3, 0.1, boundary=[(4, 4), (6, 4), (5, 6)])
+    rig = show(session_of("nearest", kind=Round, scenario=scenario, duration=9))
+    rig.click(rig.pixel_of((5.9, 5.5)))
+    rig.run_to(1.5)
+    x, y = own(rig).position
+    assert 2 * (x - 5) + y == pytest.approx(6, abs=1e-4)
+    assert own(rig).heading is None
 
 
 def test_a_round_cannot_be_skipped_and_ends_with_a_rematch(show):
