@@ -10,11 +10,10 @@ import numpy as np
 from retviz.kernels.arrays import Floats
 from retviz.sim import snapshots
 from retviz.sim.motion import rules_of
-from retviz.sim.outcomes import outcomes
 from retviz.sim.pool import Pool, columns_of, places_of, velocities_of
+from retviz.sim.recent import Recent
 from retviz.sim.shapes import Shape
 from retviz.sim.tally import Tally
-from retviz.world.lines import ID, UX, UY
 from retviz.world.places import Box, Point
 from retviz.world.scenario import Scenario
 
@@ -90,8 +89,9 @@ class Excerpt:
         speed = math.hypot(vx, vy)
         pools, lately = [pool for pool, _ in self.pools], time - outcome_span
         table = pools[-1].at(time)
-        recent = [_outcomes(pool.table, lately, pool.end, escape_stride) for pool in pools[:-1]]
-        ended = np.concatenate([*recent, _outcomes(table, lately, time, escape_stride)])
+        recent = Recent(table, lately, time)
+        earlier = [Recent(pool.table, lately, pool.end) for pool in pools[:-1]]
+        ended = np.concatenate([part.outcomes(escape_stride) for part in (*earlier, recent)])
         rules = rules_of(scenario, scenario.capture_radius)
         snapshot = partial(snapshots.snapshot, table, rules, time, (x, y))
         targets, moving = snapshot(target_stride, box, velocities)
@@ -111,7 +111,7 @@ class Excerpt:
             tails=tails,
             quarry=self._quarry(table),
             shapes=self.shapes,
-            tally=self.pools[-1][1].plus(table, time),
+            tally=recent.tally(*self.pools[-1]),
             _complete=box if target_stride == 1 else None,
             _snapshot=snapshot,
         )
@@ -131,9 +131,3 @@ def _holds(outer: Box | None, inner: Box) -> bool:
     return outer is not None and all(
         outer[k] <= inner[k] <= inner[k + 2] <= outer[k + 2] for k in (0, 1)
     )
-
-
-def _outcomes(table: Floats, after: float, time: float, stride: int) -> Floats:
-    rows = outcomes(table, after, time, stride)
-    columns = table[ID].searchsorted(rows[:, 0])
-    return np.concatenate([rows, table[UX : UY + 1].take(columns, axis=1).T], axis=1)

@@ -3,7 +3,7 @@ import pygame
 import pytest
 from scenes import Parked, Picture, preset_traces, traces_of
 
-from retviz import Arrivals, Scenario, Tour
+from retviz import Arrivals, Band, Scenario, Tour
 from retviz.render.chart import Axes
 from retviz.render.counters import Score
 from retviz.render.options import SIZES
@@ -139,3 +139,24 @@ def test_any_title_is_just_text_and_stays_in_the_header(title):
 def test_captions_drop_the_path_and_keep_the_options():
     specs = ["snb,band=paper", "nearest", r"C:\my files\a.py:Chase,gain=2", "pkg.mod:Chase"]
     assert [caption(s) for s in specs] == ["SNB band=paper", "Nearest", "Chase gain=2", "Chase"]
+
+
+def test_a_crowd_is_counted_the_same_played_forwards_skipped_or_rewound():
+    (trace,) = traces_of(Scenario(20_000, 0.3), "nearest", until=1.5)
+    for time in [*np.arange(0.9, 1.3, 0.01), 0.2, 0.19, 1.5, 1.5]:
+        assert np.array_equal(trace.moment(time, 0.1, 0.1).tally.counts, trace.tally(time).counts)
+
+
+def test_a_shape_that_changes_is_drawn_the_same_played_or_afresh():
+    class Growing(Parked):
+        def command(self, view):
+            return view.wait(view.time + 0.1)
+
+        def overlay(self, view):
+            return [Band(0.2, 0.3 + min(view.time, 0.5))]
+
+    traces, played = traces_of(Scenario(5, 0.3), Growing, until=1.5), Scene((320, 180))
+    for frame, time in enumerate(np.arange(0, 1.5, 0.02)):
+        picture = played.draw(traces, time, Style()).pixels
+        if frame % 18 == 0:
+            assert np.array_equal(picture, Scene((320, 180)).draw(traces, time, Style()).pixels)
