@@ -1,9 +1,7 @@
 """One instant of a trace, as a picture needs it."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import InitVar, dataclass, replace
 
 import numpy as np
 
@@ -13,6 +11,7 @@ from retviz.sim.motion import rules_of
 from retviz.sim.pool import Pool, columns_of, places_of, velocities_of
 from retviz.sim.recent import Recent
 from retviz.sim.shapes import Shape
+from retviz.sim.snapshots import Crowd
 from retviz.sim.tally import Tally
 from retviz.world.places import Box, Point
 from retviz.world.scenario import Scenario
@@ -42,19 +41,16 @@ class Moment:
     """The position and velocity of the evader being chased."""
     shapes: tuple[Shape, ...]
     tally: Tally
-    _complete: Box | None
-    """A box in which no target was left out."""
-    _snapshot: Callable[[int, Box, bool], tuple[Floats, Floats | None]]
+    crowd: InitVar[Crowd]
+
+    def __post_init__(self, crowd: Crowd) -> None:
+        vars(self)["_crowd"] = crowd
 
     def within(self, box: Box, *, velocities: bool = False) -> "Moment":
         """The same instant with every target in `box`, even those that this one leaves out."""
-        if _holds(self._complete, box) and (self.velocities is not None or not velocities):
-            kept = snapshots.rows_within(self.targets, box)
-            targets = self.targets[kept]
-            moving = None if self.velocities is None else self.velocities[kept]
-        else:
-            targets, moving = self._snapshot(1, box, velocities)
-        return replace(self, targets=targets, velocities=moving, _complete=box)
+        crowd: Crowd = vars(self)["_crowd"]
+        targets, moving = crowd.within(box, velocities)
+        return replace(self, targets=targets, velocities=moving, crowd=crowd)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,9 +88,9 @@ class Excerpt:
         recent = Recent(table, lately, time)
         earlier = [Recent(pool.table, lately, pool.end) for pool in pools[:-1]]
         ended = np.concatenate([part.outcomes(escape_stride) for part in (*earlier, recent)])
+        ended = ended[np.lexsort((ended[:, 0], ended[:, 2]))]  # However the run was cut into pools.
         rules = rules_of(scenario, scenario.capture_radius)
-        snapshot = partial(snapshots.snapshot, table, rules, time, (x, y))
-        targets, moving = snapshot(target_stride, box, velocities)
+        crowd = Crowd(table, rules, time, (x, y), target_stride, box, velocities)
         tails = np.empty((0, 4))
         if scenario.evade:
             tails = snapshots.tails(pools, table, lately, time, scenario.reaction_time)
@@ -103,8 +99,8 @@ class Excerpt:
             position=(x, y),
             heading=(vx / speed, vy / speed) if speed > 1e-6 else None,
             aim=None if math.isnan(aim_x) else (aim_x, aim_y),
-            targets=targets,
-            velocities=moving,
+            targets=crowd.rows,
+            velocities=crowd.velocities,
             trail=trail,
             outcomes=ended[:, :5],
             outcome_headings=ended[:, 5:],
@@ -112,8 +108,7 @@ class Excerpt:
             quarry=self._quarry(table),
             shapes=self.shapes,
             tally=recent.tally(*self.pools[-1]),
-            _complete=box if target_stride == 1 else None,
-            _snapshot=snapshot,
+            crowd=crowd,
         )
 
     def _quarry(self, table: Floats) -> tuple[Point, Point] | None:
@@ -125,9 +120,3 @@ class Excerpt:
         ((x, y),) = places_of(table, column, self.time).tolist()
         ((vx, vy),) = velocities_of(table, column).tolist()
         return (x, y), (vx, vy)
-
-
-def _holds(outer: Box | None, inner: Box) -> bool:
-    return outer is not None and all(
-        outer[k] <= inner[k] <= inner[k + 2] <= outer[k + 2] for k in (0, 1)
-    )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from retviz.kernels.arrays import Floats, Ints
+from retviz.kernels.arrays import Floats
 from retviz.kernels.compiled import compiled
 from retviz.sim.motion import RADIUS, REACH, SCALE, born_by, is_present
 from retviz.sim.pool import Pool, places_of, present_columns
@@ -15,27 +15,42 @@ from retviz.world.places import Box, Point
 _TAIL_CORNERS = 6
 
 
-def snapshot(
-    table: Floats, rules: Floats, time: float, vehicle: Point, every: int, box: Box, moving: bool
-) -> tuple[Floats, Floats | None]:
+class Crowd:
     """One row (x, y, 1 if capturable else 0) a target in `box` and, if `moving`, one (vx, vy).
 
     One id in `every`, a power of two, is included. They are taken in runs of 128, so that the rest
     of the table is never read; where a target appears has nothing to do with its id.
     """
-    room = table.shape[1] + 1
-    found, velocities = np.empty((room, 3)), np.empty((room * moving, 2))
-    edges = np.array(box, dtype=np.float64)
-    count = _snapshot(table, rules, time, *vehicle, every, edges, found, velocities)
-    return found[:count], velocities[:count] if moving else None
 
+    def __init__(
+        self,
+        table: Floats,
+        rules: Floats,
+        time: float,
+        vehicle: Point,
+        every: int,
+        box: Box,
+        moving: bool,
+    ) -> None:
+        room = table.shape[1] + 1
+        found, velocities = np.empty((room, 3)), np.empty((room * moving, 2))
+        edges = np.array(box, dtype=np.float64)
+        count = _snapshot(table, rules, time, *vehicle, every, edges, found, velocities)
+        self.rows, self.velocities = found[:count], velocities[:count] if moving else None
+        self._source, self._every, self._box = (table, rules, time, vehicle), every, box
 
-def rows_within(targets: Floats, box: Box) -> Ints:
-    left, bottom, right, top = box
-    across = targets[:, 0].copy()
-    rows = np.flatnonzero((left <= across) & (across <= right))
-    up = targets[rows, 1]
-    return rows[(bottom <= up) & (up <= top)]
+    def within(self, box: Box, moving: bool) -> tuple[Floats, Floats | None]:
+        """The rows and velocities of every target in another box."""
+        held = all(self._box[k] <= box[k] and box[k + 2] <= self._box[k + 2] for k in (0, 1))
+        if self._every > 1 or not held or (moving and self.velocities is None):
+            other = Crowd(*self._source, 1, box, moving)
+            return other.rows, other.velocities
+        left, bottom, right, top = box
+        across = self.rows[:, 0].copy()
+        kept = np.flatnonzero((left <= across) & (across <= right))
+        up = self.rows[kept, 1]
+        kept = kept[(bottom <= up) & (up <= top)]
+        return self.rows[kept], None if self.velocities is None else self.velocities[kept]
 
 
 @compiled
