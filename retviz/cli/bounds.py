@@ -2,7 +2,7 @@ import json as jsonlib
 from typing import Any
 
 from retviz.cli.flags import Json, ScenarioFlags, spreads_flag_groups
-from retviz.cli.report import print_table, tell
+from retviz.cli.report import print_table, say, scenario_text, tell
 
 _NAMES = {
     "station": "Station (x, y)",
@@ -39,23 +39,24 @@ def bounds(*, flags: ScenarioFlags, json: Json = False) -> None:
         keys = [key for key in _JSON_KEYS if key not in unused]
         row = {"rate": scenario.rate, "speed": scenario.speed, "radius": scenario.radius}
         value = found.reliable if scenario.capture_radius else vars(found).get
-        print(jsonlib.dumps(row | {key: value(key) for key in keys}))
+        say(jsonlib.dumps(row | {key: value(key) for key in keys}))
         for key in keys:
             if key in found.caveats:
                 tell(f"{key}: {found.caveats[key]}")
         return
-    if found.travel_bound is None:
-        unused.add("upper_bound")  # It is ρ* again.
-    print(f"λ = {scenario.rate:g}, v = {scenario.speed:g}, D = {scenario.radius:g}")
+    digits = 6
+    if found.travel_bound is None:  # Then the upper bound is ρ* again, and comes from a sample.
+        unused, digits = unused | {"upper_bound"}, 4
+    say(scenario_text(scenario))
     rows = [
-        [name, _shown(getattr(found, key)), found.caveats.get(key, "")]
+        [name, _shown(getattr(found, key), digits), found.caveats.get(key, "")]
         for key, name in _NAMES.items()
         if key not in unused
     ]
     print_table(rows, left=(0, 1, 2))
 
 
-def _shown(value: Any) -> str:
+def _shown(value: Any, digits: int) -> str:
     if isinstance(value, tuple):
-        return ", ".join(map(_shown, value))
-    return "none" if value is None else f"{value:.6g}"
+        return ", ".join(f"{coordinate:.6g}" for coordinate in value)
+    return "none" if value is None else f"{value:.{digits}g}"

@@ -88,7 +88,8 @@ def _inapplicable(scenario: Scenario, is_papers: bool) -> dict[str, str]:
     rules = [
         (scenario.heading == "file", (*everything, *sure, "x_star"), "a file gives the velocities"),
         (scenario.evade, everything, "not proved for targets that evade"),
-        (scenario.capture_radius, everything + sure, "the paper's capture radius is 0"),
+        (scenario.capture_radius, everything, "the paper's capture radius is 0"),
+        (scenario.capture_radius, sure, "it is for a capture radius of 0"),
         (not is_papers, _PAPERS, "it belongs to the paper's disk"),
         (not scenario.is_symmetric, ("x_star",), "this world is not round"),
     ]

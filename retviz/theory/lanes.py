@@ -11,7 +11,7 @@ import numpy as np
 
 from retviz.kernels.arrays import Floats
 
-_LANES = 180
+_LANES = 360
 _OVERLAP = 1e-7
 """How far each sheet reaches into its neighbours, so that their union has no cracks."""
 _GAP = 1e-6

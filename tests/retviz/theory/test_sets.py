@@ -124,24 +124,24 @@ def pursue(view):
 @pytest.mark.parametrize(
     "scenario",
     [
-        Scenario(1, 0.6, evade=5, reaction=0.02),
-        world("inward", speed=0.6, evade=5, reaction=0.02),
-        Scenario(1, 0.5, boundary=BAY, heading=-90, evade=5, reaction=0.02),
+        Scenario(1, 0.6, evade=5, reaction=0.015),
+        world("inward", speed=0.6, evade=5, reaction=0.015),
+        Scenario(1, 0.5, boundary=BAY, heading=-90, evade=5, reaction=0.015),
     ],
     ids=["disk", "ring", "bay"],
 )
 def test_a_pursuer_catches_the_evaders_in_the_sure_set_and_no_others(scenario):
-    """Each of 100 targets starts within 0.07 of the set's edge, but beyond a reaction's drift."""
+    """100 targets start as near the set's edge as the first reaction time lets them be sure."""
+    drift = 2 * scenario.speed / (1 - scenario.speed) * scenario.reaction_time
     rng, positions = np.random.default_rng(1), scenario.sample(4000)[0]
     outcomes = {True: [], False: []}
     for vehicle in positions[:10]:
         centres, radii = apollonius_circle(vehicle, positions, scenario.speed)
         margin = abs(scenario.region.clearance(*centres.T) - radii)
         sure = is_sure(scenario, vehicle, positions, scenario.speed)
+        near = (drift < margin) & (margin < drift + 0.03)
         for promise, found in outcomes.items():
-            for x, y in rng.choice(
-                positions[(sure == promise) & (margin > 0.03) & (margin < 0.07)], 5
-            ):
+            for x, y in rng.choice(positions[near & (sure == promise)], 5):
                 arrivals = listed((0, math.hypot(x, y), math.atan2(y, x)))
                 result = simulate(scenario, Steer(pursue, vehicle), arrivals=arrivals, duration=10)
                 found.append((result.captured, result.escaped))
