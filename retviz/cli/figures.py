@@ -1,3 +1,4 @@
+from contextlib import ExitStack
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated
@@ -35,20 +36,24 @@ def figures(
     if folder.is_file():
         raise InputError(f"{folder} is a file: give a folder.")
 
-    from retviz.files.output import prepare_output
+    from retviz.files.output import claiming
     from retviz.study.figures.lab import Lab
     from retviz.study.figures.sheet import paths_of, write_sheet
     from retviz.study.style import journal_style
 
-    for name in names:
-        for path in paths_of(folder, name):
-            prepare_output(path, force=force)
-    for name in names:
-        make = import_module(f"retviz.study.figures.{name}").make
-        try:
-            with journal_style():
-                write_sheet(make(Lab(name, jobs, seed, quick)), folder, name)
-        except WorkersLost as error:
-            tell(f"retviz: {error}")
-            raise typer.Exit(1) from error
-        tell(f"Wrote {folder / name}.png, .pdf and .csv.")
+    with ExitStack() as held:
+        claims = {
+            name: [
+                held.enter_context(claiming(path, force=force)) for path in paths_of(folder, name)
+            ]
+            for name in names
+        }
+        for name in names:
+            make = import_module(f"retviz.study.figures.{name}").make
+            try:
+                with journal_style():
+                    write_sheet(make(Lab(name, jobs, seed, quick)), folder, name)
+            except WorkersLost as error:
+                tell(f"retviz: {error}")
+                raise typer.Exit(1) from error
+            tell(f"Wrote {', '.join(str(claim.written) for claim in claims[name])}.")

@@ -3,4 +3,4 @@
 Each has `make(lab)`, which returns a `Sheet`.
 """
 
-FIGURES = ("station", "sw_factor", "sac_sw", "sw_bounds", "snb", "policies", "regimes")
+FIGURES = ("station", "sw_factor", "sac_sw", "sw_bounds", "snb", "policies", "regimes", "evaders")

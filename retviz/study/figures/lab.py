@@ -17,6 +17,7 @@ from retviz.study.sweep.estimates import Estimate, estimate
 from retviz.study.sweep.grid import replication_seed
 from retviz.study.sweep.local import run_locally
 from retviz.study.sweep.progress import RunCounter
+from retviz.study.sweep.tasks import run_row
 from retviz.theory.bounds import Bounds, bounds
 from retviz.world.scenario import Scenario
 
@@ -29,6 +30,17 @@ class Case(NamedTuple):
     speed: float
     duration: float
     runs: int
+    evade: float | None = None
+
+    @property
+    def scenario(self) -> Scenario:
+        if self.evade is None:
+            return Scenario(self.rate, self.speed)
+        return Scenario(self.rate, self.speed, evade=self.evade)
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        return {name: value for name, value in self._asdict().items() if value is not None}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +55,14 @@ class Measured:
 
     @property
     def theory(self) -> Bounds:
-        return bounds(Scenario(self.case.rate, self.case.speed))
+        return bounds(self.case.scenario)
 
     def row(self, *bound_names: str) -> dict[str, Any]:
         """The CSV row, with the named bounds."""
         found, theory = self.estimate, self.theory
         low, high = found.ci95 or (None, None)
         return {
-            **self.case._asdict(),
+            **self.case.columns,
             "seed": self.seed,
             **{"mean": found.mean, "deviation": found.deviation},
             **{"ci95_low": low, "ci95_high": high},
@@ -69,9 +81,11 @@ class Lab:
         plan = _CasePlan(cases, self.seed)
         fractions = np.full(plan.starts[-1], np.nan)
         rows = sorted(range(len(fractions)), key=plan.turn)
+        # Only built-in policies run here, so a single job needs no process of its own.
+        here = (run_row(plan, row) for row in rows)
         with (
             RunCounter(self.name, len(rows)) as counter,
-            closing(run_locally(plan, rows, self.jobs)) as outcomes,
+            closing(here if self.jobs == 1 else run_locally(plan, rows, self.jobs)) as outcomes,
         ):
             for row, fields, failure in outcomes:
                 if fields is None:
@@ -101,7 +115,7 @@ class _CasePlan:
 
     def task(self, row: int) -> tuple[PortablePolicy, Setup]:
         case, run = self._place(row)
-        scenario, seed = Scenario(case.rate, case.speed), replication_seed(self._seed, run)
+        scenario, seed = case.scenario, replication_seed(self._seed, run)
         return PortablePolicy(case.policy), Setup.of(scenario, seed=seed, duration=case.duration)
 
     def turn(self, row: int) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""Every built-in policy against λ, under the upper bound."""
+"""Every built-in policy against λ, under the paper's bound."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -20,7 +20,7 @@ def make(lab: Lab) -> Sheet:
         [
             _case(policy, rate, lab.quick)
             for policy in looks
-            for rate in rates(-1, 4, halves=not lab.quick)
+            for rate in (rates(-1, 3, halves=False) if lab.quick else rates(-1, 4))
         ]
     )
     figure = Figure(figsize=(style.PAGE_WIDTH, 4.3))
@@ -34,10 +34,14 @@ def make(lab: Lab) -> Sheet:
         style.draw_means(right, x, means, per=upper, **look)
     smooth = np.geomspace(0.1, 1e4, 201)
     ceiling = [bounds(Scenario(rate, _SPEED)).upper_bound for rate in smooth]
-    (shown["upper bound"],) = left.plot(smooth, ceiling, **style.UPPER_BOUND)
+    (shown["the paper's bound"],) = left.plot(smooth, ceiling, **style.UPPER_BOUND)
     right.axhline(1, **style.UPPER_BOUND)
     left.set(title=f"(a) $v$ = {_SPEED}, $D$ = 1", ylabel=style.FRACTION_LABEL, yscale="log")
-    right.set(title="(b) As a share of the bound", ylabel="$F$ / upper bound", ylim=(0, 1.08))
+    right.set(
+        title="(b) As a share of the paper's bound",
+        ylabel="$F$ / the paper's bound",
+        ylim=(0, 1.08),
+    )
     right.yaxis.set_major_formatter(PercentFormatter(1))
     for axes in (left, right):
         axes.set(xscale="log", xlabel=style.AXIS_LABELS["rate"])
@@ -52,7 +56,7 @@ def make(lab: Lab) -> Sheet:
 def _case(policy: str, rate: float, quick: bool) -> Case:
     """Planning is costly at heavy load, where a short run already has many captures."""
     if quick:
-        duration = duration_for(rate, _SPEED, arrivals=1000, crossings=1)
+        duration = duration_for(rate, _SPEED, arrivals=300, crossings=1)
     else:
         duration = duration_for(rate, _SPEED, arrivals=4000, crossings=4)
-    return Case(policy, rate, _SPEED, duration, 4 if quick else 10 if rate < 1000 else 5)
+    return Case(policy, rate, _SPEED, duration, 3 if quick else 10 if rate < 1000 else 5)

@@ -68,7 +68,7 @@ def _draw(axes: Axes, letter: str, policy: str, found: list[Measured]) -> dict[s
         exact = [each.sac_exact for each in theory]
         (shown["sac, exact"],) = axes.plot(_SMOOTH_SPEEDS, exact, color=look["color"], lw=1.2)
     upper = [each.upper_bound for each in theory]
-    (shown["upper bound"],) = axes.plot(_SMOOTH_SPEEDS, upper, **style.UPPER_BOUND)
+    (shown["the paper's bound"],) = axes.plot(_SMOOTH_SPEEDS, upper, **style.UPPER_BOUND)
     name, label, line = _LOWER_BOUNDS[policy]
     lower = [each.reliable(name) or math.nan for each in theory]
     (shown[label],) = axes.plot(_SMOOTH_SPEEDS, lower, line, color=style.GREY)

@@ -27,6 +27,7 @@ def write_sheet(sheet: Sheet, folder: Path, name: str) -> None:
         writer.writerows({key: _cell(value) for key, value in row.items()} for row in sheet.rows)
     for path in pictures:
         style.save(sheet.figure, path)
+        sheet.figure.set_layout_engine("none")  # Laying it out is slow, and once is enough.
 
 
 def _cell(value: Any) -> Any:

@@ -12,13 +12,15 @@ _BANDS = ("snb", "snb,band=paper")
 
 
 def make(lab: Lab) -> Sheet:
-    runs, crossings, last = (4, 2, 3) if lab.quick else (6, 8, 4)
+    runs, arrivals, crossings = (4, 3e3, 1) if lab.quick else (6, 3e4, 8)
     found = lab.measure(
         [
-            Case(policy, rate, v, duration_for(rate, v, arrivals=3e4, crossings=crossings), runs)
+            Case(
+                policy, rate, v, duration_for(rate, v, arrivals=arrivals, crossings=crossings), runs
+            )
             for policy in _BANDS
             for v in _SPEEDS
-            for rate in rates(2, last)
+            for rate in (rates(2, 3, halves=False) if lab.quick else rates(2, 4))
         ]
     )
     figure = Figure(figsize=(style.PAGE_WIDTH, 4.0))
@@ -41,7 +43,7 @@ def make(lab: Lab) -> Sheet:
             stated * _appendix_factor(v), linestyle="-.", color=style.GREY
         )
         axes.set(title=f"({letter}) $v$ = {v}, $D$ = 1", xscale="log")
-        axes.set(xlabel=style.AXIS_LABELS["rate"], ylabel="$F$ / travel bound")
+        axes.set(xlabel=style.AXIS_LABELS["rate"], ylabel="$F$ / the paper's travel bound")
         axes.minorticks_off()
         axes.label_outer()
     axes.set_ylim(bottom=0)
