@@ -17,7 +17,7 @@ from retviz.sim.race import Race
 from retviz.sim.result import Result
 from retviz.sim.trace import Trace
 
-_LOOK = {"size": (960, 540), "fps": 30}
+_LOOK = {"size": (960, 540), "fps": 25}
 _SECONDS = 8.0
 _VIDEO_BYTES = 2_500_000
 _PATIENCE_SECONDS = 3.5
