@@ -4,10 +4,9 @@ import json
 import logging
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager, redirect_stdout
-from typing import TYPE_CHECKING, Any
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
 
-from retviz.api.scores import interval_text as interval_text
 from retviz.api.scores import problem_text, run_text, score_rows
 from retviz.cli.spelling import as_printed
 from retviz.plugins.streams import data_output
@@ -23,11 +22,6 @@ def say(line: str = "") -> None:
 
 def tell(message: str) -> None:
     print(message, file=sys.stderr)
-
-
-def stdout_kept_clean() -> AbstractContextManager[Any]:
-    """Send a policy's own `print` calls to stderr, so that they cannot corrupt the data."""
-    return redirect_stdout(sys.stderr)
 
 
 def print_table(rows: Sequence[Sequence[str]], *, left: Sequence[int] = (0,)) -> None:

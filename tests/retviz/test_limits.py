@@ -5,7 +5,7 @@ import zipfile
 
 import numpy as np
 import pytest
-from core_cli import cli, spawn
+from core_cli import Outcome, cli, spawn
 from core_runs import DATA, ROOT
 
 from retviz import Arrivals, InputError, Scenario, limits
@@ -13,56 +13,62 @@ from retviz.sim.setup import Setup
 
 # Counts from what the libraries have already mapped, which grows with the number of cores.
 UNDER_A_CAP = """
-import resource, sys
+import json, resource, sys
 import retviz.cli, retviz.files.replay, retviz.api.simulate
+from core_cli import cli
 with open("/proc/self/statm") as pages:
     cap = int(pages.read().split()[0]) * resource.getpagesize() + 200_000_000
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
-retviz.cli.main()
+print(json.dumps({command: cli(*command.split()) for command in sys.argv[1:]}))
 """
-on_linux = pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
+TOO_LARGE = {
+    "run --rate 1e9": "population λD/3v is 1.11e+09 targets and the limit is 5,000,000",
+    "run --dt 1e-9": "1e+11 ticks and the limit is 10,000,000,000",
+    "run --rate 1e6 --duration 1e5": "1e+11 arrivals and the limit is 10,000,000,000",
+    "run --rate 1e6 --save run.retviz": "the limit is 500 MB",
+    "run --arrivals ../many.csv": "2,000,000",
+    "run --boundary ../corners.csv": "more rows than the limit of 200,00",
+    "run --boundary ../wide.geojson": "the limit is 50,000,000",
+    "replay ../targets.retviz --json": "too large",
+    "replay ../overlays.retviz --json": "too large",
+}
 
 
-def capped(*arguments, cwd):
-    return spawn([sys.executable, "-c", UNDER_A_CAP, *arguments], cwd=cwd)
-
-
-@on_linux
-@pytest.mark.parametrize(
-    ("flags", "cause"),
-    [
-        ("--rate 1e9", "population λD/3v is 1.11e+09 targets and the limit is 5,000,000"),
-        ("--dt 1e-9", "1e+11 ticks and the limit is 10,000,000,000"),
-        ("--rate 1e6 --duration 1e5", "1e+11 arrivals and the limit is 10,000,000,000"),
-        ("--rate 1e6 --save run.retviz", "the limit is 500 MB"),
-    ],
-)
-def test_too_large_a_run_is_refused_under_a_memory_cap(tmp_path, flags, cause):
-    assert cause in capped("run", *flags.split(), cwd=tmp_path).refusal
-    assert not list(tmp_path.iterdir())
-
-
-@on_linux
-def test_too_many_arrivals_in_a_file_are_refused_under_a_memory_cap(tmp_path):
-    rows = b"1,0,0\n" * (limits.MAX_FILE_ARRIVALS + 1)
-    (tmp_path / "many.csv").write_bytes(b"time,r,theta\n" + rows)
-    assert "2,000,000" in capped("run", "--arrivals", "many.csv", cwd=tmp_path).refusal
-
-
-@on_linux
-@pytest.mark.parametrize("member", ["0/targets.f64", "0/overlays.json"])
-def test_a_small_replay_that_unpacks_too_large_is_refused_under_a_memory_cap(tmp_path, member):
-    megabytes = limits.MAX_REPLAY_BYTES // 10**6 // (10 if member.endswith("json") else 1) + 1
+def write_swollen_replay(path, member, megabytes):
     with (
         zipfile.ZipFile(DATA / "version1.retviz") as sound,
-        zipfile.ZipFile(tmp_path / "big.retviz", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as big,
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as big,
     ):
         for name in sound.namelist():
             with big.open(name, "w") as stored:
                 stored.writelines(
                     [bytes(10**6)] * megabytes if name == member else [sound.read(name)]
                 )
-    assert "too large" in capped("replay", "big.retviz", "--json", cwd=tmp_path).refusal
+
+
+@pytest.fixture(scope="module")
+def capped(tmp_path_factory):
+    """How each command ends. They share one process, since starting one is most of the cost."""
+    folder = tmp_path_factory.mktemp("limits")
+    rows = b"1,0,0\n" * (limits.MAX_FILE_ARRIVALS + 1)
+    (folder / "many.csv").write_bytes(b"time,r,theta\n" + rows)
+    (folder / "corners.csv").write_bytes(b"x,y,z\n" + rows)
+    with (folder / "wide.geojson").open("wb") as wide:
+        wide.truncate(limits.MAX_OUTLINE_FILE_BYTES + 1)
+    megabytes = limits.MAX_REPLAY_BYTES // 10**6
+    write_swollen_replay(folder / "targets.retviz", "0/targets.f64", megabytes + 1)
+    write_swollen_replay(folder / "overlays.retviz", "0/overlays.json", megabytes // 10 + 1)
+    (empty := folder / "empty").mkdir()
+    command = [sys.executable, "-c", UNDER_A_CAP, *TOO_LARGE]
+    (outcomes,) = spawn(command, cwd=empty, env={"PYTHONPATH": str(ROOT / "tests/support")}).rows
+    assert not list(empty.iterdir())
+    return outcomes
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
+@pytest.mark.parametrize("command", TOO_LARGE)
+def test_too_large_an_input_is_refused_under_a_memory_cap(capped, command):
+    assert TOO_LARGE[command] in Outcome(*capped[command]).refusal
 
 
 def test_values_at_the_limits_are_accepted_and_just_past_them_are_not():
