@@ -87,7 +87,7 @@ class Lab:
             RunCounter(self.name, len(rows)) as counter,
             closing(here if self.jobs == 1 else run_locally(plan, rows, self.jobs)) as outcomes,
         ):
-            for row, fields, failure in outcomes:
+            for row, fields, failure, *_ in outcomes:
                 if fields is None:
                     raise PolicyError(f"A run for the figure {self.name} failed. {failure}")
                 fractions[row] = fields["capture_fraction"]
