@@ -69,7 +69,7 @@ class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
         """`world` takes the other keywords of `retviz.Scenario`, such as `boundary` and `evade`."""
         if preset is None:
             rate = _RATE if rate is None and arrivals is None else rate
-            speed = _SPEED if speed is None else speed
+            speed = _SPEED if speed is None and world.get("heading") != "file" else speed
         asked = setup_from(
             preset, rate=rate, speed=speed, radius=radius, arrivals=arrivals, endless=True, **world
         )

@@ -1,5 +1,6 @@
 """A preset and the options that override it, as the setup of a run."""
 
+import logging
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,6 +10,7 @@ from retviz.errors import InputError
 from retviz.files.arrivals import read_arrivals
 from retviz.files.outlines import read_outline
 from retviz.limits import MAX_POPULATION
+from retviz.plugins.fitting import fitting_policy
 from retviz.sim.setup import Setup
 from retviz.world.arrivals import Arrivals
 from retviz.world.presets import DEFAULT_PRESET, PRESETS, Preset
@@ -28,6 +30,14 @@ def preset_named(name: str | None) -> Preset:
     if name is not None and name not in PRESETS:
         raise InputError(f"The preset must be one of {', '.join(PRESETS)}, not {name!r}.")
     return PRESETS[name or DEFAULT_PRESET]
+
+
+def default_policy(preset: str | None, *scenarios: Scenario) -> str:
+    """The preset's policy, or one that fits the scenarios if that does not."""
+    if preset is None and not all(scenario.is_papers for scenario in scenarios):
+        # The default scene's policy accepts hotspots, but can wait for ever between them.
+        preset = "hotspots"
+    return fitting_policy(preset_named(preset).policy, *scenarios)
 
 
 def scenario_keywords(preset: str | None, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -81,6 +91,10 @@ def setup_from(
         arrivals=arrivals,
         endless=endless,
     )
+    if scenario.heading == "file" and options.get("speed") is not None:
+        logging.getLogger("retviz").warning(
+            "The speeds are the file's, so the one given is unused."
+        )
     if measure_rate and arrivals is not None:
         rate = _measured_rate(arrivals, setup.scenario)
         return replace(setup, scenario=replace(setup.scenario, rate=rate))

@@ -120,10 +120,10 @@ class ScenarioFlags:
 
     def policies(self, specs: list[str] | None) -> list["PolicyChoice"]:
         """Load the `--policy` flags. With none, the preset's policy, or one that fits the world."""
-        from retviz.plugins.fitting import fitting_policy
+        from retviz.api.scenes import default_policy
         from retviz.plugins.loading import load_policy
 
-        specs = specs or [fitting_policy(self.scene.policy, self.scenario)]
+        specs = specs or [default_policy(self.preset, self.scenario)]
         return [load_policy(spec) for spec in specs]
 
     def check_outputs(self, outputs: dict[str, Path | None]) -> None:
@@ -141,6 +141,7 @@ class ScenarioFlags:
 
         options = {field.name: getattr(self, field.name) for field in fields(ScenarioFlags)}
         options["heading"] = parse_heading(self.heading)
+        options["births"] = self.births and self.births.strip().lower()
         options["hotspots"] = parse_hotspots(options.pop("hotspot"))
         if self.reaction is not None and self.evade is None and "evade" not in self.scene.world:
             raise InputError("--reaction is for targets that dodge, so give --evade too.")

@@ -87,7 +87,9 @@ def test_with_no_policy_one_is_picked_that_fits():
     def picked(**flags):
         return [choice.name for choice in ScenarioFlags(**flags).policies(None)]
 
-    assert picked(hotspot=["0,0,0.3"]) == ["sw"]
+    assert picked(preset="light", inner_radius=0.2) == ["sac"]
+    assert picked(capture_radius=0.1) == ["sw"]
+    assert picked(hotspot=["0,0,0.3"]) == ["lookahead"]
     assert picked(heading="random") == picked(preset="heavy", inner_radius=0.2) == ["lookahead"]
 
 
@@ -96,6 +98,8 @@ def test_the_heading_file_needs_no_speed_and_drops_a_presets():
     (row,) = cli("run", *flags.split(), "--json").rows
     assert (row["rate"], row["arrived"], row["outstanding"]) == (0.5, 2, 0)
     assert row["speed"] == pytest.approx(0.3)
+    needless = cli("run", *flags.split(), "--json", "--speed", 0.9)
+    assert (needless.rows, "unused" in needless.err) == ([row], True)
 
 
 def test_a_map_is_said_to_be_projected_once(folder):
