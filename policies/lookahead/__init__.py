@@ -1,4 +1,4 @@
-"""A receding-horizon planner for every load."""
+"""A receding-horizon planner for every world and load."""
 
 from policies.lookahead.policy import Lookahead
 

@@ -1,16 +1,29 @@
-"""A receding-horizon planner for every load."""
+"""A receding-horizon planner for every world and load."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from functools import lru_cache
 
 import numpy as np
 
-from policies.lookahead.search import best_plan, target_table
-from policies.lookahead.tuning import tune
-from policies.places import at_radius
-from retviz import Caption, Command, InputError, Marker, Path, Scenario, Scripted, View
+from policies.lookahead.beam import Beam
+from policies.lookahead.census import Census
+from policies.lookahead.forecast import Forecast, as_targets
+from policies.lookahead.tuning import Tuning, tune
+from policies.places import closest_station
+from retviz import Caption, Command, InputError, Marker, Path, Scenario, Scripted, View, bounds
 
 _MOST_EFFORT = 100
+_NEWBORNS = 4096
+# Evaders turn as the vehicle moves, so a plan against them is good for only this long, over D.
+_FRESH = 0.04
+# A denser place is worth a trip of its own if a plan would need this many captures to get there.
+_FAR = 12
+
+
+@lru_cache(maxsize=8)
+def _expected(scenario: Scenario) -> Forecast:
+    return Forecast(scenario, as_targets(scenario, *scenario.sample(_NEWBORNS)))
 
 
 class Lookahead(Scripted):
@@ -27,62 +40,131 @@ class Lookahead(Scripted):
                 f"The effort of lookahead must be above 0 and at most {_MOST_EFFORT}, not {effort}."
             )
         self._scenario = scenario
-        self.tuning = tune(scenario, effort)
-        self._plan: list[int] = []
+        self._effort = effort
 
     def start(self) -> tuple[float, float]:
-        return self._station(), 0.0
+        return bounds(self._scenario).station
+
+    def tune(self, forecast: Forecast, rate: float) -> Tuning:
+        """The prices and budgets for what it now believes of the arrivals."""
+        return tune(forecast, rate, self._effort)
 
     def script(self, view: View) -> Iterator[Command]:
-        self._plan = []
+        unit = self._scenario.radius
+        self._forecast = _expected(self._scenario)
+        self._census = Census(self._scenario, self._forecast.newborns)
+        self._adapt()
+        self._plan: list[int] = []
+        self._may_move_at, self._wait_to_move = 0.0, self._forecast.stay * unit
         while True:
-            self._plan = self._search(view)
-            if self._plan:
-                yield from self._follow(view)
-                continue
-            home = view.go_to(at_radius(view, self._station()), wake_on_arrival=True)
-            yield home if any(home.velocity) else view.wait()
+            if self._census.review(view.time / unit):
+                self._adapt()
+            if view.time >= self._may_move_at:
+                yield from self._move_if_misplaced(view)
+            self._search(view)
+            yield from self._follow(view) if self._plan else self._idle(view)
 
     def overlay(self, view: View) -> list[Marker | Path | Caption]:
         if not self._plan:
-            return [Marker(at_radius(view, self._station()), label="station"), Caption("waiting")]
-        _, times, points = view.route(self._plan)
-        return [Path(points, label="planned path", times=times), Caption("following its plan")]
+            return [Marker(self._goal, label="station"), Caption(self._step)]
+        if self._drawn is None:
+            self._drawn = Path(self._route[:, :2], label="planned path", times=self._route[:, 2])
+        return [self._drawn, Caption("following its plan")]
 
-    def _station(self) -> float:
-        return self.tuning.station * self._scenario.radius
+    def _adapt(self) -> None:
+        self._symmetric = self._scenario.is_symmetric
+        if self._census.newborns is not self._forecast.newborns:
+            self._forecast = Forecast(self._scenario, self._census.newborns)
+        self._symmetric &= self._forecast is _expected(self._scenario)
+        self._tuning = tuning = self.tune(self._forecast, self._census.rate)
+        self._beam = Beam(tuning.width, tuning.depth, tuning.candidates)
+
+    def _search(self, view: View) -> None:
+        scenario, tuning, forecast = self._scenario, self._tuning, self._forecast
+        last, self._plan, self._planned_at = self._plan, [], view.time
+        ids = view.soonest(tuning.candidates)
+        if not len(ids):
+            return
+        targets = as_targets(scenario, *view.locate(ids), view.deadlines_of(ids) - view.time)
+        rows = dict(zip(ids.tolist(), range(len(ids)), strict=True))
+        incumbent = [rows[target] for target in last if target in rows]
+        route = self._beam.plan(
+            self._place(view),
+            targets,
+            incumbent if tuning.keeps_incumbent else [],
+            tuning.prices,
+            (tuning.value, forecast.frame),
+            forecast.reach,
+            forecast.wary,
+            bends=tuning.bends,
+        )
+        self._plan = ids[route[:, 3].astype(np.intp)].tolist()
+        self._route = route[:, :3] * scenario.radius + (*scenario.center, view.time)
+        self._drawn: Path | None = None
+        if not self._plan and not scenario.evade:  # Only rounding can have ruled them all out.
+            self._plan = ids[:1].tolist()
+            _, times, points = view.route(self._plan)
+            self._route = np.column_stack([points, times])
 
     def _follow(self, view: View) -> Iterator[Command]:
-        """Make the plan's first captures, unless a target appears close by."""
-        alert_range = self.tuning.alert_range * self._scenario.radius
-        for target in self._plan[: self.tuning.stride]:
+        """Make the plan's first captures, unless there is news."""
+        scenario, wake = self._scenario, self._tuning.alert_range > 0
+        bends = self._tuning.bends and scenario.capture_radius and not scenario.evade
+        for turn, target in enumerate(self._plan[: self._tuning.stride]):
+            x, y, time = self._route[turn].tolist()
+            if bends and scenario.admits(x, y):
+                leg = view.go_to((x, y), wake_on_arrival=wake)._replace(aim=(x, y))
+                while leg.until is not None and view.time < leg.until:
+                    if (yield from self._obey(view, leg)):
+                        return
             while view.intercept_time(target) < math.inf:
-                yield view.intercept(target, wake_on_arrival=alert_range > 0)
-                if alert_range and any(
-                    view.intercept_time(new) < alert_range for new in view.newcomers
-                ):
+                if (yield from self._obey(view, view.intercept(target, wake_on_arrival=wake))):
                     return
 
-    def _search(self, view: View) -> list[int]:
-        scenario, tuning = self._scenario, self.tuning
-        candidates = view.soonest(tuning.candidates)
-        ids: list[int] = candidates.tolist()
-        if len(ids) < 2:
-            return ids
-        positions, velocities = map(np.ascontiguousarray, view.locate(candidates))
-        column = {target: k for k, target in enumerate(ids)}
-        incumbent = [column[target] for target in self._plan if target in column]
-        x, y = view.position.tolist()
-        order = best_plan(
-            x / scenario.radius,
-            y / scenario.radius,
-            target_table(positions, velocities, scenario.speed, scenario.radius),
-            np.array(incumbent if tuning.keeps_incumbent else [], np.int64),
-            scenario.speed,
-            scenario.capture_radius / scenario.radius,
-            tuning.prices,
-            tuning.width,
-            tuning.depth,
+    def _idle(self, view: View) -> Iterator[Command]:
+        self._goal = closest_station(view, self._tuning.station, self._symmetric)
+        while True:
+            home = view.go_to(self._goal, wake_on_arrival=True)
+            moving = any(home.velocity)
+            self._step = "returning" if moving else "waiting at its station"
+            yield home if moving else view.wait()
+            self._census.note(view, newcomers := view.newcomers)
+            if newcomers or self._is_stale(view):
+                return
+
+    def _move_if_misplaced(self, view: View) -> Iterator[Command]:
+        """Leave a dense place for a denser one that is too far off for a plan to find.
+
+        Each trip doubles the wait for the next, so a forecast that misleads costs little.
+        """
+        scenario, tuning = self._scenario, self._tuning
+        x, y = tuning.summits[self._forecast.cell(*self._place(view))].tolist()
+        legs = (
+            math.dist(view.position, (x, y)) / scenario.radius / tuning.prices.span * tuning.depth
         )
-        # The search has no tolerance, so it can refuse a capture exactly on the boundary.
-        return candidates[order].tolist() or ids[:1]
+        if legs > _FAR and scenario.admits(x, y):
+            self._plan, self._goal, self._step = [], (x, y), "moving to denser targets"
+            trip = view.go_to((x, y))
+            while trip.until is not None and view.time < trip.until:
+                yield trip
+                self._census.note(view, view.newcomers)
+            self._wait_to_move *= 2
+        self._may_move_at = view.time + self._wait_to_move
+
+    def _obey(self, view: View, command: Command) -> Generator[Command, None, bool]:
+        """Give one command, and say whether what has happened since calls for a new plan."""
+        yield command
+        self._census.note(view, newcomers := view.newcomers)
+        if alert_range := self._tuning.alert_range * self._scenario.radius:
+            for target in newcomers:
+                if view.intercept_time(target) < alert_range:
+                    return True
+        return self._is_stale(view)
+
+    def _is_stale(self, view: View) -> bool:
+        scenario = self._scenario
+        return bool(scenario.evade) and view.time > self._planned_at + _FRESH * scenario.radius
+
+    def _place(self, view: View) -> tuple[float, float]:
+        (x, y), (east, north) = view.position.tolist(), self._scenario.center
+        return (x - east) / self._scenario.radius, (y - north) / self._scenario.radius

@@ -1,10 +1,11 @@
-"""Beam search for the best order of captures, worked on a disk of radius 1 from time 0.
+"""Beam search for the best order of captures, from time 0, with lengths in units of D.
 
 With the discount w(t) ≈ exp(−t/horizon), a plan whose captures happen at times tᵢ scores
 
-    Σ w(tᵢ)·worthᵢ  −  ∫ toll |dw|  +  w(tₙ)·prospects,
+    Σ w(tᵢ)·worthᵢ  +  ∫ w d(value of the vehicle's place)  −  ∫ toll |dw|,
 
-in captures. `Prices` gives the terms. Only + − × ÷ and √ are used, which round alike everywhere.
+in captures. Each round offers every target to every plan, in single precision and with no branch,
+so that the loop vectorises. The best offers are then worked out exactly.
 """
 
 import math
@@ -13,326 +14,262 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from policies.lookahead.legs import STAY, Floats, Triple, Wary, catch, line_of, meet, read, touch
 from retviz import compiled
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Plans = NDArray[Any]
+Singles = NDArray[np.float32]
+Ints = NDArray[np.int32]
+_single: Any = np.float32
+_int32: Any = np.int32
 
 
 class Prices(NamedTuple):
     horizon: float
     """The time over which the future is discounted."""
-    patience: float
-    """A capture's worth falls by up to this much, for a target that could be caught later..."""
-    margin: float
-    """...and by half as much for a target this far from the boundary."""
-    sweep: float
-    """Worth added for each unit of r² Δθ, counterclockwise."""
     toll: float
     """The cost of time, between plans of equal length."""
     refund: float
     """The part of the toll waived between plans of different lengths."""
-    exposure: float
-    """Prospects fall by this times (r − home)², for a plan that ends at radius r."""
-    home: float
-    escape: float
-    """Prospects rise by this times the distance from the plan's own wake."""
+    patience: float
+    """A capture's worth falls by up to this much, for a target that could be caught later..."""
+    leisure: float
+    """...and by half as much for one with this long to stay."""
+    sweep: float
+    """Worth added for each unit of area swept counterclockwise about the centre, twice over."""
+    span: float
+    """About how long a plan lasts."""
 
 
-# Rows of the target table: each target's heading, and its radius at time 0.
-_UX, _UY, _R = range(3)
-# Rows of one plan's offers, which are its extensions by one capture.
-_SCORE, _EARNED, _X, _Y, _DELAY, _WEIGHT = range(6)
-
-_NEIGHBOURS = 16
-# Plans that end at one target compete for this many places, so they cannot fill the beam.
-_PLACES = 8
-# Offers are ranked by dropping them into buckets, which is cheaper than a sort.
-_BUCKETS = 256
-# The wake is a moving average of the vehicle's places, in which the latest has this share.
-_WAKE_SHARE = 0.2
-
-# `earned` leaves out the prospects. `digest` is a hash of the set of targets caught.
-_PLAN = np.dtype(
-    [(name, np.float64) for name in ("x", "y", "time", "weight", "earned", "score")]
-    + [(name, np.float64) for name in ("wake_x", "wake_y")]
-    + [(name, np.int64) for name in ("last", "parent", "digest")]
-)
+# Rows of the table of offers. A target's worth, and the value of its place, change linearly in time.
+_QX, _QY, _VX, _VY, _SLACK, _STRETCH, _PLACE, _PLACE_RATE, _BOTH, _BOTH_RATE = range(10)
+TABLE_ROWS = 10
+# Fields of a plan: where it ends, where its last leg began, and a hash of the targets caught.
+_X, _Y, _TIME, _FROM_X, _FROM_Y, _FROM_TIME = range(6)
+_WEIGHT, _SCORE, _HERE, _LAST, _PARENT, _DIGEST = range(6, 12)
+PLAN_FIELDS = 12
+LANES = 8
+"""The table is padded to a multiple of this, so that no loop has a remainder."""
 
 
 @compiled
-def target_table(positions: Floats, velocities: Floats, speed: float, radius: float) -> Floats:
-    """Targets as `best_plan` takes them, from n×2 arrays on a disk of any radius."""
-    targets = np.empty((3, len(positions)))
-    for k in range(len(positions)):
-        x, y = positions[k, 0] / radius, positions[k, 1] / radius
-        targets[_UX, k], targets[_UY, k] = velocities[k, 0] / speed, velocities[k, 1] / speed
-        targets[_R, k] = math.sqrt(x * x + y * y)
-    return targets
-
-
-@compiled
-def best_plan(
-    x: float,
-    y: float,
+def appraise(
     targets: Floats,
-    incumbent: Ints,
-    v: float,
-    reach: float,
+    value: Floats,
+    frame: Triple,
     prices: Prices,
-    width: int,
-    depth: int,
-) -> Ints:
-    """Columns of `targets` in the order to catch them, at most `depth` of them.
+    table: Singles,
+    dues: Singles,
+    route: Floats,
+) -> None:
+    """Fill the table, and the first row of `dues`, which holds each plan's deadlines.
+
+    The route's first row is the vehicle, and gets the value of its place in lieu of a target.
+    """
+    route[0, 3] = read(value, frame, route[0, 0], route[0, 1])[0]
+    for k in range(dues.shape[1]):
+        dues[0, k] = -1
+    for k in range(len(targets)):
+        x, y, vx, vy = line_of(targets, k)
+        stay = targets[k, STAY]
+        later = stay if stay < prices.span else prices.span
+        place = read(value, frame, x, y)[0]
+        rise = read(value, frame, x + vx * later, y + vy * later)[0] - place
+        worth = 1 - prices.patience * stay / (stay + prices.leisure)
+        gain = 1 - prices.patience * (stay - later) / (stay - later + prices.leisure) - worth
+        slack, rate = 1 - vx * vx - vy * vy, 1 / (later + 1e-9)
+        for row, number in enumerate(
+            (
+                x,
+                y,
+                vx,
+                vy,
+                slack,
+                1 / slack,
+                place,
+                rise * rate,
+                place + worth,
+                (rise + gain) * rate,
+            )
+        ):
+            table[row, k] = number
+        dues[0, k] = stay + 1e-6 * (1 + stay)  # Lest rounding hide a capture at the very exit.
+
+
+@compiled
+def search(
+    targets: Floats,
+    table: Singles,
+    dues: Singles,
+    incumbent: Ints,
+    prices: Prices,
+    reach: float,
+    bending: float | None,
+    wary: Wary | None,
+    keys: Ints,
+    picks: Ints,
+    plans: Floats,
+    route: Floats,
+) -> int:
+    """Extend `route`, whose first row is the vehicle, with the best plan. Returns its length.
 
     The `incumbent` order gets the first place in the beam, so each search builds on the last.
+    `bending` is the capture radius again, if each touch is to be chosen with the next in mind.
+    `keys` has a row for each place that plans may take at a target. Orderings of one set that end
+    at one target share a place, so only the best survives.
     """
-    n = targets.shape[1]
-    words = n // 64 + 1
-    beam, heirs = np.empty(width, _PLAN), np.empty(width, _PLAN)
-    caught, heirs_caught = np.empty((width, words), np.int64), np.empty((width, words), np.int64)
-    history = np.empty((depth, width, 2), np.int32)
-    offers = np.empty((width, 6, _NEIGHBOURS))
-    heads, links = _filled(_BUCKETS + 1, -1), _filled(width * _NEIGHBOURS, -1)
-    holders = _filled(n * _PLACES, -1)
-    # Row n of the neighbour lists is the vehicle's own.
-    listed = _filled(n + 1, 0)
-    neighbours = np.empty((n + 1, _NEIGHBOURS), np.int64)
-    nearby = np.empty((n + 1, 3, _NEIGHBOURS))
-    delays, close, within = np.empty(n), _filled(n + 1, 0), 0.05
+    width, count = len(picks), (len(targets) + LANES - 1) // LANES * LANES
+    shift = 1  # A key is an offer's score in its high bits, and its plan's slot in these low ones.
+    while 1 << shift < width:
+        shift += 1
+    top = (1 << 30 - shift if shift > 7 else 1 << 23) - 1
+    scale = top / (16 + prices.toll)
 
-    root = beam[0]
-    root["x"], root["y"], root["wake_x"], root["wake_y"] = x, y, x, y
-    root["time"], root["weight"], root["earned"], root["score"] = 0.0, 1.0, 0.0, 0.0
-    root["last"], root["digest"] = n, 0
-    for word in range(words):
-        caught[0, word] = 0
-
-    size, leader, on_course = 1, 0, True
-    best_score, best_slot, length = -math.inf, 0, 0
-    for level in range(depth):
+    root = plans[0]
+    root[_X], root[_Y], root[_HERE] = route[0, 0], route[0, 1], route[0, 3]
+    root[_TIME], root[_WEIGHT], root[_SCORE], root[_DIGEST] = 0.0, 1.0, 0.0, 0.0
+    size, lead, on_course = 1, 0.0, True
+    best, chosen, length = -math.inf, 0, 0
+    for level in range(len(route) - 1):
+        first, old, new = level * width, (level & 1) * width, (~level & 1) * width
         for slot in range(size):
-            last = beam[slot]["last"]
-            # Later plans through this target reuse the list: they meet much the same neighbours.
-            if not listed[last]:
-                listed[last] = 1
-                count, within = _find_close(beam[slot], targets, v, reach, within, delays, close)
-                _keep_soonest(targets, delays, close, count, neighbours[last], nearby[last])
-        _make_offers(beam, size, nearby, v, reach, prices, offers)
-        _rank(offers, size, beam[leader], heads, links)
+            plan = plans[first + slot]
+            gain = plan[_WEIGHT] * scale
+            base = 0.75 * top + (plan[_SCORE] - lead) * scale - gain * plan[_HERE]
+            place = keys[int(plan[_DIGEST]) & (len(keys) - 1)]
+            terms = base, gain, gain * (prices.toll + 0.7) / prices.horizon * 0.95, float(top)
+            _offer(table, dues[old + slot], count, plan, terms, prices.sweep, reach, shift, slot, place)  # fmt: skip
+        picked = _pick(keys, count, (1 << shift) - 1, top + 1 << shift, picks)
 
-        favourite = -1
-        if on_course and level < len(incumbent):
-            for k in range(_NEIGHBOURS):
-                if neighbours[beam[0]["last"], k] == incumbent[level]:
-                    favourite = k if offers[0, _SCORE, k] > -math.inf else -1
-        on_course = favourite >= 0
-        size = _select(beam, caught, neighbours, offers, heads, links, favourite, holders, heirs)
+        on_course &= level < len(incumbent)
+        favourite = incumbent[level] if on_course else -1
+        size, lead, leader = 0, -math.inf, 0
+        for pick in range(-1 if on_course else 0, picked):
+            parent = 0 if pick < 0 else picks[pick, 0] & (1 << shift) - 1
+            k = favourite if pick < 0 else picks[pick, 1]
+            if (pick >= 0) & (parent == 0) & (k == favourite):
+                continue
+            plan, line = plans[first + parent], line_of(targets, k)
+            start = plan[_X], plan[_Y], plan[_TIME]
+            end = catch(start, line, targets[k, STAY] + 1e-9, reach, wary)
+            if bending is not None:  # noqa: SIM102  Numba drops a branch only on a test like this.
+                if level:
+                    last, before = (
+                        int(plan[_LAST]),
+                        (plan[_FROM_X], plan[_FROM_Y], plan[_FROM_TIME]),
+                    )
+                    bend = touch(before, line_of(targets, last), end, bending)
+                    sooner = meet(bend, line, bending)
+                    if (sooner[2] < end[2] < math.inf) & (bend[2] <= targets[last, STAY]):
+                        start, end = bend, sooner
+            if not end[2] < math.inf:
+                on_course &= pick >= 0
+                continue
+
+            heir = plans[first + width + size]
+            heir[_X], heir[_Y], heir[_TIME] = end
+            heir[_FROM_X], heir[_FROM_Y], heir[_FROM_TIME] = start
+            heir[_LAST], heir[_PARENT] = k, first + parent
+            heir[_DIGEST] = int(plan[_DIGEST]) ^ (k + 1) * 2654435761 >> 11 & 0xFFFF
+            score = _score(heir, plan, table, k, prices)
+            if score > lead:
+                lead, leader = score, first + width + size
+            kept, copy = dues[old + parent], dues[new + size]
+            for j in range(count):
+                copy[j] = kept[j]
+            copy[k] = -1
+            size += 1
         if not size:
             break
+        score = lead + prices.refund * (1 - plans[leader, _WEIGHT])
+        if score > best:
+            best, chosen, length = score, leader, level + 1
 
-        leader = 0
-        for slot in range(size):
-            heir = heirs[slot]
-            last, parent = heir["last"], heir["parent"]
-            history[level, slot, 0], history[level, slot, 1] = last, parent
-            for word in range(words):
-                heirs_caught[slot, word] = caught[parent, word]
-            heirs_caught[slot, last >> 6] |= 1 << (last & 63)
-            _trail(heir, beam[parent], targets[_UX, last], targets[_UY, last], v)
-            if heir["score"] > heirs[leader]["score"]:
-                leader = slot
-        beam, heirs, caught, heirs_caught = heirs, beam, heirs_caught, caught
-
-        score = beam[leader]["score"] + prices.refund * (1 - beam[leader]["weight"])
-        if score > best_score:
-            best_score, best_slot, length = score, leader, level + 1
-
-    order = _filled(length, 0)
-    for level in range(length - 1, -1, -1):
-        order[level], best_slot = history[level, best_slot, 0], history[level, best_slot, 1]
-    return order
+    for turn in range(length, 0, -1):
+        for field in range(4):
+            route[turn, field] = plans[chosen, field if field < 3 else _LAST]
+        chosen = int(plans[chosen, _PARENT])
+    return length
 
 
 @compiled
-def _filled(size: int, value: int) -> Ints:
-    """`np.full`, at a fraction of its compile time."""
-    array = np.empty(size, np.int64)
-    for k in range(size):
-        array[k] = value
-    return array
+def _offer(
+    table: Singles,
+    dues: Singles,
+    count: int,
+    plan: Floats,
+    terms: tuple[float, float, float, float],
+    sweep: float,
+    reach: float,
+    shift: int,
+    slot: int,
+    keys: Ints,
+) -> None:
+    """Bid for each target's place, with a score that is linear in the delay. 0 is no bid."""
+    x, y, time = _single(plan[_X]), _single(plan[_Y]), _single(plan[_TIME])
+    base, gain, cost, top = (
+        _single(terms[0]),
+        _single(terms[1]),
+        _single(terms[2]),
+        _single(terms[3]),
+    )
+    r, turning, zero, one = _single(reach), _single(sweep), _single(0), _single(1)
+    for k in range(count):
+        vx, vy = table[_VX, k], table[_VY, k]
+        dx, dy = table[_QX, k] + vx * time - x, table[_QY, k] + vy * time - y
+        gap, fleeing = dx * dx + dy * dy - r * r, vx * dx + vy * dy - r
+        gap = gap if gap > zero else zero
+        delay = (fleeing + math.sqrt(fleeing * fleeing + table[_SLACK, k] * gap)) * table[
+            _STRETCH, k
+        ]
+        then = time + delay
+        worth = table[_BOTH, k] + table[_BOTH_RATE, k] * then + turning * (x * dy - y * dx)
+        bid = base + gain * worth - cost * delay
+        bid = bid if bid > one else one
+        bid = bid if bid < top else top
+        key = _int32(_int32(bid if then <= dues[k] else zero) << shift | slot)
+        keys[k] = max(keys[k], key)
 
 
 @compiled
-def _delay(x: float, y: float, ux: float, uy: float, r: float, v: float, reach: float) -> float:
-    """The intercept time from (x, y), of a target at radius r that heads along (ux, uy)."""
-    dx, dy = r * ux - x, r * uy - y
-    gap = max(dx * dx + dy * dy - reach * reach, 0.0)
-    fleeing = v * (dx * ux + dy * uy) - reach
-    slack = (1 - v) * (1 + v)
-    delay = (fleeing + math.sqrt(fleeing * fleeing + slack * gap)) * (1 / slack)
-    return delay if gap > 0 else 0.0
+def _pick(keys: Ints, count: int, low: int, high: int, picks: Ints) -> int:
+    """List the best keys above `low` with their targets, leaving a row spare, and clear them all.
 
-
-@compiled
-def _find_close(
-    plan: Any, targets: Floats, v: float, reach: float, within: float, delays: Floats, close: Ints
-) -> tuple[int, float]:
-    """List in `close` the targets caught soonest after a plan: `_NEIGHBOURS` or a few more.
-
-    `within` guesses how soon that is. Returns the count, and a guess for the next plan.
+    Bisecting for a cut that most of the rows fill is cheaper than a sort.
     """
-    x, y, drift = plan["x"], plan["y"], v * plan["time"]
-    for k in range(len(delays)):
-        r = targets[_R, k] + drift
-        delay = _delay(x, y, targets[_UX, k], targets[_UY, k], r, v, reach)
-        delays[k] = delay if r + v * delay <= 1 else math.inf
-    if plan["last"] < len(delays):
-        delays[plan["last"]] = math.inf
+    room, cut = len(picks) - 1, low
     while True:
-        count = 0
-        for k in range(len(delays)):
-            close[count] = k  # Branch-free: which targets are close is unpredictable.
-            count += delays[k] < within
-        if count >= _NEIGHBOURS or within > 2:  # No chase is longer than the diameter.
-            return count, within * math.sqrt(1.5 * _NEIGHBOURS / max(count, _NEIGHBOURS))
-        within = 1.5 * within + 1e-6
-
-
-@compiled
-def _keep_soonest(
-    targets: Floats, delays: Floats, close: Ints, count: int, columns: Ints, nearby: Floats
-) -> None:
-    """Copy the soonest of the `close` targets side by side, padding with ones that have escaped."""
-    for slot in range(_NEIGHBOURS):
-        columns[slot], nearby[_UX, slot], nearby[_UY, slot], nearby[_R, slot] = -1, 1.0, 0.0, 2.0
-    for i in range(count):
-        delays[i] = delays[close[i]]
-    for i in range(count):
-        rank = 0
-        for j in range(count):
-            rank += (delays[j] < delays[i]) | ((delays[j] == delays[i]) & (j < i))
-        if rank < _NEIGHBOURS:
-            columns[rank] = close[i]
-            for row in range(3):
-                nearby[row, rank] = targets[row, close[i]]
-
-
-@compiled
-def _make_offers(
-    beam: Plans, size: int, nearby: Floats, v: float, reach: float, prices: Prices, offers: Floats
-) -> None:
-    """Extend each plan by each neighbour. The inner loop has no branches, so it vectorises."""
-    fading = 1 / prices.horizon
-    for slot in range(size):
-        plan = beam[slot]
-        x, y, last, drift = plan["x"], plan["y"], plan["last"], v * plan["time"]
-        wake_x, wake_y = plan["wake_x"], plan["wake_y"]
-        weight_before, earned_before = plan["weight"], plan["earned"]
-        for k in range(_NEIGHBOURS):
-            ux, uy, r = nearby[last, _UX, k], nearby[last, _UY, k], nearby[last, _R, k] + drift
-            delay = _delay(x, y, ux, uy, r, v, reach)
-            r += v * delay
-            share = delay / (delay + reach + 1e-300)
-            to_x, to_y = x + (r * ux - x) * share, y + (r * uy - y) * share
-
-            decay = delay * fading
-            weight = weight_before / (1 + decay * (1 + decay / 2))
-            worth = 1 - prices.patience * (1 - r) / (1 - r + prices.margin)
-            worth += prices.sweep * (x * to_y - y * to_x)
-            earned = earned_before + weight * worth - (weight_before - weight) * prices.toll
-
-            astray = math.sqrt(to_x * to_x + to_y * to_y) - prices.home
-            lead_x, lead_y = to_x - wake_x - v * delay * ux, to_y - wake_y - v * delay * uy
-            lead = math.sqrt(lead_x * lead_x + lead_y * lead_y)
-            prospects = prices.escape * lead - prices.exposure * astray * astray
-
-            offers[slot, _SCORE, k] = earned + weight * prospects if r <= 1 else -math.inf
-            offers[slot, _EARNED, k], offers[slot, _WEIGHT, k] = earned, weight
-            offers[slot, _X, k], offers[slot, _Y, k], offers[slot, _DELAY, k] = to_x, to_y, delay
-
-
-@compiled
-def _rank(offers: Floats, size: int, leader: Any, heads: Ints, links: Ints) -> None:
-    """Chain the offers into buckets, best first. Impossible ones go in the extra last bucket."""
-    for bucket in range(len(heads)):
-        heads[bucket] = -1
-    floor, ceiling = math.inf, -math.inf
-    for slot in range(size):
-        for k in range(_NEIGHBOURS):
-            score = offers[slot, _SCORE, k]
-            floor = min(floor, score if score > -math.inf else math.inf)
-            ceiling = max(ceiling, score)
-    # The buckets span the scores, but no more than eight discounted captures.
-    scale = _BUCKETS / min(max(ceiling - floor, 1e-12), 8 * leader["weight"])
-    for slot in range(size):
-        for k in range(_NEIGHBOURS):
-            score = offers[slot, _SCORE, k]
-            shortfall = min((ceiling - score) * scale, _BUCKETS - 1)
-            bucket = int(shortfall) if score > -math.inf else _BUCKETS
-            offer = slot * _NEIGHBOURS + k
-            links[offer], heads[bucket] = heads[bucket], offer
-
-
-@compiled
-def _select(
-    beam: Plans,
-    caught: Ints,
-    neighbours: Ints,
-    offers: Floats,
-    heads: Ints,
-    links: Ints,
-    favourite: int,
-    holders: Ints,
-    heirs: Plans,
-) -> int:
-    """Fill `heirs` with the `favourite` offer, if any, and then the best. Returns how many."""
-    size, bucket, following = 0, -1, -1
-    while True:
-        if favourite >= 0:
-            offer, favourite = favourite, -1
+        above, bar = _int32(0), _int32(cut)
+        for place in range(len(keys)):
+            for k in range(count):
+                above = _int32(above + (keys[place, k] > bar))
+        if above > room:
+            low = cut
+        elif (cut == low) | (4 * above >= 3 * room):
+            break
         else:
-            while following < 0 and bucket < _BUCKETS - 1 and size < len(heirs):
-                bucket += 1
-                following = heads[bucket]
-            if following < 0:
-                break
-            offer, following = following, links[following]
-
-        parent, k = offer // _NEIGHBOURS, offer % _NEIGHBOURS
-        plan, score = beam[parent], offers[parent, _SCORE, k]
-        target = neighbours[plan["last"], k]
-        if caught[parent, target >> 6] >> (target & 63) & 1:
-            continue
-        digest = plan["digest"] ^ ((target + 1) * 2654435761 >> 11)
-        slot = holders[_place(target, digest)]
-        if slot < 0 and size < len(heirs):
-            slot = holders[_place(target, digest)] = size
-            size += 1
-        elif slot < 0 or score <= heirs[slot]["score"]:
-            continue
-        heir = heirs[slot]
-        heir["x"], heir["y"] = offers[parent, _X, k], offers[parent, _Y, k]
-        heir["time"] = plan["time"] + offers[parent, _DELAY, k]
-        heir["weight"], heir["earned"] = offers[parent, _WEIGHT, k], offers[parent, _EARNED, k]
-        heir["score"], heir["last"], heir["parent"], heir["digest"] = score, target, parent, digest
-
-    for slot in range(size):
-        holders[_place(heirs[slot]["last"], heirs[slot]["digest"])] = -1
-    return size
+            high = cut
+        cut = (low + high) >> 1
+        if cut == low:
+            break
+    picked = 0
+    for place in range(len(keys)):
+        for k in range(count):
+            key, keys[place, k] = keys[place, k], 0
+            picks[picked, 0], picks[picked, 1] = key, k
+            picked += (key > cut) & (picked < room)
+    return picked
 
 
 @compiled
-def _place(last: int, digest: int) -> int:
-    """Orderings of one set that end at one target share a place, so only the best survives."""
-    return last * _PLACES + (digest & (_PLACES - 1))
-
-
-@compiled
-def _trail(heir: Any, parent: Any, ux: float, uy: float, v: float) -> None:
-    """Carry the wake outward with the targets, and draw it toward the new capture."""
-    drift = v * (heir["time"] - parent["time"])
-    x, y = parent["wake_x"] + drift * ux, parent["wake_y"] + drift * uy
-    heir["wake_x"] = x + (heir["x"] - x) * _WAKE_SHARE
-    heir["wake_y"] = y + (heir["y"] - y) * _WAKE_SHARE
+def _score(heir: Floats, plan: Floats, table: Singles, k: int, prices: Prices) -> float:
+    """Price the `heir` that catches target `k` after `plan`."""
+    then, before = heir[_TIME], plan[_WEIGHT]
+    decay = (then - plan[_TIME]) / prices.horizon
+    weight = before / (1 + decay * (1 + decay / 2))
+    place = table[_PLACE, k] + table[_PLACE_RATE, k] * then
+    worth = table[_BOTH, k] + table[_BOTH_RATE, k] * then - place
+    worth += prices.sweep * (plan[_X] * heir[_Y] - plan[_Y] * heir[_X])
+    score = plan[_SCORE] + weight * worth - (before - weight) * prices.toll
+    score += (before + weight) / 2 * (place - plan[_HERE])
+    heir[_WEIGHT], heir[_SCORE], heir[_HERE] = weight, score, place
+    return float(score)
