@@ -17,8 +17,10 @@ _LONGEST_SIDE = 160
 _AGES = 12
 _TRIED_NEWBORNS = 512
 _STEPS = [(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]
-# The shares of the ideal costs of crossing sparse ground and of going downstream that a plan pays.
-_DETOUR, _DRIFT = 0.7, 0.7
+# The share of the ideal cost of crossing sparse ground that a plan pays.
+_DETOUR = 0.7
+# How long the vehicle counts on staying where it goes.
+_TENURE = 1.7
 # A peak counts as the best if it allows this share of the best pace.
 _NEAR_BEST = 0.93
 
@@ -67,11 +69,11 @@ class Forecast:
     def in_world(self, places: Floats) -> Floats:
         return places * self._scenario.radius + self._scenario.center
 
-    def pace(self, rate: float) -> float:
-        """Roughly the most captures in unit time: by chasing and sweeping, or by what can be reached."""
+    def paces(self, rate: float) -> tuple[float, float]:
+        """Two rough limits on captures in unit time: by the gaps between targets, and by supply."""
         density = 1.3 * rate * self._blurred(self._flow[0], 0.1).max()
         crowded = 2 * math.sqrt(density) + 2 * self.reach * density
-        return 1 / math.hypot(1 / (crowded + 1e-30), 1 / (rate * self._trials[1].max() + 1e-30))
+        return crowded + 1e-30, rate * self._trials[1].max() + 1e-30
 
     def station(self, rate: float) -> tuple[float, float]:
         """Where to wait: the place with the greatest ρ/(1 + λρT).
@@ -86,29 +88,29 @@ class Forecast:
         return x, y
 
     def richness(self, blur: float) -> Floats:
-        """The pace that each cell allows, as a share of the best: the root of the density about it."""
+        """The pace at each cell, as a share of the best: the root of the density about it."""
         blur = max(blur, self.frame[2])
         cover = self._blurred(self._inside, blur)
         density = self._blurred(self._flow[0], blur) / (cover + 1e-9) ** 0.8
         density *= cover > 0.2 * cover.max()
         return np.sqrt(density / (density.max() + 1e-300))
 
-    def value(self, blur: float) -> Floats:
+    def value(self, blur: float, drift: float) -> Floats:
         """The time by which each cell is ahead of others, when the pace P is as `richness` says.
 
         The vehicle may stay, and lose 1 − P in unit time, or first move on. If its pace falls to
         P√(1 − u²) at a mean speed u, a unit of distance costs at least √(1 − P²). Going with the
-        flow costs more, since its targets flee, and going against it costs less.
+        flow costs more, by `drift` times its speed, since its targets flee. Against it costs less.
         """
         pace = self.richness(blur)
         density, *flux = self._blurred(self._flow, max(blur, self.frame[2]))
         east, north = (pace * each / (density + 1e-9 * density.max() + 1e-300) for each in flux)
         sparse = np.sqrt(1 - pace * pace)
         costs = [
-            self.frame[2] * (_DETOUR * sparse * math.hypot(i, j) + _DRIFT * (east * i + north * j))
+            self.frame[2] * (_DETOUR * sparse * math.hypot(i, j) + drift * (east * i + north * j))
             for i, j in _STEPS
         ]
-        padded = np.pad(pace - 1, 1, constant_values=-math.inf)
+        padded = np.pad((pace - 1) * _TENURE, 1, constant_values=-math.inf)
         value, neighbours = padded[1:-1, 1:-1], _neighbours(padded)
         for _ in range(30):
             for there, cost in zip(neighbours, costs, strict=True):

@@ -40,7 +40,7 @@ class Prices(NamedTuple):
     """About how long a plan lasts."""
 
 
-# Rows of the table of offers. A target's worth, and the value of its place, change linearly in time.
+# Rows of the table of offers. A target's worth and the value of its place are linear in time.
 _QX, _QY, _VX, _VY, _SLACK, _STRETCH, _PLACE, _PLACE_RATE, _BOTH, _BOTH_RATE = range(10)
 TABLE_ROWS = 10
 # Fields of a plan: where it ends, where its last leg began, and a hash of the targets caught.
@@ -137,7 +137,9 @@ def search(
             base = 0.75 * top + (plan[_SCORE] - lead) * scale - gain * plan[_HERE]
             place = keys[int(plan[_DIGEST]) & (len(keys) - 1)]
             terms = base, gain, gain * (prices.toll + 0.7) / prices.horizon * 0.95, float(top)
-            _offer(table, dues[old + slot], count, plan, terms, prices.sweep, reach, shift, slot, place)  # fmt: skip
+            _offer(
+                table, dues[old + slot], count, plan, terms, prices.sweep, reach, shift, slot, place
+            )
         picked = _pick(keys, count, (1 << shift) - 1, top + 1 << shift, picks)
 
         on_course &= level < len(incumbent)

@@ -33,30 +33,34 @@ class Tuning:
 
 
 def tune(forecast: Forecast, rate: float, effort: float = 1.0) -> Tuning:
-    pace = float(f"{forecast.pace(rate):.6g}")  # Rounded, so that it is the same for any D.
-    busy = rate / (rate + 15)
-    horizon = 0.7 + 0.7 / (1 + (pace / 30) ** 2) + 2.5 / pace
-    toll = 1.2 * (0.3 + 0.65 * rate / (rate + 40))
+    # Rounded, so that they are the same for any D.
+    crowded, supply = (float(f"{limit:.6g}") for limit in forecast.paces(rate))
+    pace = 1 / math.hypot(1 / crowded, 1 / supply)
+    # Slow targets outlast a lap of the region, so what is left behind can be caught next time.
+    slow = 1 / (1 + (6.7 / forecast.stay) ** 3)
+    busy, heavy = rate / (rate + 15), rate / (rate + 1000)
+    horizon = 0.5 + 0.8 / (1 + (pace / 30) ** 2) + 2.5 / pace
+    toll = 0.4 + 0.7 * rate / (rate + 40) - 0.35 * heavy
     depth = min(14 + int(pace / 3), 48)
     prices = Prices(
         horizon=horizon,
         toll=pace * horizon * toll,
         refund=pace * horizon * (toll - 0.15 * (1 - busy)),
-        patience=0.8,
-        leisure=0.6 * (rate * forecast.stay / pace + 2),
-        sweep=0.0,
+        patience=0.6 + 0.4 * busy,
+        leisure=0.6 * (rate * forecast.stay / crowded + 2),
+        sweep=pace * 0.16 * slow * rate / (rate + 3),
         span=depth / pace,
     )
-    blur = (0.6 + 0.5 * (1 - busy)) / math.sqrt(pace)
+    blur = min((0.5 + 0.7 * (1 - busy)) / math.sqrt(pace), 1.0)
     return Tuning(
         prices=prices,
-        value=forecast.value(min(blur, 1)) * pace * (0.3 + 0.7 * busy),
-        summits=forecast.summits(min(blur, 1)),
+        value=forecast.value(blur, 0.9 * busy) * pace * (0.15 + 1.05 * busy**2),
+        summits=forecast.summits(blur),
         station=forecast.station(rate),
         width=math.ceil(effort * max(min(3 * pace, 100), 16)),
         depth=depth,
         candidates=8 * depth,
         stride=min(1 + int(pace / 50), 8),
         # Waking for each arrival is too dear once there are scores of them to a capture.
-        alert_range=(6 - 3 * rate / (rate + 1000)) / pace if rate < 70 * pace else 0.0,
+        alert_range=(6 - 3 * heavy) / pace if rate < 70 * pace else 0.0,
     )

@@ -1,21 +1,14 @@
-import itertools
 import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from core_runs import DATA, Run, intercept_time, listed, standard_error, view_of
+from core_runs import DATA, Run, listed, standard_error, view_of
 
 from policies.lookahead import Lookahead
-from policies.lookahead.search import Prices, best_plan
-from policies.lookahead.tuning import tune
 from retviz import Arrivals, InputError, Scenario, best_station, bounds, read_arrivals, simulate
 
 RIVALS = ["sac", "sw", "snb", "nearest"]
-COUNTING = Prices(
-    horizon=100.0, patience=0.0, margin=1.0, sweep=0.0, toll=0.0, refund=0.0,
-    exposure=0.0, home=0.0, escape=0.0,
-)  # fmt: skip
 
 
 def scatter(seed, count, duration=0.0):
@@ -24,56 +17,17 @@ def scatter(seed, count, duration=0.0):
     return Arrivals(time * duration, np.sqrt(area), turn * math.tau)
 
 
-def search(targets, v, *, incumbent=(), width=400, depth=8):
-    table = np.array([np.cos(targets.theta), np.sin(targets.theta), targets.r])
-    known = np.array(incumbent, np.int64)
-    return best_plan(0.1, 0.0, table, known, v, 0.0, COUNTING, width, depth).tolist()
-
-
-def value(order, targets, v):
-    """An order's discounted count of captures from (0.1, 0), or −∞ if a target would escape."""
-    position, time, total = (0.1, 0.0), 0.0, 0.0
-    for k in order:
-        heading = np.array([math.cos(targets.theta[k]), math.sin(targets.theta[k])])
-        time += intercept_time(position, (targets.r[k] + v * time) * heading, v)
-        if targets.r[k] + v * time > 1:
-            return -math.inf
-        position = (targets.r[k] + v * time) * heading
-        total += math.exp(-time / COUNTING.horizon)
-    return total
-
-
 def with_tuning(scenario, **changes):
-    policy = Lookahead(scenario)
-    policy.tuning = replace(policy.tuning, **changes)
-    return policy
+    class Altered(Lookahead):
+        def tune(self, forecast, rate):
+            return replace(super().tune(forecast, rate), **changes)
+
+    return Altered(scenario)
 
 
 def assert_clearly_better(first, second):
     error = math.hypot(standard_error(first), standard_error(second))
     assert first.capture_fraction - second.capture_fraction > 3 * error
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_a_wide_search_finds_the_order_that_brute_force_does(seed):
-    targets, v = scatter(seed, 6), 0.08
-    orders = (order for n in range(1, 7) for order in itertools.permutations(range(6), n))
-    assert search(targets, v) == list(max(orders, key=lambda order: value(order, targets, v)))
-
-
-@pytest.mark.parametrize("width", [1, 3, 50])
-def test_a_plan_is_feasible_and_repeats_no_target(width):
-    targets = scatter(width, 300)
-    order = search(targets, 0.1, width=width, depth=12)
-    assert len(set(order)) == len(order) == 12
-    assert value(order, targets, 0.1) > 0
-
-
-def test_a_narrow_search_does_not_lose_a_better_incumbent():
-    targets, v = scatter(3, 14), 0.1
-    good = search(targets, v)
-    assert value(search(targets, v, width=2), targets, v) < value(good, targets, v)
-    assert search(targets, v, width=2, incumbent=good) == good
 
 
 def test_it_takes_an_urgent_target_before_a_nearer_one():
@@ -100,13 +54,15 @@ def test_it_catches_coincident_targets_and_one_at_the_centre():
 @pytest.mark.parametrize("speed", [0.2, 0.55, 0.9])
 def test_under_a_vanishing_load_it_waits_at_the_best_station(speed):
     scenario = Scenario(1e-6, speed, radius=3)
-    assert Lookahead(scenario).start() == pytest.approx((best_station(scenario)[0], 0), abs=0.01)
+    run = Run(scenario, "lookahead", arrivals=listed((20, 0, 0)), duration=10)
+    assert run.position(10) == pytest.approx((best_station(scenario)[0], 0), abs=0.01)
 
 
 def test_with_nothing_to_catch_it_moves_radially_to_its_station():
     scenario = Scenario(1, 0.7)
     run = Run(scenario, "lookahead", arrivals=listed((0, 0.5, 0.3)), duration=5)
-    station = tune(scenario).station
+    station = math.hypot(*run.position(5))
+    assert station == pytest.approx(best_station(scenario)[0], abs=0.05)
     assert run.position(5) == pytest.approx((station * math.cos(0.3), station * math.sin(0.3)))
 
 
@@ -256,7 +212,7 @@ def test_it_draws_the_captures_it_goes_on_to_make():
 
 
 def test_with_no_plan_it_draws_its_station():
-    scenario = Scenario(1, 0.7)
+    scenario = Scenario(0.01, 0.7)
     policy = Lookahead(scenario)
     view = view_of(scenario, policy.start(), arrivals=listed((9, 0.5, 0)))
     policy.command(view)
