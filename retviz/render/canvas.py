@@ -30,8 +30,8 @@ class Canvas(Protocol):
     def keep_backdrop(self) -> None:
         """Remember the picture so far."""
 
-    def restore_backdrop(self) -> None:
-        """Go back to the picture that was remembered."""
+    def restore_backdrop(self, area: pygame.Rect | None = None) -> None:
+        """Go back to the picture that was remembered, everywhere or within an area."""
 
     def clipped(self, area: Area, *, oval: bool = False) -> AbstractContextManager[None]:
         """Confine all drawing to an area, or to the oval that fills it. Clips may be nested."""

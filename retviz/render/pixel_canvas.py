@@ -41,8 +41,11 @@ class PixelCanvas:
     def keep_backdrop(self) -> None:
         np.copyto(self._backdrop, self.pixels)
 
-    def restore_backdrop(self) -> None:
-        np.copyto(self.pixels, self._backdrop)
+    def restore_backdrop(self, area: pygame.Rect | None = None) -> None:
+        whole = self.surface.get_rect()
+        area = whole if area is None else area.clip(whole)
+        part = np.s_[area.top : area.bottom, area.left : area.right]
+        self.pixels[part] = self._backdrop[part]
 
     @contextmanager
     def clipped(self, area: Area, *, oval: bool = False) -> Iterator[None]:

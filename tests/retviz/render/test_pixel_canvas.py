@@ -1,4 +1,5 @@
 import numpy as np
+import pygame
 import pytest
 import shapely
 from hypothesis import given, settings
@@ -67,6 +68,15 @@ def test_an_oval_clip_keeps_its_area_even_when_half_off_the_canvas():
     with canvas.clipped((60, 10, 80, 60), oval=True):
         canvas.rectangle((0, 0, 100, 100), BLUE)
     assert area_of_blue(canvas) == pytest.approx(np.pi * 40 * 30 / 2, rel=0.005)
+
+
+def test_part_of_a_backdrop_can_be_restored():
+    canvas = PixelCanvas((100, 100))
+    canvas.clear(BLUE)
+    canvas.keep_backdrop()
+    canvas.clear((0, 0, 0))
+    canvas.restore_backdrop(pygame.Rect(-10, 90, 30, 30))
+    assert area_of_blue(canvas) == 20 * 10 and canvas.frame()[95, 5, 0] == 255
 
 
 def test_wild_coordinates_stay_within_the_clip():
