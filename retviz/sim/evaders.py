@@ -8,10 +8,10 @@ from retviz.kernels.arrays import Floats, Ints
 from retviz.kernels.compiled import compiled
 from retviz.sim.motion import REACH, is_present, place, rules_of
 from retviz.sim.pool import Pool
-from retviz.sim.shortlists import Shortlists, least_wait, narrow
+from retviz.sim.shortlists import Shortlists, narrow
 from retviz.sim.turns import TURN_FIELDS
 from retviz.world.evasion import fleeing_angles, ordinary_angles
-from retviz.world.lines import ANGLE, BIRTH, ID, SPEED, UX, UY
+from retviz.world.lines import ANGLE, BIRTH, CAUGHT, DEADLINE, ID, SPEED, UX, UY
 from retviz.world.regions.region import Complexes
 from retviz.world.scenario import Scenario
 
@@ -92,13 +92,16 @@ def _notice(
     count, soonest, limit = 0, times[depth] - now, rules[REACH] * rules[REACH]
     for k in range(lists[depth + 1], lists[depth + 2]):
         i = lists[k]
-        wait = least_wait(table, i, rules, now, x, y)
+        if table[CAUGHT, i] < math.inf or table[DEADLINE, i] <= now:
+            continue
+        there_x, there_y = place(table, i, now)
+        gap = (there_x - x) * (there_x - x) + (there_y - y) * (there_y - y)
+        wait = (math.sqrt(gap) - rules[REACH]) / (1 + table[SPEED, i])
+        wait = wait if now + wait > table[BIRTH, i] else table[BIRTH, i] - now
         soonest = wait if wait < soonest else soonest
-        if wait <= 0 and is_present(table, i, now) and table[BIRTH, i] < now:
-            there_x, there_y = place(table, i, now)
-            if (there_x - x) * (there_x - x) + (there_y - y) * (there_y - y) <= limit:
-                columns[count], places[count] = i, complex(there_x, there_y)
-                count += 1
+        if gap <= limit and table[BIRTH, i] < now:
+            columns[count], places[count] = i, complex(there_x, there_y)
+            count += 1
     seeing = count
     for k in range(len(fleeing)):
         i = fleeing[k]

@@ -138,10 +138,11 @@ class View:
         count = min(operator.index(count), engine.pool.table.shape[1])
         if count < 1:
             return np.empty(0, np.int64)
-        ids, here = np.empty(count, np.int64), (engine.time, engine.x, engine.y)
-        return ids[
-            : soonest(engine.pool.table, engine.rules, *engine.near, *here, np.empty(count), ids)
-        ]
+        table, (lists, times), ids = engine.pool.table, engine.near, np.empty(count, np.int64)
+        found = soonest(
+            table, engine.rules, lists, times, engine.time, engine.x, engine.y, np.empty(count), ids
+        )
+        return ids if found == count else ids[:found]
 
     def intercept_time(self, target: int) -> float:
         """How long it takes to catch a target; infinite if it is gone or would escape first."""

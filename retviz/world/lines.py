@@ -18,8 +18,9 @@ ID, BIRTH, ALONG, ANGLE, CAUGHT, DEADLINE, UX, UY, AX, AY, SPEED = range(ROWS)
 
 def set_headings(table: Floats) -> None:
     """Bring ANGLE into a single turn, and fill in the unit vectors."""
-    table[ANGLE] %= math.tau
-    table[ANGLE, table[ANGLE] == math.tau] = 0  # What a tiny negative angle rounds to.
+    angles = table[ANGLE]
+    if len(stray := np.flatnonzero((angles < 0) | (angles >= math.tau))):  # A remainder is slow.
+        angles[stray] = angles[stray] % math.tau % math.tau  # A tiny negative one rounds to 2π.
     np.cos(table[ANGLE], out=table[UX])
     np.sin(table[ANGLE], out=table[UY])
 

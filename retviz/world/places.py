@@ -11,7 +11,8 @@ Box = tuple[float, float, float, float]
 
 def to_polar(center: Point, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     dx, dy = x - center[0], y - center[1]
-    return np.hypot(dx, dy), np.arctan2(dy, dx)
+    with np.errstate(over="ignore"):  # Several times quicker than hypot.
+        return np.sqrt(dx * dx + dy * dy), np.arctan2(dy, dx)
 
 
 def to_xy(center: Point, r: Floats, theta: Floats) -> tuple[Floats, Floats]:

@@ -98,9 +98,10 @@ class Polygon:
         return to_polar(self.center, x, y)
 
     def settle(self, r: Floats, theta: Floats) -> tuple[Floats, Floats, Mask]:
-        x, y = to_xy(self.center, r, theta)
+        x, y = to_xy(self.center, r.clip(max=3 * self.radius), theta)
         inside, r, theta = self.contains(x, y), r.copy(), theta.copy()
         out = np.flatnonzero(~inside)
+        out = out[r[out] <= 2 * self.radius]
         gap, out_x, out_y = self._ways_out(x[out], y[out])
         r[out], theta[out] = to_polar(self.center, x[out] + gap * out_x, y[out] + gap * out_y)
         inside[out] = gap >= -EDGE_TOLERANCE * self.radius
