@@ -1,31 +1,35 @@
 import json as jsonlib
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from retviz.cli.flags import Json, Policies, ScenarioFlags, flag, given
+from retviz.cli.flags import (
+    Births,
+    Boundary,
+    Hotspots,
+    Json,
+    Policies,
+    PresetName,
+    evasion_flag,
+    flag,
+    parse_hotspots,
+    world_flag,
+)
 from retviz.cli.report import print_table, say, tell
-from retviz.errors import InputError
 from retviz.plugins.streams import data_output
+from retviz.study.sweep.values import DEFAULT_RUNS, axis_of, check_size, run_count
 
 if TYPE_CHECKING:
-    from retviz.study.sweep.collect import Collector
-    from retviz.study.sweep.estimates import PointSummary
-    from retviz.study.sweep.grid import Sweep
+    from retviz.study.sweep.session import Findings
 
 Jobs = Annotated[int | None, flag("N", "Worker processes. Default: one a core.")]
-
-_DEFAULT_RUNS = 20
 
 
 def sweep(
     *,
     policy: Policies = None,
-    preset: Annotated[
-        str | None, flag("NAME", "light, moderate (default) or heavy: a rate, speed and policy.")
-    ] = None,
+    preset: PresetName = None,
     rate: Annotated[str | None, flag("VALUES", "Arrival rates λ, above 0.")] = None,
     speed: Annotated[str | None, flag("VALUES", "Target speeds v, between 0 and 1.")] = None,
     radius: Annotated[str | None, flag("VALUES", "Disk radii D. Default 1.")] = None,
@@ -35,12 +39,31 @@ def sweep(
     seed: Annotated[int | None, flag("N", "Chooses every replication's seed. Default 0.")] = None,
     duration: Annotated[str | None, flag("VALUES", "Simulated time of each run.")] = None,
     warmup: Annotated[
-        str | None, flag("VALUES", "Time left out of the capture fraction. Default D/v.")
+        str | None,
+        flag("VALUES", "Time left out of the capture fraction. Default the longest stay."),
     ] = None,
     dt: Annotated[str | None, flag("VALUES", "Tick lengths. Default D/100.")] = None,
     arrivals: Annotated[Path | None, flag("FILE", "Take the arrivals from a CSV file.")] = None,
+    inner_radius: Annotated[
+        str | None, world_flag("VALUES", "Targets come inward, and escape at this inner circle.")
+    ] = None,
+    boundary: Boundary = None,
+    heading: Annotated[
+        str | None, world_flag("VALUES", "Angles in degrees, or outward, inward, random or file.")
+    ] = None,
+    speed_spread: Annotated[
+        str | None, world_flag("VALUES", "Speeds are uniform on v ± this.")
+    ] = None,
+    births: Births = None,
+    hotspot: Hotspots = None,
+    evade: Annotated[
+        str | None, evasion_flag("VALUES", "Targets within this range dodge the vehicle.")
+    ] = None,
+    reaction: Annotated[
+        str | None, evasion_flag("VALUES", "Time between their turns. Default 0.05 D.")
+    ] = None,
     runs: Annotated[
-        int | None, flag("N", f"Replications. Default {_DEFAULT_RUNS}, or 1 with --arrivals.")
+        int | None, flag("N", f"Replications. Default {DEFAULT_RUNS}, or 1 with --arrivals.")
     ] = None,
     jobs: Jobs = None,
     scheduler: Annotated[str | None, flag("ADDRESS", "Run on this Dask scheduler.")] = None,
@@ -57,127 +80,58 @@ def sweep(
 
     VALUES is a number, a list such as 2,10, or a range START:END:STEP such as 0.1:0.9:0.1.
     """
-    from retviz.files.output import prepare_output
-    from retviz.study.sweep.local import job_count
-
-    if scheduler is not None and jobs is not None:
-        raise InputError("Give --jobs or --scheduler, not both: a cluster has its own workers.")
-    jobs = job_count(jobs)
-    paths = [path.resolve() for path in (out, plot, arrivals) if path]
-    if len(set(paths)) < len(paths):
-        raise InputError("--out, --plot and --arrivals must each name a different file.")
     texts = {"rate": rate, "speed": speed, "radius": radius, "capture_radius": capture_radius}
-    texts |= {"duration": duration, "warmup": warmup, "dt": dt}
-    grid = _build(texts, ScenarioFlags(preset, seed=seed, arrivals=arrivals), policy, runs)
-
-    from retviz.study.sweep.collect import Collector
-    from retviz.study.sweep.store import SweepFile
-
-    file = SweepFile(out, grid, force=force) if out else None
-    collector = Collector(grid, file)
-    if plot:
-        from retviz.study.sweep.plot import check_plot, is_plot_of, write_plot
-
-        check_plot(grid, plot)
-        redrawing = collector.finished > 0 and is_plot_of(grid, plot)
-        prepare_output(plot, force=force or redrawing)
-    if collector.finished:
-        tell(f"Resuming {out}: {collector.finished:,} of {len(grid):,} runs are already done.")
-    if collector.missing:
-        _run(grid, collector, jobs, scheduler, out)
-    if file:
-        file.put_in_order()
-
-    from retviz.study.sweep.estimates import summarise
-
-    points = list(summarise(grid, collector.fractions))
-    try:
-        _print_summary(grid, points, collector.finished, as_json=json)
-    finally:  # A closed pipe must not cost the user their plot.
-        if plot:
-            write_plot(grid, points, plot)
-    if collector.failed:
-        retry = " The same command tries them again." if out else ""
-        tell(f"retviz: {collector.failed:,} of {len(grid):,} runs failed and are left out.{retry}")
-        raise typer.Exit(1)
-
-
-def _build(
-    texts: dict[str, str | None], flags: ScenarioFlags, specs: list[str] | None, runs: int | None
-) -> "Sweep":
-    from retviz.study.sweep.values import check_size, parse_values
-
-    scene = flags.scene
-    defaults = {"rate": scene.rate, "speed": scene.speed, "radius": 1.0, "capture_radius": 0.0}
-    typed = {
-        name: parse_values(f"--{name.replace('_', '-')}", text)
-        for name, text in texts.items()
-        if text is not None
+    texts |= {"duration": duration, "warmup": warmup, "dt": dt, "inner_radius": inner_radius}
+    texts |= {
+        "heading": heading,
+        "speed_spread": speed_spread,
+        "evade": evade,
+        "reaction": reaction,
     }
-    axes = {name: typed.get(name, (defaults.get(name),)) for name in texts}
-    specs = list(dict.fromkeys(specs or [scene.policy]))
-    runs = given(runs, 1 if flags.arrivals else _DEFAULT_RUNS)
-    check_size(axes.values(), len(specs), runs)
+    axes = {name: axis_of(name, text) for name, text in texts.items() if text is not None}
+    # Before anything slow is imported, so that an oversized sweep is refused at once.
+    check_size(axes.values(), len({*(policy or [""])}), run_count(runs, listed=bool(arrivals)))
 
-    from retviz.plugins.portable import PortablePolicy
-    from retviz.study.sweep.grid import Sweep
-
-    least: dict[str, Any] = {name: min(values) for name, values in typed.items()}
-    smallest = replace(flags, **least).setup()  # The arrivals must fit the smallest disk.
-    if "rate" not in typed:
-        axes["rate"] = (smallest.scenario.rate,)
-    if flags.arrivals and runs > 1:
-        tell("Every replication takes the same arrivals, so only a random policy will vary.")
-    policies = tuple(map(PortablePolicy.of, specs))
-    grid = Sweep(policies, axes, runs, smallest.seed, smallest.arrivals)
-    grid.check()
-    return grid
-
-
-def _run(
-    grid: "Sweep", collector: "Collector", jobs: int, scheduler: str | None, out: Path | None
-) -> None:
-    from retviz.study.sweep.cluster import connect, run_on_cluster
-    from retviz.study.sweep.local import run_locally
+    from retviz.api.sweep import carry_out
     from retviz.study.sweep.tasks import WorkersLost
 
     try:
-        if scheduler is None:
-            collector.collect(run_locally(grid, collector.missing, jobs))
-        else:
-            with connect(scheduler) as client:
-                collector.collect(run_on_cluster(client, grid, collector.missing))
-    except (KeyboardInterrupt, WorkersLost) as stop:
-        if out:
-            tell(
-                f"{out} has {collector.finished:,} of {len(grid):,} runs: the same command resumes."
-            )
-        if isinstance(stop, KeyboardInterrupt):
-            raise
-        tell(f"retviz: {stop}")
-        raise typer.Exit(1) from stop
+        findings = carry_out(
+            policies=policy or None,
+            preset=preset,
+            boundary=boundary,
+            births=births,
+            hotspots=parse_hotspots(hotspot),
+            arrivals=arrivals,
+            runs=runs,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            out=out,
+            plot=plot,
+            force=force,
+            **axes,
+        )
+    except WorkersLost as lost:
+        tell(f"retviz: {lost}")
+        raise typer.Exit(1) from lost
+    _print_summary(findings, as_json=json)
+    if findings.error is not None:
+        raise findings.error
 
 
-def _print_summary(
-    grid: "Sweep", points: "list[PointSummary]", finished: int, *, as_json: bool
-) -> None:
+def _print_summary(findings: "Findings", *, as_json: bool) -> None:
     from retviz.study.sweep import report
 
+    grid, points = findings.sweep, findings.points
     if as_json:
-        for summary in report.json_objects(points):
+        for summary in report.json_objects(grid, points):
             say(jsonlib.dumps(summary))
     else:
-        axes = list(dict.fromkeys(["rate", "speed", *grid.varied]))
-        print_table(report.means_table(points, axes))
+        print_table(report.means_table(points, report.shown_axes(grid)))
         if len(grid.policies) > 1:
             say()
-            print_table(report.differences_table(points, axes))
+            print_table(report.differences_table(points, report.shown_axes(grid)))
     data_output().flush()
-    means = [found for point in points for found in point.means.values()]
-    if empty := finished - sum(found.runs for found in means):
-        tell(
-            f"{empty:,} of the runs had no outcome after the warm-up and are left out of the "
-            "means: raise --duration."
-        )
-    if any(found.runs and not found.ci95 for found in means):
-        tell("An interval needs at least two runs that differ.")
+    for caution in findings.cautions:
+        tell(caution)

@@ -42,7 +42,9 @@ def check_policy(spec: str, setup: Setup) -> Iterator[Verdict]:
         (course,) = _courses(trial, choice)
         yield Verdict(rule, None)
 
-        rule = "copes with an empty disk and awkward arrivals"
+        rule = (
+            f"copes with an empty {'region' if scenario.boundary else 'disk'} and awkward arrivals"
+        )
         _courses(awkward, choice)
         yield Verdict(rule, None)
 

@@ -102,11 +102,12 @@ class _Turn:
         for setting, before in self._before.items():
             if (now := setting.read()) != before:
                 setting.write(before)
+            shared = guest.borrowed.get(setting, now) if setting in guest.changes else before
+            if setting.move_on and now != shared:
+                guest.borrowed.pop(setting, None)
+                setting.move_on()  # Or every run would draw the same numbers.
             if setting.lent and (now != before or setting in guest.changes):
                 guest.changes[setting] = now
-            if setting.move_on and guest.borrowed.get(setting, now) != now:
-                del guest.borrowed[setting]
-                setting.move_on()  # Or every run would draw the same numbers.
         reclaim_descriptors()
         if _turns and (outer := _turns[-1].guest.project):
             outer.enter()

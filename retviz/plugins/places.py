@@ -45,7 +45,7 @@ def is_users_module(module: object) -> bool:
     return not any(holds_libraries(str(entry)) for entry in Path(place).parents[depth : depth + 1])
 
 
-def place_of(module: ModuleType) -> str | None:
+def place_of(module: ModuleType | None) -> str | None:
     """A module's file, or the folder of a package that has none."""
     members = getattr(module, "__dict__", {})
     return members.get("__file__") or next(iter(members.get("__path__") or ()), None)

@@ -21,6 +21,7 @@ class Search:
         self.sources = dict(sources)
         self.libraries, self._hosts_path = places.split_path(sys.path)
         self.path = list(dict.fromkeys([*map(str, folders), *self._hosts_path]))
+        self.first_path = self.path
         self.roots: dict[str, Path] = {}
         """Top-level names that are looked for in one folder only."""
 

@@ -125,13 +125,21 @@ def _set_filters(filters: list[Any]) -> None:
     warnings.filters.extend(filters)  # type: ignore[attr-defined]
 
 
-def _numpy_generator() -> tuple[Any, bytes]:
-    return np.random.get_bit_generator(), pickle.dumps(np.random.get_state(legacy=False))
+def _numpy_generator() -> tuple[Any, ...]:
+    state: Any = np.random.get_state(legacy=False)
+    if state["bit_generator"] == "MT19937":  # The usual one, in a form that is far quicker to make.
+        key, position = state["state"]["key"].tobytes(), state["state"]["pos"]
+        return np.random.get_bit_generator(), key, position, state["has_gauss"], state["gauss"]
+    return np.random.get_bit_generator(), pickle.dumps(state)
 
 
-def _set_numpy_generator(value: tuple[Any, bytes]) -> None:
-    np.random.set_bit_generator(value[0])
-    np.random.set_state(pickle.loads(value[1]))
+def _set_numpy_generator(value: tuple[Any, ...]) -> None:
+    generator, packed, *rest = value
+    np.random.set_bit_generator(generator)
+    if rest:
+        np.random.set_state(("MT19937", np.frombuffer(packed, np.uint32).tolist(), *rest))
+    else:
+        np.random.set_state(pickle.loads(packed))
 
 
 STOP_HANDLERS = _handlers(STOP_SIGNALS, lent=False)

@@ -33,6 +33,11 @@ AXIS_LABELS = {
     "duration": "Duration",
     "warmup": "Warm-up",
     "dt": "Tick length",
+    "inner_radius": "Inner radius",
+    "heading": "Heading (degrees)",
+    "speed_spread": "Speed spread",
+    "evade": "Evasion range",
+    "reaction": "Reaction time",
 }
 
 _LOOKS = {

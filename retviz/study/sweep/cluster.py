@@ -4,37 +4,50 @@ import logging
 import pickle
 import queue
 import time
-from collections.abc import Generator, Iterable
+import uuid
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import retviz
 from retviz.errors import InputError
-from retviz.study.sweep.tasks import Backlog, Outcome, Plan, WorkersLost, run_row
+from retviz.study.sweep.tasks import Backlog, Outcome, Plan, WorkersLost
+from retviz.study.sweep.values import spelled
 
+_CONNECTING_SECONDS = 5.0
 _SECONDS_BETWEEN_COUNTS = 2.0
 
 
-def connect(address: str) -> Any:
-    """A Dask client, to be used in a `with` block."""
+@contextmanager
+def connect(address: str) -> Iterator[Any]:
+    """A Dask client."""
+    option = spelled("scheduler")
     try:
         from distributed import Client
     except ImportError:
         raise InputError(
-            '--scheduler needs the cluster extra: pip install "dask[distributed]".'
+            f'{option} needs the cluster extra: pip install "dask[distributed]".'
         ) from None
-    if not address.strip():  # Given no address, Dask would start a cluster of its own.
-        raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
-    # Dask logs tracebacks for failures that are reported here in a sentence.
-    for name in ("distributed", "distributed.client"):
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
-    try:
-        return Client(address, timeout=5, set_as_default=False, direct_to_workers=False)
-    except Exception as error:
-        raise InputError(
-            f"Cannot reach a Dask scheduler at {address}: {_one_line(error)}."
-        ) from error
+    if not (
+        isinstance(address, str) and address.strip()
+    ):  # Given no address, Dask would start a cluster of its own.
+        raise InputError(f"{option} needs an address, such as tcp://127.0.0.1:8786.")
+    with ExitStack() as stack:
+        # Dask logs tracebacks for failures that are reported here in a sentence.
+        for log in map(logging.getLogger, ("distributed", "distributed.client")):
+            stack.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL + 1)
+        try:
+            client = Client(
+                address, timeout=_CONNECTING_SECONDS, set_as_default=False, direct_to_workers=False
+            )
+        except Exception as error:
+            raise InputError(
+                f"Cannot reach a Dask scheduler at {address}: {_one_line(error)}."
+            ) from error
+        yield stack.enter_context(client)
 
 
 def run_on_cluster(client: Any, plan: Plan, rows: Iterable[int]) -> Generator[Outcome, None, None]:
@@ -44,16 +57,19 @@ def run_on_cluster(client: Any, plan: Plan, rows: Iterable[int]) -> Generator[Ou
     backlog = Backlog(rows, seconds=0.5, largest=256)
     running: dict[str, tuple[Any, list[int]]] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    task, name = _task(), uuid.uuid4().hex
     threads, counted_at = 1, -_SECONDS_BETWEEN_COUNTS
 
     def submit(chunk: list[int]) -> None:
-        future = client.submit(_run_chunk, shared_plan, chunk, retviz.__version__, pure=False)
+        future = client.submit(task, retviz.__version__, name, shared_plan, chunk, pure=False)
         running[future.key] = future, chunk
         future.add_done_callback(finished.put)
 
     try:
         # A task, since scattered data would be lost with the worker that held it.
-        shared_plan = client.submit(pickle.loads, pickle.dumps(plan), pure=False)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            shared_plan = client.submit(bytes, pickle.dumps(plan), pure=False)
         while backlog or running:
             if time.monotonic() - counted_at >= _SECONDS_BETWEEN_COUNTS:
                 threads, counted_at = _count_threads(client, threads), time.monotonic()
@@ -84,11 +100,33 @@ def run_on_cluster(client: Any, plan: Plan, rows: Iterable[int]) -> Generator[Ou
                 future.release()
 
 
-def _run_chunk(plan: Plan, rows: list[int], version: str) -> tuple[list[Outcome], float]:
-    if version != retviz.__version__:
-        raise RuntimeError(f"a worker has retviz {retviz.__version__}, not {version}")
-    began = time.monotonic()
-    return [run_row(plan, row) for row in rows], time.monotonic() - began
+def _task() -> Callable[..., Any]:
+    """A nested function travels in full, so it runs whatever retviz the worker has, if any."""
+
+    def run_chunk(version: str, *arguments: Any) -> Any:
+        import socket
+        from importlib.util import find_spec
+
+        worker, found = f"the worker on {socket.gethostname()}", find_spec("retviz")
+        if found is None or found.origin is None:
+            raise RuntimeError(f"this machine has retviz {version}, and {worker} has none")
+        if not found.submodule_search_locations:
+            raise RuntimeError(f"for {worker}, {found.origin} shadows retviz: rename it")
+        import retviz
+
+        theirs = getattr(retviz, "__version__", "of no version")
+        if theirs == version and find_spec("retviz.study") is None:
+            theirs = f"{theirs} in an earlier build"
+        if theirs != version:
+            raise RuntimeError(
+                f"this machine has retviz {version}, and {worker} has retviz {theirs}: install "
+                "the same release on both"
+            )
+        from retviz.study.sweep.remote import run_chunk
+
+        return run_chunk(*arguments)
+
+    return run_chunk
 
 
 def _count_threads(client: Any, before: int) -> int:
@@ -99,4 +137,4 @@ def _count_threads(client: Any, before: int) -> int:
 
 
 def _one_line(error: BaseException) -> str:
-    return " ".join(str(error).split()).rstrip(".")[:200] or type(error).__name__
+    return " ".join(str(error).split()).rstrip(".")[:300] or type(error).__name__

@@ -1,60 +1,70 @@
 """Gathering a sweep's outcomes: into its file, its estimates, and reports of what failed."""
 
-import sys
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import ExitStack, closing
 
 import numpy as np
 
-from retviz.study.sweep.grid import Sweep
+from retviz.study.sweep.grid import AXES
+from retviz.study.sweep.ledger import Ledger
 from retviz.study.sweep.progress import RunCounter
-from retviz.study.sweep.report import axis_values
+from retviz.study.sweep.report import shortest
+from retviz.study.sweep.rows import line_of
 from retviz.study.sweep.store import SweepFile
 from retviz.study.sweep.tasks import Outcome
+from retviz.study.sweep.values import spelled
 
 _MOST_REPORTS = 10
 
 
 class Collector:
-    def __init__(self, sweep: Sweep, file: SweepFile | None) -> None:
+    def __init__(self, ledger: Ledger, file: SweepFile | None, *, keep_lines: bool) -> None:
+        self._sweep = sweep = ledger.sweep
         self.fractions = file.fractions if file else np.full(len(sweep), np.nan)
         self.missing = file.missing() if file else range(len(sweep))
         self.finished = len(sweep) - len(self.missing)
+        self.lines = dict(file.lines()) if file and keep_lines else {}
+        """By row, if they are kept."""
         self.failed = 0
-        self._sweep, self._file = sweep, file
-        self._reported_cases: set[int] = set()
+        self.reports: dict[int, str] = {}
+        self._ledger, self._file, self._keep_lines = ledger, file, keep_lines
 
-    def collect(self, outcomes: Generator[Outcome, None, None]) -> None:
+    def collect(
+        self,
+        outcomes: Generator[Outcome, None, None],
+        counter: RunCounter,
+        report: Callable[[str], None],
+    ) -> None:
         with ExitStack() as stack:
             if self._file:
                 stack.enter_context(self._file.appending())
-            counter = stack.enter_context(RunCounter("sweep", len(self._sweep), self.finished))
-            for row, fields, failure in stack.enter_context(closing(outcomes)):
+            if not self.finished:
+                self._ledger.start_afresh()
+            stack.enter_context(counter)
+            for row, fields, failure, seen, written in stack.enter_context(closing(outcomes)):
+                self._ledger.note(seen, written)
                 if fields is None:
-                    self._report(row, failure)
+                    self._fail(row, failure, report)
                 else:
                     if self._file:
                         self._file.add(row, fields)
+                    if self._keep_lines:
+                        self.lines[row] = line_of(self._sweep, row, fields)
                     self.fractions[row] = fields["capture_fraction"]  # None becomes NaN.
                     self.finished += 1
                 counter.count()
 
-    def _report(self, row: int, failure: str) -> None:
-        """Once for each policy and point, since a broken policy fails in every replication."""
+    def _fail(self, row: int, failure: str, report: Callable[[str], None]) -> None:
+        """Reported once for each policy and point, since a fault tends to recur in every run."""
         self.failed += 1
-        case = row % self._sweep.cases
-        if case in self._reported_cases or len(self._reported_cases) == _MOST_REPORTS:
+        sweep = self._sweep
+        run, case = divmod(row, sweep.cases)
+        if case in self.reports or len(self.reports) == _MOST_REPORTS:
             return
-        self._reported_cases.add(case)
-        policy, setup = self._sweep.task(row)
-        given = self._sweep.values(case // len(self._sweep.policies))
-        flags = " ".join(
-            f"--{name.replace('_', '-')} {value:.15g}"
-            for name, value in axis_values(setup).items()
-            if given[name] is not None
-        )
-        print(
-            f"retviz: The run with --policy {policy.spec} {flags} --seed {setup.seed} failed. "
-            f"{failure}",
-            file=sys.stderr,
-        )
+        point, policy = divmod(case, len(sweep.policies))
+        given = sweep.values(point)
+        values = {name: shortest(given[name], 15) for name in AXES if given[name] is not None}
+        values = {"policy": sweep.policies[policy].spec, **values, "seed": str(sweep.seed_of(run))}
+        flags = " ".join(f"{spelled(name)} {value}" for name, value in values.items())
+        self.reports[case] = f"The run with {flags} failed. {failure}"
+        report(self.reports[case])

@@ -42,7 +42,8 @@ def paired_difference(first: Floats, second: Floats) -> Estimate:
 class PointSummary(NamedTuple):
     setup: Setup
     upper_bound: float | None
-    """None where the paper's bounds do not apply."""
+    """None where no bound applies."""
+    bound_name: str | None
     means: dict[str, Estimate]
     differences: dict[tuple[str, str], Estimate]
     """The first policy's capture fraction less the second's."""
@@ -54,9 +55,11 @@ def summarise(sweep: Sweep, fractions: Floats) -> Iterator[PointSummary]:
     by_point = fractions.reshape(sweep.runs, sweep.points, len(names)).transpose(1, 2, 0)
     for point, by_policy in enumerate(by_point):
         setup, samples = sweep.setup(point), dict(zip(names, by_policy, strict=True))
+        bound, name = (None if setup.listed else bounds(setup.scenario).ceiling) or (None, None)
         yield PointSummary(
             setup,
-            bounds(setup.scenario).upper_bound if setup.follows_the_paper else None,
+            bound,
+            name,
             {name: estimate(runs) for name, runs in samples.items()},
             {
                 (later, earlier): paired_difference(samples[later], samples[earlier])

@@ -4,23 +4,31 @@ import hashlib
 import itertools
 import json
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
 from retviz.errors import InputError, PolicyError
+from retviz.plugins.first_release import counted_code
+from retviz.plugins.named_files import digest_of
 from retviz.plugins.portable import PortablePolicy
+from retviz.sim.driver import Driver
 from retviz.sim.setup import Setup
 from retviz.world.arrivals import Arrivals
 from retviz.world.scenario import Scenario
 
-AXES = ("rate", "speed", "radius", "capture_radius", "duration", "warmup", "dt")
+PAPERS_AXES = ("rate", "speed", "radius", "capture_radius", "duration", "warmup", "dt")
+WORLD_AXES = ("inner_radius", "heading", "speed_spread", "evade", "reaction")
+AXES = (*PAPERS_AXES, *WORLD_AXES)
+WORLD = tuple(each.name for each in fields(Scenario) if each.name not in PAPERS_AXES)
 
-Axes = Mapping[str, tuple[float | None, ...]]
-"""The values of each of `AXES`, in that order. None stands for the default."""
+Axes = Mapping[str, tuple[Any, ...]]
+"""The values of each of `AXES`: numbers, or words for a heading. None stands for the default."""
 
+RUN_AXES = ("duration", "warmup", "dt")
 _MOST_PROBES = 200
+_MOST_KEPT_SETUPS = 4096
 
 
 def replication_seed(seed: int, run: int) -> int:
@@ -44,6 +52,11 @@ class Sweep:
     runs: int
     seed: int = 0
     arrivals: Arrivals | None = None
+    worlds: Mapping[float | None, Mapping[str, Any]] = field(default_factory=dict)
+    """The `Scenario` keywords that no axis gives, by radius, since a preset scales with that."""
+    pins: Mapping[str, str] = field(default_factory=dict)
+    """For the named files that a policy writes itself, their digests when the sweep first began."""
+    _setups: dict[int, Setup] = field(default_factory=dict, repr=False)
 
     def __len__(self) -> int:
         return self.runs * self.cases
@@ -59,12 +72,27 @@ class Sweep:
 
     @property
     def varied(self) -> list[str]:
-        return [name for name, values in self.axes.items() if len(values) > 1]
+        return [name for name in AXES if len(self.axes[name]) > 1]
+
+    @cached_property
+    def corners(self) -> list[Setup]:
+        """Every limit is monotonic in each number, so these stand for the whole grid."""
+        ends = [_ends(self.axes[name]) for name in AXES]
+        return [self._setup_of(dict(zip(AXES, c, strict=True))) for c in itertools.product(*ends)]
+
+    @cached_property
+    def departures(self) -> list[str]:
+        """The keywords by which any point leaves the paper's problem."""
+        found = {name for corner in self.corners for name in corner.scenario.world_summary}
+        return [name for name in WORLD if name in found or name in self.varied]
 
     def task(self, row: int) -> tuple[PortablePolicy, Setup]:
         run, case = divmod(row, self.cases)
         point, policy = divmod(case, len(self.policies))
-        return self.policies[policy], self.setup(point).with_seed(replication_seed(self.seed, run))
+        return self.policies[policy], self.setup(point).with_seed(self.seed_of(run))
+
+    def seed_of(self, run: int) -> int:
+        return replication_seed(self.seed, run)
 
     def values(self, point: int) -> dict[str, Any]:
         values = {}
@@ -74,37 +102,62 @@ class Sweep:
         return values
 
     def setup(self, point: int) -> Setup:
-        return self._setup_of(self.values(point))
+        setup = self._setups.get(point) or self._setup_of(self.values(point))
+        if len(self._setups) < _MOST_KEPT_SETUPS:  # Making one goes through every listed arrival.
+            self._setups[point] = setup
+        return setup
 
     def check(self) -> None:
-        """Refuse a bad value, or a policy option that suits no point, before any run starts."""
-        # Every limit is monotonic in each value, so the grid's corners stand for all of it.
-        ends = [{min(axis, key=_number), max(axis, key=_number)} for axis in self.axes.values()]
-        for corner in itertools.product(*ends):
-            self._setup_of(dict(zip(AXES, corner, strict=True)))
+        """Refuse a bad value, or a policy or option that suits no point, before any run starts."""
+        headings = [corner.scenario.heading for corner in self.corners]
+        if "file" in headings and "speed" in self.varied:
+            raise InputError("With the heading file each speed is in the file, so it cannot vary.")
         for policy in self.policies:
-            self._check_options(policy)
+            # Building an object here could change the caller's own, and so the sweep's identity.
+            if policy.text is not None:
+                self._check_options(policy)
 
     @cached_property
     def identity(self) -> str:
         """A digest of all that decides a row. It is stored in files, so it must never change."""
+        return self._identity([policy.facts(self.pins) for policy in self.policies])
+
+    def identities(self) -> Iterator[str]:
+        """Those that its files may bear."""
+        yield self.identity
+        yield self.first_identity
+
+    @cached_property
+    def first_identity(self) -> str:
+        """What release 0.1.0 made it, which overlooked named files and code imported late."""
+        if any(policy.text != policy.spec for policy in self.policies) or self.departures:
+            return self.identity
+        choices = [policy.load() for policy in self.policies]
+        return self._identity([[*map(digest_of, counted_code(c, choices))] for c in choices])
+
+    def _identity(self, code: Sequence[list[str]]) -> str:
         arrivals = self.arrivals
         columns = [] if arrivals is None else [arrivals.time, arrivals.r, arrivals.theta]
-        facts = {
-            "policies": [[policy.spec, *map(_digest, policy.code())] for policy in self.policies],
-            "axes": [self.axes[name] for name in AXES],
+        if arrivals is not None and arrivals.vx is not None and "file" in self.axes["heading"]:
+            columns += [arrivals.vx, arrivals.vy]  # type: ignore[list-item]
+        facts: dict[str, Any] = {
+            "policies": [[p.spec, *own] for p, own in zip(self.policies, code, strict=True)],
+            "axes": [self.axes[name] for name in PAPERS_AXES],
             "seed": self.seed,
-            "arrivals": [_digest(column.astype("<f8").tobytes()) for column in columns],
+            "arrivals": [digest_of(column.astype("<f8").tobytes()) for column in columns],
         }
-        return _digest(json.dumps(facts).encode())[:12]
+        if self.departures:
+            worlds = [sorted(world.items()) for world in self.worlds.values()]
+            facts["world"] = [[self.axes[name] for name in WORLD_AXES], worlds]
+        return digest_of(json.dumps(facts, default=str).encode())[:12]
 
     def _setup_of(self, values: dict[str, Any]) -> Setup:
-        scenario = Scenario(*(values.pop(field.name) for field in fields(Scenario)))
-        return Setup.of(scenario, seed=self.seed, arrivals=self.arrivals, **values)
+        timing = {name: values.pop(name) for name in RUN_AXES}
+        given = {name: value for name, value in values.items() if value is not None}
+        scenario = Scenario(**{**self.worlds.get(values["radius"], {}), **given})
+        return Setup.of(scenario, seed=self.seed, arrivals=self.arrivals, **timing)
 
     def _check_options(self, policy: PortablePolicy) -> None:
-        from retviz.sim.driver import Driver
-
         refusals = []
         for point in range(self.points - 1, -1, -math.ceil(self.points / _MOST_PROBES)):
             try:
@@ -118,9 +171,7 @@ class Sweep:
         raise refusals[0]
 
 
-def _number(value: float | None) -> float:
-    return value or 0.0
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+def _ends(axis: tuple[Any, ...]) -> list[Any]:
+    numbers = [value for value in axis if isinstance(value, float)]
+    others = [value for value in axis if not isinstance(value, float)]
+    return [*dict.fromkeys([min(numbers), max(numbers)] if numbers else []), *others]

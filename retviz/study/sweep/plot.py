@@ -1,13 +1,16 @@
 """The plot of a sweep: means against the value that varies most, a panel for each of the rest."""
 
+import io
 import math
 import textwrap
 import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -15,22 +18,35 @@ from retviz.errors import InputError
 from retviz.study import style
 from retviz.study.sweep.estimates import PointSummary
 from retviz.study.sweep.grid import Sweep
-from retviz.study.sweep.report import axis_values, describe_values
+from retviz.study.sweep.report import axis_values, describe_values, shown_axes
 
 _SUFFIXES = (".png", ".pdf", ".svg")
-_BOUND_LABEL = "upper bound"
+_BOUND_LINES = ("--", ":")
 _MOST_PANELS = 24
 _LARGEST_PLOT_BYTES = 200_000_000
 
 
-def check_plot(sweep: Sweep, path: Path) -> None:
-    if path.suffix.lower() not in _SUFFIXES:
+Looks = dict[str, dict[str, Any]]
+
+
+class Plot(Figure):
+    """A figure that a notebook shows, whether or not pyplot is in use."""
+
+    def _repr_png_(self) -> bytes:
+        with _drawing():
+            self.savefig(picture := io.BytesIO(), format="png", dpi=110)
+        return picture.getvalue()
+
+
+def check_plot(sweep: Sweep, path: Path | None) -> None:
+    if path is not None and path.suffix.lower() not in _SUFFIXES:
         raise InputError(f"The name of the plot must end in {', '.join(_SUFFIXES)}, not {path}.")
-    panels = sweep.points // max(map(len, sweep.axes.values()))
+    along = _along(sweep)
+    panels = sweep.points // (len(sweep.axes[along]) if along else 1)
     if panels > _MOST_PANELS:
         raise InputError(
             f"The plot would have {panels:,} panels and the limit is {_MOST_PANELS}: "
-            "vary fewer values, or leave out --plot."
+            "vary fewer values, or leave out the plot."
         )
 
 
@@ -39,20 +55,31 @@ def is_plot_of(sweep: Sweep, path: Path) -> bool:
     try:
         if not path.is_file() or path.stat().st_size > _LARGEST_PLOT_BYTES:
             return False
-        return _signature(sweep).encode() in path.read_bytes()
+        drawn = path.read_bytes()
+        return any(_signature(own).encode() in drawn for own in sweep.identities())
     except OSError:
         return False
 
 
-def write_plot(sweep: Sweep, points: Sequence[PointSummary], path: Path) -> None:
+def write_plot(sweep: Sweep, points: Sequence[PointSummary], path: Path | None) -> Figure:
+    """With no `path`, it is only drawn."""
+    with _drawing():
+        figure = draw_sweep(sweep, points)
+        if path is not None:
+            style.save(figure, path, creator=_signature(sweep.identity))
+    return figure
+
+
+@contextmanager
+def _drawing() -> Iterator[None]:
     with style.journal_style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # A file name can be in any script.
-        style.save(draw_sweep(sweep, points), path, creator=_signature(sweep))
+        yield
 
 
 def draw_sweep(sweep: Sweep, points: Sequence[PointSummary]) -> Figure:
-    along = max(sweep.varied, key=lambda name: len(sweep.axes[name]), default=None)
-    titled = [name for name in dict.fromkeys(["rate", "speed", *sweep.varied]) if name != along]
+    along = _along(sweep)
+    titled = [name for name in shown_axes(sweep) if name != along]
     panels = defaultdict(list)
     for point in points:
         panels[describe_values(point.setup, titled)].append(point)
@@ -61,15 +88,20 @@ def draw_sweep(sweep: Sweep, points: Sequence[PointSummary]) -> Figure:
     looks = style.policy_looks(policy.spec for policy in sweep.policies)
     labels = {spec: style.literal(textwrap.fill(spec, 60)) for spec in looks}
     width = max(6.0, 4.0 * columns)
-    widest = min(max(map(len, [*looks, _BOUND_LABEL])), 60)
+    names = dict.fromkeys(point.bound_name for point in points if point.bound_name)
+    lines = {
+        name: style.UPPER_BOUND | {"linestyle": line}
+        for name, line in zip(names, _BOUND_LINES, strict=False)
+    }
+    widest = min(max(map(len, [*looks, *lines])), 60)
     legend_columns = max(1, int(width / (0.75 + 0.095 * widest)))
     legend_lines = sum(1 + label.count("\n") for label in labels.values()) / legend_columns
-    figure = Figure(figsize=(width, 3.1 * rows + 0.8 + 0.24 * legend_lines))
+    figure = Plot(figsize=(width, 3.1 * rows + 0.8 + 0.24 * legend_lines))
 
     legend: dict[str, Any] = {}
     for number, (title, members) in enumerate(panels.items(), start=1):
         axes = figure.add_subplot(rows, columns, number)
-        legend |= _draw_panel(axes, members, along, looks)
+        legend |= _draw_panel(axes, members, along, looks, lines)
         axes.set(title=textwrap.fill(title, 34), ylabel=style.FRACTION_LABEL)
     figure.legend(
         list(legend.values()),
@@ -81,20 +113,26 @@ def draw_sweep(sweep: Sweep, points: Sequence[PointSummary]) -> Figure:
     return figure
 
 
-def _signature(sweep: Sweep) -> str:
-    return f"retviz sweep {sweep.identity}"
+def _along(sweep: Sweep) -> str | None:
+    """The option with the most values, among those that are all numbers."""
+    numeric = (name for name in sweep.varied if str not in map(type, sweep.axes[name]))
+    return max(numeric, key=lambda name: len(sweep.axes[name]), default=None)
+
+
+def _signature(identity: str) -> str:
+    return f"retviz sweep {identity}"
 
 
 def _draw_panel(
-    axes: Axes, points: list[PointSummary], along: str | None, looks: dict[str, dict[str, Any]]
+    axes: Axes, points: list[PointSummary], along: str | None, looks: Looks, lines: Looks
 ) -> dict[str, Any]:
     """Returns what the legend should show, by name."""
     drawn: dict[str, Any] = {}
     if along is None:
         for place, (spec, look) in enumerate(looks.items()):
             drawn[spec] = style.draw_means(axes, [place], [points[0].means[spec]], ls="", **look)
-        if points[0].upper_bound is not None:
-            drawn[_BOUND_LABEL] = axes.axhline(points[0].upper_bound, **style.UPPER_BOUND)
+        if name := points[0].bound_name:
+            drawn[name] = axes.axhline(points[0].upper_bound or 0, **lines[name])
         axes.set(xticks=[], xlim=(-1, len(looks)), xlabel="Policy", ylim=(0, None))
         return drawn
 
@@ -102,11 +140,11 @@ def _draw_panel(
     x = [axis_values(point.setup)[along] for point in points]
     for spec, look in looks.items():
         drawn[spec] = style.draw_means(axes, x, [point.means[spec] for point in points], **look)
-    if any(point.upper_bound for point in points):
-        upper = [point.upper_bound or math.nan for point in points]
-        # A line through a single point would be invisible.
-        marker = "_" if sum(point.upper_bound is not None for point in points) == 1 else ""
-        (drawn[_BOUND_LABEL],) = axes.plot(x, upper, marker=marker, ms=14, **style.UPPER_BOUND)
+    for name, line in lines.items():
+        if count := sum(point.bound_name == name for point in points):
+            upper = [each.upper_bound if each.bound_name == name else math.nan for each in points]
+            marker = "_" if count == 1 else ""  # A line through a single point would be invisible.
+            (drawn[name],) = axes.plot(x, np.array(upper), marker=marker, ms=14, **line)
     axes.set_xlabel(style.AXIS_LABELS[along])
     if x[0] > 0 and x[-1] >= 100 * x[0]:
         axes.set_xscale("log")

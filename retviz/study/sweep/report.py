@@ -1,29 +1,46 @@
-"""A sweep's summary as rows of text, or as objects for JSON."""
+"""A sweep's summary as rows of text, as objects for JSON, or as columns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
+
+import numpy as np
 
 from retviz.sim.setup import Setup
 from retviz.study.sweep.estimates import Estimate, PointSummary
-from retviz.study.sweep.grid import AXES
+from retviz.study.sweep.grid import AXES, PAPERS_AXES, WORLD_AXES, Sweep
+from retviz.study.sweep.rows import Columns, world_value
 
-SYMBOLS = dict(
-    zip(AXES, ("λ", "v", "D", "capture radius", "duration", "warm-up", "dt"), strict=True)
-)
+SYMBOLS = {
+    **dict(
+        zip(
+            PAPERS_AXES, ("λ", "v", "D", "capture radius", "duration", "warm-up", "dt"), strict=True
+        )
+    ),
+    **{name: name.replace("_", " ") for name in WORLD_AXES},
+}
 
 
-def axis_values(setup: Setup) -> dict[str, float]:
-    values = vars(setup.scenario) | vars(setup)
+def axis_values(setup: Setup) -> dict[str, Any]:
+    values = vars(setup.scenario) | vars(setup) | {"reaction": setup.scenario.reaction_time}
     return {name: values[name] for name in AXES}
+
+
+def shortest(value: float | str, digits: int = 10) -> str:
+    return value if isinstance(value, str) else f"{value:.{digits}g}"
 
 
 def describe_values(setup: Setup, names: Sequence[str]) -> str:
     values = axis_values(setup)
-    return ", ".join(f"{SYMBOLS[name]} = {values[name]:.10g}" for name in names)
+    return ", ".join(f"{SYMBOLS[name]} = {shortest(values[name])}" for name in names)
+
+
+def shown_axes(sweep: Sweep) -> list[str]:
+    return list(dict.fromkeys(["rate", "speed", *sweep.varied]))
 
 
 def means_table(points: Sequence[PointSummary], axes: Sequence[str]) -> list[list[str]]:
-    headings = ["runs", "mean", "95% interval", "deviation", "of upper bound"]
+    bounds = list(dict.fromkeys(point.bound_name for point in points if point.bound_name))
+    headings = ["runs", "mean", "95% interval", "deviation", *(f"of {name}" for name in bounds)]
     rows = [["policy", *(SYMBOLS[name] for name in axes), *headings]]
     for point in points:
         for policy, found in point.means.items():
@@ -34,7 +51,7 @@ def means_table(points: Sequence[PointSummary], axes: Sequence[str]) -> list[lis
                     *_axis_cells(point, axes),
                     *_estimate_cells(found, "#.4g"),
                     _cell(found.deviation, "#.2g"),
-                    _cell(share, ".1%"),
+                    *(_cell(share if name == point.bound_name else None, ".1%") for name in bounds),
                 ]
             )
     return rows
@@ -51,12 +68,16 @@ def differences_table(points: Sequence[PointSummary], axes: Sequence[str]) -> li
     return rows
 
 
-def json_objects(points: Sequence[PointSummary]) -> Iterator[dict[str, Any]]:
+def json_objects(sweep: Sweep, points: Sequence[PointSummary]) -> Iterator[dict[str, Any]]:
     for point in points:
+        values = axis_values(point.setup)
+        # The world's keys are those of `run --json`, and any that vary.
+        world = {name: values[name] for name in sweep.varied} | point.setup.scenario.world_summary
         for policy, found in point.means.items():
             yield {
                 "policy": policy,
-                **axis_values(point.setup),
+                **{name: values[name] for name in PAPERS_AXES},
+                **world,
                 **found._asdict(),
                 "upper_bound": point.upper_bound,
                 "share_of_upper_bound": _share(found, point),
@@ -68,13 +89,56 @@ def json_objects(points: Sequence[PointSummary]) -> Iterator[dict[str, Any]]:
             }
 
 
+def summary_columns(sweep: Sweep, points: Sequence[PointSummary]) -> Columns:
+    """A row for each point and policy."""
+    records = [
+        {
+            "policy": policy,
+            **_record(sweep, point, found),
+            "upper_bound": point.upper_bound,
+            "share_of_upper_bound": _share(found, point),
+        }
+        for point in points
+        for policy, found in point.means.items()
+    ]
+    return _columns(records, records[0])
+
+
+def difference_columns(sweep: Sweep, points: Sequence[PointSummary]) -> Columns:
+    """A row for each point and pair of policies."""
+    records = [
+        {"policy": policy, "other": other, **_record(sweep, point, found)}
+        for point in points
+        for (policy, other), found in point.differences.items()
+    ]
+    names = ["policy", "other", *_record(sweep, points[0], Estimate(0, None, None, None))]
+    return _columns(records, names)
+
+
+def _record(sweep: Sweep, point: PointSummary, found: Estimate) -> dict[str, Any]:
+    values, (low, high) = axis_values(point.setup), found.ci95 or (None, None)
+    return {
+        **{name: values[name] for name in PAPERS_AXES},
+        **{name: world_value(point.setup.scenario, name) for name in sweep.departures},
+        **{"runs": found.runs, "mean": found.mean, "deviation": found.deviation},
+        **{"ci95_low": low, "ci95_high": high},
+    }
+
+
+def _columns(records: list[dict[str, Any]], names: Iterable[str]) -> Columns:
+    return {
+        name: np.array([np.nan if record[name] is None else record[name] for record in records])
+        for name in names
+    }
+
+
 def _share(found: Estimate, point: PointSummary) -> float | None:
     return None if found.mean is None or not point.upper_bound else found.mean / point.upper_bound
 
 
 def _axis_cells(point: PointSummary, axes: Sequence[str]) -> list[str]:
     values = axis_values(point.setup)
-    return [f"{values[name]:.10g}" for name in axes]
+    return [shortest(values[name]) for name in axes]
 
 
 def _estimate_cells(found: Estimate, form: str) -> list[str]:

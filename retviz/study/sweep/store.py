@@ -1,12 +1,10 @@
 """The CSV file of a sweep. docs/sweeps.md describes the format, which every release must open."""
 
 import codecs
-import csv
-import io
 import logging
-import re
+import shutil
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -15,22 +13,21 @@ import numpy as np
 
 from retviz import __version__
 from retviz.errors import InputError
-from retviz.files.output import prepare_output, replacing, spreadsheet_text, write_errors
+from retviz.files.output import (
+    force_option,
+    prepare_output,
+    replacing,
+    spreadsheet_text,
+    unused_name,
+    write_errors,
+)
 from retviz.kernels.arrays import Floats
 from retviz.study.sweep.grid import Sweep
+from retviz.study.sweep.rows import COLUMNS, KEY, column_names, csv_line, line_of
+from retviz.study.sweep.values import spelled
 
-COLUMNS = (
-    *("policy", "rate", "speed", "radius", "capture_radius", "seed", "duration", "warmup"),
-    *("arrived", "captured", "escaped", "outstanding", "capture_fraction", "ci95_low", "ci95_high"),
-    *("dt", "run", "version", "key"),
-)
-_HEADER = ",".join(COLUMNS).encode()
-_KEY = re.compile(rb"v1-([0-9a-f]{12})-(\d{1,9})-([0-9a-f]{8})")
+_COMMON_HEADER = ",".join(COLUMNS).encode()
 _LONGEST_LINE = 1 << 20
-# Counted from the right, since only the first cell can hold a comma.
-_FRACTION, _VERSION = (
-    COLUMNS.index(name) - len(COLUMNS) for name in ("capture_fraction", "version")
-)
 
 
 class _NotThisSweep(InputError):
@@ -43,15 +40,27 @@ class SweepFile:
     Creating one reads and checks the file, but changes nothing.
     """
 
-    def __init__(self, path: Path, sweep: Sweep, *, force: bool = False) -> None:
+    def __init__(
+        self,
+        path: Path,
+        sweep: Sweep,
+        *,
+        force: bool = False,
+        staleness: Callable[["SweepFile"], str | None] = lambda _file: None,
+    ) -> None:
+        """`staleness` may give a further reason against the rows that were read."""
         self.path = path
         self._sweep = sweep
+        self._columns = column_names(sweep)
+        self._header = ",".join(self._columns).encode()
         self._forget()
         if not path.is_file():
             prepare_output(path, force=force)
             return
         try:
             self._scan()
+            if (self._offsets >= 0).any() and (cause := staleness(self)):
+                raise self._refusal(cause)
         except _NotThisSweep:
             if not force:
                 raise
@@ -67,32 +76,34 @@ class SweepFile:
     def missing(self) -> list[int]:
         return np.flatnonzero(self._offsets < 0).tolist()
 
+    def lines(self) -> Iterator[tuple[int, bytes]]:
+        """The rows that were read, in order."""
+        if len(rows := np.flatnonzero(self._offsets >= 0)):
+            with write_errors(self.path), self.path.open("rb") as file:
+                for row in rows.tolist():
+                    file.seek(self._offsets[row])
+                    yield row, file.readline().rstrip()
+
     @contextmanager
     def appending(self) -> Iterator[None]:
         """Drop a half-written last line, and allow `add`."""
         with write_errors(self.path):
-            self._file = self.path.open("a+b", buffering=0)
+            try:
+                self._file = self.path.open("a+b", buffering=0)
+            except PermissionError as error:  # On Windows, a spreadsheet has it open.
+                self._move_on(error)
+                self._file = self.path.open("a+b", buffering=0)
         with self._file:
             with write_errors(self.path):
                 self._file.truncate(self._end)
                 self._file.seek(max(self._end - 1, 0))
                 last = self._file.read(1)
             if last != b"\n":
-                self._write(b"\n" if last else _HEADER + b"\n")
+                self._write(b"\n" if last else self._header + b"\n")
             yield
 
     def add(self, row: int, fields: dict[str, Any]) -> None:
-        low, high = fields["ci95"] or (None, None)
-        cells = fields | {
-            "policy": spreadsheet_text(fields["policy"]),
-            "ci95_low": low,
-            "ci95_high": high,
-            "run": row // self._sweep.cases,
-            "version": __version__,
-            "key": f"v1-{self._sweep.identity}-{row}-",
-        }
-        line = _csv_line(cells[name] for name in COLUMNS)
-        self._write(b"%s%08x\n" % (line, zlib.crc32(line)))
+        self._write(line_of(self._sweep, row, fields) + b"\n")
         self._in_order = False
 
     def put_in_order(self) -> None:
@@ -102,15 +113,17 @@ class SweepFile:
         self._scan()
         if self._in_order:
             return
-        with (
-            replacing(self.path) as scratch,
-            self.path.open("rb") as unordered,
-            scratch.open("wb") as ordered,
-        ):
-            ordered.write(_HEADER + b"\n")
-            for offset in self._offsets[self._offsets >= 0]:
-                unordered.seek(offset)
-                ordered.write(unordered.readline().rstrip() + b"\n")
+        with replacing(self.path) as scratch, scratch.open("wb") as ordered:
+            ordered.write(self._header + b"\n")
+            ordered.writelines(line + b"\n" for _, line in self.lines())
+
+    def _move_on(self, error: OSError) -> None:
+        held, self.path = self.path, unused_name(self.path, "new")
+        shutil.copyfile(held, self.path)
+        logging.getLogger("retviz").warning(
+            f"Cannot write {held} ({error.strerror or error}), which another program may have "
+            f"open. The sweep goes on in {self.path}."
+        )
 
     def _write(self, content: bytes) -> None:
         with write_errors(self.path):
@@ -121,6 +134,8 @@ class SweepFile:
         self.fractions: Floats = np.full(len(self._sweep), np.nan)
         """The capture fraction of each row that was read, and NaN for the others."""
         self._offsets = np.full(len(self._sweep), -1, np.int64)
+        self.first_release_rows: list[int] = []
+        """Those whose key covers less than this release's would."""
         self._versions: set[bytes] = set()
         self._end = 0
         self._in_order = True
@@ -136,28 +151,34 @@ class SweepFile:
 
     def _read_header(self, file: BinaryIO) -> bool:
         line = file.readline(_LONGEST_LINE).removeprefix(codecs.BOM_UTF8)
-        if _HEADER.startswith(line):  # The sweep was stopped before it wrote a whole line.
+        if self._header.startswith(line):  # The sweep was stopped before it wrote a whole line.
             return False
-        if line.rstrip() != _HEADER:
+        if line.rstrip() != self._header:
+            if line.startswith(_COMMON_HEADER) and line.rstrip().endswith(b",key"):
+                raise self._different()
             # Without its zero bytes, UTF-16 text reads as ASCII.
-            if _KEY.search((line + file.read(_LONGEST_LINE)).replace(b"\0", b"")):
+            if KEY.search((line + file.read(_LONGEST_LINE)).replace(b"\0", b"")):
                 raise self._changed("in its header, separator or encoding")
             raise self._refusal("already exists and is not a sweep file")
         self._end = file.tell()
         return True
 
     def _read_rows(self, file: BinaryIO) -> None:
-        identity, previous = self._sweep.identity.encode(), -1
+        previous, count = -1, len(self._columns)
+        # Counted from the right, since only the first cell can hold a comma.
+        fraction, version = (
+            COLUMNS.index(name) - count for name in ("capture_fraction", "version")
+        )
         for number, whole in enumerate(iter(lambda: file.readline(_LONGEST_LINE), b""), start=2):
             line = whole.rstrip()
             cells = line.split(b",")
-            key = _KEY.fullmatch(cells[-1])
-            if key and len(cells) >= len(COLUMNS) and int(key[3], 16) == zlib.crc32(line[:-8]):
-                row = self._checked_row(key[1] == identity, int(key[2]))
+            key = KEY.fullmatch(cells[-1])
+            if key and len(cells) >= count and int(key[3], 16) == zlib.crc32(line[:-8]):
+                row = self._checked_row(key[1].decode(), int(key[2]))
                 self._offsets[row] = self._end
                 with suppress(ValueError):  # Empty if the run had no outcome.
-                    self.fractions[row] = float(cells[_FRACTION])
-                self._versions.add(cells[_VERSION])
+                    self.fractions[row] = float(cells[fraction])
+                self._versions.add(cells[version])
                 self._in_order &= row > previous
                 previous = row
             elif self._is_half_written(whole):
@@ -169,20 +190,27 @@ class SweepFile:
 
     def _is_half_written(self, line: bytes) -> bool:
         """Whether a last line is the beginning of a row, and not something that a user added."""
-        if line.endswith(b"\n") or len(line) == _LONGEST_LINE or _KEY.search(line):
+        if line.endswith(b"\n") or len(line) == _LONGEST_LINE or KEY.search(line):
             return False
         line = line.rstrip(b"\0")  # A power cut can leave zeros where data was due.
-        starts = (_csv_line([spreadsheet_text(each.spec), ""]) for each in self._sweep.policies)
+        starts = (csv_line([spreadsheet_text(each.spec), ""]) for each in self._sweep.policies)
         return any(line.startswith(start) or start.startswith(line) for start in starts)
 
-    def _checked_row(self, same_sweep: bool, row: int) -> int:
-        if not same_sweep:
-            raise self._refusal(
-                "is from a different sweep (a policy, its code, a flag or the arrivals differ)"
-            )
+    def _checked_row(self, identity: str, row: int) -> int:
+        if identity != self._sweep.identity:
+            if identity != self._sweep.first_identity:
+                raise self._different()
+            self.first_release_rows.append(row)
         if row >= len(self._sweep):
-            raise self._refusal(f"holds this sweep with more than --runs {self._sweep.runs}")
+            runs = f"{spelled('runs')} {self._sweep.runs}"
+            raise self._refusal(f"holds this sweep with more than {runs}")
         return row
+
+    def _different(self) -> _NotThisSweep:
+        return self._refusal(
+            "is from a different sweep (a policy, its code, a file that it is given, an option, "
+            "the outline or the arrivals differ)"
+        )
 
     def _changed(self, where: str) -> _NotThisSweep:
         return self._refusal(
@@ -192,11 +220,6 @@ class SweepFile:
 
     def _refusal(self, cause: str) -> _NotThisSweep:
         return _NotThisSweep(
-            f"{self.path} {cause}: choose another --out, or pass --force to replace it."
+            f"{self.path} {cause}: choose another {spelled('out')}, or pass {force_option()} to "
+            "replace it."
         )
-
-
-def _csv_line(cells: Iterable[object]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="").writerow(cells)
-    return text.getvalue().encode()

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from retviz.errors import InputError, PolicyError
@@ -23,6 +23,10 @@ class Outcome(NamedTuple):
     fields: dict[str, Any] | None
     """Those of `run --json`, and `dt`. None if the run failed."""
     failure: str = ""
+    seen: Collection[tuple[str, str]] = ()
+    """The user's files on which the run rested, each with its digest."""
+    written: Collection[str] = ()
+    """Those that the policy writes itself."""
 
 
 class WorkersLost(RuntimeError):

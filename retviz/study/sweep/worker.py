@@ -1,38 +1,97 @@
-"""What runs inside a local worker process."""
+"""What runs inside a worker process."""
 
 import logging
-import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
 from contextlib import suppress
-from multiprocessing.connection import Connection
+from pathlib import Path
+from queue import SimpleQueue
+from typing import IO, Any
 
-from retviz.study.sweep.tasks import run_row
+from retviz.plugins.streams import data_output, reserved_streams, secure_streams
+from retviz.study.sweep.process import GREETING, read_message, write_message
+from retviz.study.sweep.tasks import Outcome, Plan, run_row
 
 
-def serve(pipe: Connection, announce: bool) -> None:
+def serve() -> None:
     """Take a plan, then chunks of rows, and send each outcome as soon as it is known."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides when to stop.
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    del sys.argv[1:]
+    orders = os.fdopen(os.dup(0), "rb")
+    with reserved_streams():
+        secure_streams()
+        replies = os.fdopen(data_output().fileno(), "wb")
+        _keep_from_children(orders.fileno(), replies.fileno())
+        inbox: SimpleQueue[bytes] = SimpleQueue()
+        threading.Thread(target=_listen, args=(orders, inbox), daemon=True).start()
+        with suppress(BrokenPipeError):
+            replies.write(GREETING)
+            runner = _Runner(pickle.loads(inbox.get()), **pickle.loads(inbox.get()))
+            write_message(replies, pickle.dumps(None))
+            while True:
+                for row in pickle.loads(inbox.get()):
+                    write_message(replies, pickle.dumps(runner.run(row)))
+        _end()
+
+
+class _Runner:
+    def __init__(self, plan: Plan, announce: bool = False, scratch: str | None = None) -> None:
+        """`scratch` is given on a machine that may lack the user's files."""
+        self._plan, self._scratch = plan, scratch
+        self._usages: dict[str, Any] = {}
+        if announce:
+            notices = logging.getLogger("retviz")
+            notices.addHandler(logging.StreamHandler())
+            notices.setLevel(logging.INFO)
+            notices.propagate = False
+
+    def run(self, row: int) -> Outcome:
+        try:
+            policy = self._plan.task(row)[0]
+        except ValueError as error:
+            return Outcome(row, None, str(error))
+        if policy.parcel is None:
+            return run_row(self._plan, row)
+        if policy.spec not in self._usages:
+            self._usages[policy.spec] = self._settle(policy)
+        usage = self._usages[policy.spec]
+        with usage.watching():
+            outcome = run_row(self._plan, row)
+        seen, written = usage.report()
+        return outcome._replace(seen=seen, written=written)
+
+    def _settle(self, policy: Any) -> Any:
+        from retviz.plugins.usage import Usage
+
+        if self._scratch is None or policy.parcel.is_at_home():
+            return Usage(policy.parcel)
+        origin = policy.unpack(Path(self._scratch).resolve())
+        return Usage(policy.parcel, origin)
+
+
+def _listen(orders: IO[bytes], inbox: SimpleQueue[bytes]) -> None:
     with suppress(OSError):
-        os.dup2(2, 1)  # Even a C library's output must stay out of the data.
-    sys.stdout = sys.stderr
-    if announce:
-        notices = logging.getLogger("retviz")
-        notices.addHandler(logging.StreamHandler())
-        notices.setLevel(logging.INFO)
-        notices.propagate = False
-    with suppress(EOFError, OSError):
-        plan = pipe.recv()
-        pipe.send(None)
-        while True:
-            for row in pipe.recv():
-                pipe.send(run_row(plan, row))
+        while (message := read_message(orders)) is not None:
+            inbox.put(message)
+    _end()
 
 
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+def _end() -> None:
+    """The sweep has gone, so take the policy's own processes along."""
+    if sys.platform != "win32":
+        os.killpg(os.getpid(), signal.SIGKILL)
+    os._exit(1)
+
+
+def _keep_from_children(*descriptors: int) -> None:
+    """A forked child that held the pipes open would hide this process's death."""
+
+    def close() -> None:
+        with Path(os.devnull).open("r+b") as nothing:
+            for descriptor in descriptors:
+                os.dup2(nothing.fileno(), descriptor, inheritable=False)
+
+    if sys.platform != "win32":
+        os.register_at_fork(after_in_child=close)

@@ -46,6 +46,11 @@ class Gate:
     def runs_begun(self):
         return sum(path.stat().st_size for path in self._home.glob("runs-*"))
 
+    def shut(self):
+        for path in self._home.iterdir():
+            path.unlink()
+        (self._home / "shut").touch()
+
     def open(self):
         (self._home / "shut").unlink(missing_ok=True)
 

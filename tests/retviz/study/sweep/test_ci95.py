@@ -1,6 +1,7 @@
 """The interval of a single run."""
 
 import pytest
+from core_cli import cli
 
 import retviz
 
@@ -36,7 +37,7 @@ def test_a_short_run_has_a_fraction_and_no_interval(rate, speed, duration):
     assert retviz.simulate(scenario, "sac", duration=20 * duration).ci95 is not None
 
 
-def test_the_command_says_that_a_run_is_too_short(start):
-    out, err = start("retviz", "run", "--duration", "8", "--json").communicate()
+def test_the_command_says_that_a_run_is_too_short():
+    _, out, err = cli("run", "--duration", "8", "--json")
     assert '"ci95": null' in out
     assert "too short" in err

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from retviz import Arrivals, InputError
-from retviz.study.sweep.grid import replication_seed
+from retviz.study.sweep.grid import AXES, replication_seed
 
 POLICY = """
 class Still:
@@ -30,7 +30,11 @@ def test_sweeps_with_neighbouring_seeds_share_no_replication():
 def test_successive_replications_have_uncorrelated_arrivals(make_sweep):
     sweep = make_sweep(runs=2000)
     draws = np.array([sweep.task(row)[1].stream().take(40)[0][:, -1] for row in range(2000)])
-    for column in draws.T:
+    random_columns = [
+        column for column in draws.T if not np.allclose(column, column[0], equal_nan=True)
+    ]
+    assert len(random_columns) >= 3
+    for column in random_columns:
         assert abs(np.corrcoef(column[:-1], column[1:])[0, 1]) < 4 / np.sqrt(len(column))
 
 
@@ -42,7 +46,8 @@ def test_identity_follows_all_that_decides_a_row_and_not_the_number_of_runs(make
         make_sweep(seed=1),
         make_sweep(rate=[2, 3]),
         make_sweep(rate=[3, 2]),
-        *(make_sweep(**{axis: [0.5]}) for axis in make_sweep().axes),
+        *(make_sweep(**{axis: [0.25]}) for axis in AXES if axis != "reaction"),
+        make_sweep(evade=[0.25], reaction=[0.25]),
         make_sweep(arrivals=Arrivals([1], [0.5], [0])),
         make_sweep(arrivals=Arrivals([1], [0.5], [1])),
     ]

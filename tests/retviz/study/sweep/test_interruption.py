@@ -4,6 +4,8 @@ import sys
 
 import psutil
 import pytest
+from core_cli import cli
+from sweeps import use_inline_workers
 
 RUNS = 16
 SWEEP = f"retviz sweep --policy gated.py:Gated --duration 20 --runs {RUNS} --jobs 2 --out".split()
@@ -33,18 +35,23 @@ posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Needs process g
 
 
 @pytest.mark.parametrize("stop", [pytest.param(press_ctrl_c, marks=posix_only), kill])
-def test_a_stopped_sweep_ends_its_workers_and_resumes(stop, gate, start, until, tmp_path):
+@use_inline_workers
+def test_a_stopped_sweep_ends_its_workers_and_resumes(
+    stop, gate, start, until, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
     out = tmp_path / "stopped.csv"
     process = start(*SWEEP, out.name)
     until(lambda: len(gate.held()) == 2 and out.read_bytes().count(b"\n") == 1 + 6)
+    assert "Another retviz run is writing" in cli(*SWEEP[1:], out.name, "--force").refusal
     stop(process)
     until(lambda: all(map(has_ended, gate.held())))
     out.write_bytes(out.read_bytes()[:-40])  # The sixth row is now half-written.
 
     gate.open()
     begun = gate.runs_begun()
-    summary, err = start(*SWEEP, out.name).communicate()
+    _, summary, err = cli(*SWEEP[1:], out.name)
     assert f"5 of {RUNS} runs are already done" in err
     assert gate.runs_begun() - begun == RUNS - 5
-    assert start(*SWEEP, "whole.csv").communicate()[0] == summary
+    assert cli(*SWEEP[1:], "whole.csv").out == summary
     assert out.read_bytes() == (tmp_path / "whole.csv").read_bytes()

@@ -123,7 +123,7 @@ def test_a_changed_or_foreign_file_is_refused_untouched(sweep, path, whole, edit
 
 
 @pytest.mark.parametrize(
-    ("change", "cause"), [({"seed": 1}, "different sweep"), ({"runs": 1}, "more than --runs 1")]
+    ("change", "cause"), [({"seed": 1}, "different sweep"), ({"runs": 1}, "more than runs 1")]
 )
 def test_another_sweep_replaces_the_file_only_by_force(make_sweep, path, whole, change, cause):
     other = make_sweep("sac", "sac,backlog=true", duration=[50], **change)

@@ -1,0 +1,166 @@
+"""Running policies many times over a grid of scenarios."""
+
+import html
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike, NDArray
+
+from retviz.api.grids import sweep_of
+from retviz.errors import InputError
+from retviz.files.output import claiming, prepare_output
+from retviz.plugins.loading import PolicyLike
+from retviz.study.sweep import report
+from retviz.study.sweep.local import job_count
+from retviz.study.sweep.rows import columns_of
+from retviz.study.sweep.session import Findings, Session
+from retviz.study.sweep.values import spelled
+from retviz.world.arrivals import Arrivals
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Values = float | str | Iterable[float]
+File = str | os.PathLike[str]
+
+_MOST_ROWS_SHOWN = 60
+
+
+class SweepRows(dict[str, NDArray[Any]]):
+    """A sweep's runs as columns, one row a run, as in its results file."""
+
+    def __init__(self, findings: Findings) -> None:
+        super().__init__(columns_of(findings.sweep, findings.lines))
+        self._sweep, self._points = findings.sweep, findings.points
+        self._cautions = findings.cautions
+
+    def summary(self) -> dict[str, NDArray[Any]]:
+        """Each policy's mean capture fraction at each point, with its 95% interval."""
+        return report.summary_columns(self._sweep, self._points)
+
+    def differences(self) -> dict[str, NDArray[Any]]:
+        """The paired difference of each two policies at each point: `policy` less `other`."""
+        return report.difference_columns(self._sweep, self._points)
+
+    def plot(self, path: File | None = None, *, force: bool = False) -> "Figure":
+        """Draw the means, and with `path` save them as .png, .pdf or .svg."""
+        from retviz.study.sweep.plot import check_plot, is_plot_of, write_plot
+
+        file = _path("path", path)
+        check_plot(self._sweep, file)
+        if file is None:
+            return write_plot(self._sweep, self._points, None)
+        with claiming(file, force=True):
+            prepare_output(file, force=force or is_plot_of(self._sweep, file))
+            return write_plot(self._sweep, self._points, file)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)  # A copy or a pickle is the columns alone.
+
+    def _repr_html_(self) -> str:
+        header, *rows = report.means_table(self._points, report.shown_axes(self._sweep))
+        notes = [f"{len(self['run']):,} runs.", *self._cautions]
+        if len(rows) > _MOST_ROWS_SHOWN:
+            notes.append(f"summary() has all {len(rows):,} means.")
+        lines = [
+            _html_row("th", header),
+            *(_html_row("td", row) for row in rows[:_MOST_ROWS_SHOWN]),
+        ]
+        # The classes keep a notebook from typesetting a name that has dollar signs.
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore">'
+            f"<table>{''.join(lines)}</table><p>{html.escape(' '.join(notes))}</p></div>"
+        )
+
+
+def sweep(
+    policies: PolicyLike | Sequence[PolicyLike] | Mapping[str, PolicyLike] | None = None,
+    *,
+    preset: str | None = None,
+    rate: Values | None = None,
+    speed: Values | None = None,
+    radius: Values | None = None,
+    capture_radius: Values | None = None,
+    inner_radius: Values | None = None,
+    boundary: ArrayLike | File | None = None,
+    heading: Values | Iterable[float | str] | None = None,
+    speed_spread: Values | None = None,
+    births: str | None = None,
+    hotspots: Sequence[Sequence[float]] | None = None,
+    evade: Values | None = None,
+    reaction: Values | None = None,
+    duration: Values | None = None,
+    warmup: Values | None = None,
+    dt: Values | None = None,
+    arrivals: Arrivals | File | None = None,
+    runs: int | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: File | None = None,
+    plot: File | None = None,
+    force: bool = False,
+    progress: bool = True,
+) -> SweepRows:
+    """Run each policy `runs` times at every combination of the values, as `retviz sweep` does.
+
+    `policies` is one or a list of what `simulate` takes, or a dict of them by name. If some runs
+    fail, the rest are finished and a `PolicyError` is raised whose `rows` holds them.
+    """
+    findings = carry_out(**locals(), keep_lines=True)
+    rows = SweepRows(findings)
+    if findings.error is not None:
+        vars(findings.error)["rows"] = rows
+        raise findings.error
+    return rows
+
+
+def carry_out(
+    *,
+    jobs: int | None,
+    scheduler: str | None,
+    out: File | None,
+    plot: File | None,
+    force: bool,
+    progress: bool = True,
+    keep_lines: bool = False,
+    **options: Any,
+) -> Findings:
+    """The work of `sweep`. The command needs only the summary, so it leaves the rows on disk."""
+    if scheduler is not None and jobs is not None:
+        raise InputError(
+            f"Give {spelled('jobs')} or {spelled('scheduler')}, not both: a cluster has its own "
+            "workers."
+        )
+    session = Session(
+        job_count(jobs), scheduler, _path("out", out), _path("plot", plot), force, progress
+    )
+    files = {"out": session.out, "plot": session.plot}
+    outputs = [path for path in files.values() if path]
+    files |= {name: options[name] for name in ("arrivals", "boundary")}
+    _check_distinct(files)
+    grid = sweep_of(outputs=outputs, **options)
+    return session.run(grid, keep_lines=keep_lines)
+
+
+def _path(name: str, given: object) -> Path | None:
+    if given is not None and not isinstance(given, str | os.PathLike):
+        raise InputError(f"{name} must be a file's path, not {given!r}.")
+    return None if given is None else Path(given)
+
+
+def _check_distinct(files: Mapping[str, object]) -> None:
+    owners: dict[Path, str] = {}
+    for name, file in files.items():
+        if isinstance(file, str | os.PathLike):
+            first = owners.setdefault(Path(file).resolve(), name)
+            if first != name and first in ("out", "plot"):
+                raise InputError(
+                    f"{spelled(first)} and {spelled(name)} must each name a different file."
+                )
+
+
+def _html_row(tag: str, cells: Sequence[str]) -> str:
+    return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"

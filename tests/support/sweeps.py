@@ -1,0 +1,22 @@
+"""For tests of sweeps that are not about their worker processes."""
+
+import csv
+import pickle
+from pathlib import Path
+from unittest.mock import patch
+
+from retviz.study.sweep.tasks import run_row
+
+
+def _run_inline(plan, rows, _jobs):
+    sent = pickle.loads(pickle.dumps(plan))
+    yield from (run_row(sent, row) for row in rows)
+
+
+use_inline_workers = patch("retviz.study.sweep.session.run_locally", _run_inline)
+"""Decorates a test. The plan is still pickled, but run in this process, which saves a second."""
+
+
+def rows_of(path):
+    with Path(path).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
