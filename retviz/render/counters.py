@@ -8,9 +8,7 @@ from pygame import Rect
 from retviz.render.canvas import Canvas
 from retviz.render.layout import SCORE_HEAD, SCORE_ROW, Layout, Panel
 from retviz.render.style import Colour, Theme
-from retviz.render.wording import caption as caption
 from retviz.render.wording import fraction_text
-from retviz.render.wording import number_text as number_text
 from retviz.sim.tally import Tally
 
 _COUNTERS = ((0.0, 0.28), (0.3, 0.3), (0.63, 0.37))

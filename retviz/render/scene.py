@@ -139,12 +139,6 @@ class Scene(Generic[AnyCanvas]):
             return self._painters[0].unfollowed(camera)
         return Camera(None if camera.zoom == 1 else camera.zoom, follow=True)
 
-    @property
-    def disks(self) -> list[Any]:
-        from types import SimpleNamespace
-
-        return [SimpleNamespace(to_world=painter.lens.place) for painter in self._painters]
-
     def _is_bare(self, style: Style) -> bool:
         return self._cropped and not style.layers & SIDE_LAYERS
 
