@@ -78,8 +78,7 @@ class Lens:
         return self.origin[0] + self.scale * place[0], self.origin[1] - self.scale * place[1]
 
     def pixels(self, places: ArrayLike) -> Floats:
-        with np.errstate(over="ignore"):  # A policy's shape may be of any size.
-            found = np.multiply(places, self.scale, order="C")
+        found = np.multiply(places, self.scale, order="C")
         pairs = found.view(np.complex128)  # Numpy is slow along an axis of length 2.
         np.conjugate(pairs, out=pairs)
         pairs += complex(*self.origin)

@@ -90,7 +90,7 @@ class ChartPainter:
             # The first few outcomes swing the fraction widely, so the line fades in.
             trust = ((pair[1][:, 0] - axes.warmup) / axes.settling).clip(0.3, 1) ** 2
             with canvas.clipped(plot.inflate(12 * u, 0).union(plot.move(0, 3 * u))):
-                canvas.line(early, 2 * u, colour, 0.45)
+                canvas.line(early, 2 * u, colour, 0.45 if len(settled) else 0.8)
                 canvas.line(settled, 2.6 * u, colour, trust)
             if len(tip := (settled if len(settled) else early)[-1:]) and tip[0, 1] >= plot.top:
                 canvas.rings(tip, 4.5 * u, colour)

@@ -33,15 +33,16 @@ def draw_ground(pen: Pen) -> None:
         canvas.polygon(lens.pixels(glow), theme.ink, glyphs.HOTSPOT_TINT)
 
     leaving, entering = _crossings(scenario, edge)
-    canvas.line(edge, 2 * u, theme.lost)
+    if region.hole is not None or not leaving.all():
+        canvas.line(edge, 2 * u, theme.lost)
     if scenario.births == "edge":
         canvas.line(only(edge, entering), 2.6 * u, theme.capturable, dash=5 * u)
     if region.hole is None:
         canvas.line(only(edge, leaving), 2.4 * u, theme.exit)
     else:
-        glyphs.zone(canvas, lens.pixels(region.center), region.hole * lens.scale, u, theme)
+        glyphs.zone(canvas, lens.pixel(region.center), region.hole * lens.scale, u, theme)
     if scenario.heading in ("outward", "inward") and region.hole is None:
-        canvas.rings(lens.pixels(region.center), 2 * u, theme.rule)
+        canvas.rings(lens.pixel(region.center), 2 * u, theme.rule)
 
 
 def has_inlets(region: Region) -> bool:

@@ -54,7 +54,7 @@ def _entries_of_world(scenario: Scenario, layers: frozenset[str], alone: bool) -
         ("marks" in layers, "capture", "capture"),
         ("marks" in layers, "escape", "gets through" if guarded else "escape"),
         (guarded, "zone", "zone to guard"),
-        (not guarded and not scenario.is_papers, "exit", "exit"),
+        (not guarded, "exit", "exit"),
         (scenario.births == "edge", "entry", "targets enter"),
         (bool(scenario.hotspots), "hotspot", "hotspot"),
         (has_inlets(scenario.region), "hull", "vehicle's limit"),
@@ -153,11 +153,13 @@ def _symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme
         case "served":
             canvas.line(across, 2.2 * u, colour)
             canvas.rings(at, 3.6 * u, colour)
-        case "to come" | "skipped":
-            colour = theme.ink if entry.kind == "to come" else theme.escape
-            canvas.line(across, (2 if entry.kind == "to come" else 1.2) * u, colour)
-            canvas.rings(at, 6.5 * u, colour)
-            canvas.rings(at, 4 * u, theme.capturable if entry.kind == "to come" else theme.disk)
+        case "to come":
+            canvas.line(across, 2 * u, theme.ink)
+            canvas.rings(at, 5 * u, theme.ink)
+        case "skipped":
+            canvas.line(across, 1.2 * u, theme.escape)
+            canvas.rings(at, 5.5 * u, theme.escape)
+            canvas.rings(at, 3.3 * u, theme.disk)
         case _:
             colour = theme.capturable if entry.kind == "set" else colour
             canvas.polygon(at + u * _BOX, colour, glyphs.REGION_TINT)

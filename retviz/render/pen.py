@@ -13,6 +13,8 @@ from retviz.render.detail import Detail, Sizes
 from retviz.render.style import Colour, Theme
 from retviz.world.scenario import Scenario
 
+_LEAST_HOLLOW = 3.2
+
 
 @dataclass(frozen=True)
 class Pen:
@@ -45,13 +47,13 @@ class Pen:
             self.canvas.line(pixels, width + 2 * self.sizes.u, self.theme.disk, opacity)
         self.canvas.line(pixels, width, colour, opacity)
 
-    def mark(self, places: Floats, colour: Colour) -> None:
-        """Pick out some targets: with a ring or, where that would not show, by their colour."""
-        lens, sizes = self.lens, self.sizes
-        if sizes.crowded:
-            rows = np.ones((len(places), 3))
-            rows[:, :2] = places
-            self.canvas.dots(rows, lens.origin, lens.scale, 1.15 * sizes.dot, (colour, colour))
-        else:
-            width = 0.36 * sizes.dot
-            self.canvas.rings(lens.pixels(places), sizes.dot + width, colour, width=1.3 * width)
+    def recolour(self, places: Floats, colour: Colour, *, hollow: bool = False) -> None:
+        """Draw over some targets, to pick them out."""
+        if not len(places):
+            return
+        lens, radius, rows = self.lens, 1.15 * self.sizes.dot, np.ones((len(places), 3))
+        rows[:, :2] = places
+        if hollow and radius >= _LEAST_HOLLOW:
+            self.canvas.dots(rows, lens.origin, lens.scale, radius, (colour, self.theme.disk))
+            rows[:, 2], radius = 0, 1.12 * radius
+        self.canvas.dots(rows, lens.origin, lens.scale, radius, (colour, colour))

@@ -35,7 +35,7 @@ def draw_fixtures(pen: Pen, fixtures: Fixtures) -> None:
 def draw_under_targets(pen: Pen, shapes: Sequence[Shape]) -> None:
     for shape in shapes:
         if shape.kind == "region" and len(shape.numbers):
-            edge = closed(pen.lens.pixels(shape.numbers))
+            edge = closed(pen.lens.pixels(_tamed(shape.numbers)))
             pen.canvas.polygon(edge, pen.colour, glyphs.REGION_TINT)
             pen.canvas.line(edge, 1.5 * pen.sizes.u, pen.colour, 0.7)
 
@@ -43,7 +43,9 @@ def draw_under_targets(pen: Pen, shapes: Sequence[Shape]) -> None:
 def draw_over_targets(pen: Pen, shapes: Sequence[Shape], time: float, vehicle: Floats) -> None:
     for shape in shapes:
         if shape.kind == "marker":
-            glyphs.diamond(pen.canvas, pen.lens.pixels(shape.numbers[0]), pen.sizes.u, pen.colour)
+            glyphs.diamond(
+                pen.canvas, pen.lens.pixel(shape.numbers[0].tolist()), pen.sizes.u, pen.colour
+            )
         elif shape.kind == "tour":
             draw_tour(pen, shape, time, vehicle)
         elif shape.kind == "path":
@@ -51,8 +53,13 @@ def draw_over_targets(pen: Pen, shapes: Sequence[Shape], time: float, vehicle: F
 
 
 def _draw_path(pen: Pen, rows: Floats, time: float, vehicle: Floats) -> None:
-    if len(ahead := pen.lens.pixels(rows[rows[:, 2] > time, :2])):
+    if len(ahead := pen.lens.pixels(_tamed(rows[rows[:, 2] > time, :2]))):
         timed = rows[0, 2] < math.inf
         pen.route(np.concatenate([[vehicle], ahead]) if timed else ahead, 2, pen.theme.ink, 0.9)
         if timed and not pen.sizes.crowded:
             pen.canvas.rings(ahead, 3 * pen.sizes.glyph, pen.theme.ink)
+
+
+def _tamed(numbers: Floats) -> Floats:
+    """A policy's shape may be so large that its pixels would overflow."""
+    return np.maximum(np.minimum(numbers, 1e100), -1e100)

@@ -30,13 +30,13 @@ def draw_tour(pen: Pen, shape: Shape, time: float, vehicle: Floats) -> None:
     points = _as_points(places)
     pixels = pen.lens.pixels(points)
     if count == len(places):
-        pen.route(pixels, 2.2, pen.colour, cased=False)
+        pen.route(pixels, 2.6, pen.colour, cased=False)
     else:
-        pen.route(np.concatenate([pixels[:count], [vehicle]]), 2.2, pen.colour, cased=False)
+        pen.route(np.concatenate([pixels[:count], [vehicle]]), 2.6, pen.colour, cased=False)
         pen.route(np.concatenate([[vehicle], pixels[count:]]), 2, theme.ink)
     if not sizes.crowded:
         pen.canvas.rings(pixels[:count][tour.is_target[:count]], 0.6 * sizes.dot, pen.colour)
-    pen.mark(points[count:][tour.is_target[count:]], theme.ink)
+    pen.recolour(points[count:][tour.is_target[count:]], theme.ink)
 
 
 class _Tour:
@@ -50,6 +50,7 @@ class _Tour:
         stays = scenario.stays(rows[:, :2], rows[:, 2:4])
         self.skipped_until = np.where(skipped, stays, -math.inf)
         """Like `reached`, from the epoch."""
+        self.all_gone = float(self.skipped_until.max(initial=-math.inf))
         # A stop is joined to a skipped neighbour for as long as that lasts.
         beside = np.pad(self.skipped_until, 1, constant_values=-math.inf)
         self.linked_until = np.where(skipped, stays, np.maximum(beside[:-2], beside[2:]))
@@ -63,11 +64,14 @@ class _Tour:
 
 @lru_cache(maxsize=8)
 def _prepared(shape: Shape, scenario: Scenario) -> _Tour:
-    return _Tour(shape.numbers, scenario)
+    rows = shape.numbers  # Clipped, since a policy may give numbers that would overflow.
+    return _Tour(np.where(np.isinf(rows), rows, rows.clip(-1e70, 1e70)), scenario)
 
 
 def _draw_skipped(pen: Pen, tour: _Tour, time: float) -> None:
     """The links of the whole tour that the vehicle leaves out, while their targets last."""
+    if time >= tour.epoch + tour.all_gone:
+        return
     age, linked = time - tour.epoch, pen.sizes.dot >= _LEAST_DOT_WITH_LINKS
     part = slice(None, None, 1 if linked else len(tour.origins) // _MOST_SKIPPED + 1)
     places = tour.velocities[part] * np.minimum(tour.reached[part], age)
@@ -83,7 +87,8 @@ def _draw_skipped(pen: Pen, tour: _Tour, time: float) -> None:
         line = np.insert(places, np.flatnonzero(rows[1:] - rows[:-1] > 1) + 1, np.nan)
         width = max(1.3 * pen.sizes.glyph, 1)
         pen.canvas.line(pen.lens.pixels(_as_points(line)), width, pen.theme.escape, 0.65)
-    pen.mark(_as_points(places[tour.skipped_until[part][rows] > age]), pen.theme.escape)
+    left_out = places[tour.skipped_until[part][rows] > age]
+    pen.recolour(_as_points(left_out), pen.theme.escape, hollow=True)
 
 
 def _as_points(places: Complexes) -> Floats:
