@@ -13,9 +13,12 @@ from retviz.render import text
 from retviz.render.canvas import Canvas
 from retviz.render.style import Colour, Theme
 from retviz.render.wording import fraction_text
+from retviz.sim.tally import Tally
 from retviz.sim.trace import Trace
 from retviz.theory.bounds import bounds
 from retviz.world.scenario import Scenario
+
+_TIME_STEPS = 320
 
 Curves = tuple[Floats, Floats]
 """One policy's running fraction, during the warm-up and after it."""
@@ -38,7 +41,7 @@ class Axes:
         setup = traces[0].setup
         ceiling = None if setup.listed else _ceiling(setup.scenario)
         guarantees = tuple(trace.guarantee if ceiling else None for trace in traces)
-        span = _round_up(max(time, 10 * setup.scenario.radius))
+        span = _time_span(setup.scenario, time)
         # Early values swing widely, so they are cut off and do not set the scale.
         late = [part[part[:, 0] > time / 2, 1] for pair in curves for part in pair]
         highest = max((float(part.max()) for part in late if len(part)), default=0.0)
@@ -49,6 +52,25 @@ class Axes:
             step = _round_up(upper / 6)
             top = min(step * math.ceil(1.05 * upper / step), 1.0)
         return cls(span, top, setup.warmup, 1.2 * setup.scenario.radius, ceiling, guarantees)
+
+
+class History:
+    """The curves and their axes. They move on in small steps, so most frames reuse them."""
+
+    def __init__(self) -> None:
+        self.key: object = None
+        self.curves: list[Curves] = []
+        self.axes: Axes
+
+    def update(self, traces: Sequence[Trace], tallies: Sequence[Tally], time: float) -> None:
+        stride = _time_span(traces[0].setup.scenario, time) / _TIME_STEPS
+        until = stride * math.ceil(time / stride - 1)
+        key = (until, stride, [*traces], [tally.width for tally in tallies])
+        if key != self.key:
+            self.key = key
+            pairs = (tally.running_fraction() for tally in tallies)
+            self.curves = [(a[a[:, 0] <= until], b[b[:, 0] <= until]) for a, b in pairs]
+            self.axes = Axes.of(traces, until + stride / 2, self.curves)
 
 
 class ChartPainter:
@@ -138,6 +160,10 @@ class ChartPainter:
 @lru_cache(maxsize=16)
 def _ceiling(scenario: Scenario) -> tuple[float, str] | None:
     return bounds(scenario).ceiling
+
+
+def _time_span(scenario: Scenario, time: float) -> float:
+    return _round_up(max(time, 10 * scenario.radius))
 
 
 def _round_up(value: float) -> float:

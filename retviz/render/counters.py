@@ -1,6 +1,7 @@
 """The figures: large counters for one policy, a scoreboard for several."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from pygame import Rect
@@ -56,15 +57,22 @@ def draw_labels(canvas: Canvas, layout: Layout, theme: Theme, names: list[str], 
 
 
 def draw_figures(
-    canvas: Canvas, layout: Layout, theme: Theme, names: list[str], scores: Sequence[Score]
+    canvas: Canvas,
+    patch: Callable[[Rect, object, Callable[[], None]], None],
+    layout: Layout,
+    theme: Theme,
+    names: list[str],
+    scores: Sequence[Score],
 ) -> None:
+    """`patch` is `Backdrop.patch`."""
     u = layout.unit
     for area, score, colour in zip(_counter_areas(layout), scores, theme.vehicles, strict=False):
-        _fill_counters(canvas, area, u, theme, score, colour)
-    if layout.counters is not None and len(names) > 1:
-        _fill_scoreboard(canvas, layout.counters, u, theme, scores)
+        patch(area, score, partial(_fill_counters, canvas, area, u, theme, score, colour))
+    if (board := layout.counters) is not None and len(names) > 1:
+        patch(board, scores, partial(_fill_scoreboard, canvas, board, u, theme, scores))
     for row, panel in enumerate(layout.panels if layout.scores_in_headings else ()):
-        _draw_heading_score(canvas, panel, u, theme, names[row], theme.vehicles[row], scores[row])
+        facts = (names[row], theme.vehicles[row], scores[row])
+        patch(panel.name, facts, partial(_draw_heading_score, canvas, panel, u, theme, *facts))
 
 
 def _counter_areas(layout: Layout) -> Sequence[Rect]:

@@ -36,3 +36,8 @@ def draw_header(
         at = (area.left, area.top + (42 + FACTS_ROW * (row + 0.5)) * u)
         line = _BETWEEN.join(facts[k] for k in items)
         canvas.text(line, at, _FACT_SIZE * u, theme.muted, room=room)
+
+
+def draw_clock(canvas: Canvas, layout: Layout, theme: Theme, clock: str) -> None:
+    area = layout.clock
+    canvas.text(clock, area.midright, 22 * layout.unit, theme.ink, align="right", room=area.width)

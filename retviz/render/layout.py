@@ -226,8 +226,9 @@ def _grid(area: Rect, u: float, contents: Contents) -> list[Panel]:
         words = field.width if magnified and not beneath and aspect >= 1 else min(pitch, 1.2 * wide)
         words = max(words, min(pitch, 300 * u)) if aspect < 1 else words
         middle = field.centerx if words <= field.width else x
-        name = Rect(middle - words / 2, top, words, _NAME_ROW * u)
-        step = Rect(name.left, name.bottom, words, step_row)
+        # Stacked up from the field in whole pixels, so that rounding makes none overlap.
+        step = Rect(middle - words / 2, field.top - int(step_row), words, step_row)
+        name = Rect(step.left, step.top - int(_NAME_ROW * u), words, _NAME_ROW * u)
         panels.append(Panel(field, name, step or None, glass or None))
     return panels
 

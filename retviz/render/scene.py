@@ -1,25 +1,27 @@
 """The whole picture, as a function of traces, a time and a camera."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar, overload
 
-from retviz.render import legend, text
+from retviz.render import legend
+from retviz.render.backdrop import Backdrop
 from retviz.render.camera import Camera
 from retviz.render.canvas import Canvas
-from retviz.render.chart import Axes, ChartPainter
+from retviz.render.chart import ChartPainter, History
 from retviz.render.counters import Score, draw_figures, draw_labels
 from retviz.render.detail import Detail
-from retviz.render.header import draw_header, fact_widths
+from retviz.render.header import draw_clock, draw_header, fact_widths
 from retviz.render.install import pygame
-from retviz.render.layout import SIDE_LAYERS, Contents, Panel, arrange, bounding, unit_for
+from retviz.render.labels import draw_failure, draw_name, draw_step
+from retviz.render.layout import SIDE_LAYERS, Contents, arrange, bounding, unit_for
 from retviz.render.options import SIZES
 from retviz.render.panel import PanelPainter, panel_aspect
 from retviz.render.pixel_canvas import PixelCanvas
 from retviz.render.steps import step_shown
-from retviz.render.style import Style, Theme
-from retviz.render.wording import caption, parameters
+from retviz.render.style import Style
+from retviz.render.wording import caption, clock_text, parameters
 from retviz.sim.setup import Setup
 from retviz.sim.trace import Trace
 from retviz.world.places import Point
@@ -67,7 +69,7 @@ class Scene(Generic[AnyCanvas]):
         self.canvas: AnyCanvas = PixelCanvas(size) if canvas is None else canvas
         self.extent = pygame.Rect((0, 0), size)
         self._layout_key: object = None
-        self._backdrop_key: object = None
+        self._backdrop, self._history = Backdrop(self.canvas), History()
         self._painters: list[PanelPainter] = []
 
     def draw(
@@ -84,35 +86,37 @@ class Scene(Generic[AnyCanvas]):
         painters = self._painters
         moments = [p.look(trace, time, camera) for p, trace in zip(painters, traces, strict=True)]
         tallies = [moment.tally for moment in moments]
-        curves = [tally.running_fraction() for tally in tallies]
-        axes = Axes.of(traces, time, curves)
-        scores, stride = Score.of_all(tallies), painters[0].target_stride
-        standing = [painter.standing for painter in painters]
-        if (still := (key, stride, axes, standing, scores[0].span)) == self._backdrop_key:
-            canvas.restore_backdrop()
-        else:
-            self._backdrop_key, facts = still, parameters(setup, stride)
-            self._draw_backdrop(setup, style, names, facts, axes, entries)
-            if "counters" in style.layers:
-                draw_labels(canvas, self.layout, style.theme, names, scores[0].span)
-            canvas.keep_backdrop()
-
-        for painter, panel, trace, moment in zip(
-            painters, self.layout.panels, traces, moments, strict=True
+        scores, history = Score.of_all(tallies), self._history
+        history.update(traces, tallies, time)
+        stride, span, layout = painters[0].target_stride, scores[0].span, self.layout
+        failures = [trace.failure if time >= trace.end else None for trace in traces]
+        fields = [area for panel in layout.panels for area in (panel.area, panel.inset) if area]
+        self._backdrop.begin(
+            (key, stride, span, history.axes, [painter.standing for painter in painters]),
+            partial(self._draw_backdrop, setup, style, names, stride, span, entries),
+            # A zoomed view's frame, or the card of a failure, may reach past its panel.
+            fields if camera.is_home and not any(failures) else None,
+        )
+        patch, theme = self._backdrop.patch, style.theme
+        for painter, panel, trace, moment, failure in zip(
+            painters, layout.panels, traces, moments, failures, strict=True
         ):
             painter.draw(moment)
-            if trace.failure is not None and time >= trace.end:
-                self._draw_failure(panel, trace.failure, style.theme)
+            if failure is not None:
+                draw_failure(canvas, panel, layout.unit, theme, failure)
             elif panel.step is not None:
-                self._draw_step(panel, panel.step, step_shown(trace, time, playback), style.theme)
-        if self._chart is not None:
-            self._chart.draw(curves)
+                step = step_shown(trace, time, playback)
+                patch(
+                    panel.step,
+                    step,
+                    partial(draw_step, canvas, panel.step, panel.align, theme, step),
+                )
+        if self._chart is not None and layout.chart is not None:
+            patch(layout.chart, history.key, partial(self._chart.draw, history.curves))
         if "counters" in style.layers:
-            draw_figures(canvas, self.layout, style.theme, names, scores)
-            decimals = max(1 - math.floor(math.log10(2 * setup.scenario.radius)), 0)
-            area, size = self.layout.clock, 22 * self.layout.unit
-            clock = f"t = {time:,.{decimals}f}"
-            canvas.text(clock, area.midright, size, style.theme.ink, align="right", room=area.width)
+            draw_figures(canvas, patch, layout, theme, names, scores)
+            clock = clock_text(time, setup.scenario)
+            patch(layout.clock, clock, partial(draw_clock, canvas, layout, theme, clock))
         return canvas
 
     def pick(self, pixel: Point) -> Pick | None:
@@ -167,8 +171,8 @@ class Scene(Generic[AnyCanvas]):
         setup: Setup,
         style: Style,
         names: list[str],
-        facts: tuple[str, ...],
-        axes: Axes,
+        stride: int,
+        span: str,
         entries: tuple[legend.Entry, ...],
     ) -> None:
         canvas, layout, theme, u = self.canvas, self.layout, style.theme, self.layout.unit
@@ -177,22 +181,22 @@ class Scene(Generic[AnyCanvas]):
         if bare := self._is_bare(style):
             self._crop(style)
         else:
-            title = style.heading(setup.scenario)
+            title, facts = style.heading(setup.scenario), parameters(setup, stride)
             draw_header(canvas, layout, theme, title, facts, "counters" in style.layers)
         for painter, panel, name, colour in zip(
             self._painters, layout.panels, names, theme.vehicles, strict=False
         ):
             painter.backdrop()
             if not (layout.scores_in_headings or (bare and len(names) == 1)):
-                at, size = _anchor(panel.name, panel.align), (30 if len(names) == 1 else 27) * u
-                room = panel.name.width
-                canvas.text(name, at, size, colour, align=panel.align, bold=True, room=room)
+                draw_name(canvas, panel, (30 if len(names) == 1 else 27) * u, colour, name)
         self._chart = None
         if layout.chart is not None and layout.chart.height > 90 * u:
-            self._chart = ChartPainter(canvas, layout.chart, u, theme, axes)
+            self._chart = ChartPainter(canvas, layout.chart, u, theme, self._history.axes)
             self._chart.backdrop()
         if layout.legend is not None:
             legend.draw_legend(canvas, layout.legend, u, theme, entries)
+        if "counters" in style.layers:
+            draw_labels(canvas, layout, theme, names, span)
 
     def _crop(self, style: Style) -> None:
         """To the fields, their names if there are several, and a title only if it was asked for."""
@@ -209,27 +213,6 @@ class Scene(Generic[AnyCanvas]):
             )
             self.extent = self.extent.union(line)
 
-    def _draw_step(self, panel: Panel, area: pygame.Rect, step: str, theme: Theme) -> None:
-        if step:
-            at, size = _anchor(area, panel.align), 0.86 * area.height
-            self.canvas.text(step, at, size, theme.ink, align=panel.align, room=area.width)
-
-    def _draw_failure(self, panel: Panel, message: str, theme: Theme) -> None:
-        canvas, u = self.canvas, self.layout.unit
-        room = min(max(0.85 * panel.area.width, 0.85 * panel.name.width), 460 * u)
-        lines = text.wrap(message, 18 * u, room - 24 * u)
-        if len(lines) > 7:  # The end names the file and the line.
-            lines = [*lines[:4], "…", *lines[-2:]]
-        card = pygame.Rect(0, 0, room, (52 + 23 * len(lines)) * u)
-        card.center = panel.area.center
-        canvas.rectangle(card.inflate(4 * u, 4 * u), theme.escape)
-        canvas.rectangle(card, theme.page)
-        x, y = card.left + 12 * u, card.top + 22 * u
-        canvas.text("Stopped", (x, y), 22 * u, theme.escape, bold=True)
-        for number, line in enumerate(lines):
-            at = (x, y + (28 + 23 * number) * u)
-            canvas.text(line, at, 18 * u, theme.ink, room=room - 24 * u)
-
 
 def load_kernels(traces: Sequence[Trace]) -> None:
     """Compile or load every kernel that drawing these traces can need.
@@ -237,7 +220,3 @@ def load_kernels(traces: Sequence[Trace]) -> None:
     Drawing at the usual size also opens its fonts, which would stall the window's first frame.
     """
     Scene(SIZES["720p"]).draw(traces, traces[0].start, Style())
-
-
-def _anchor(area: pygame.Rect, align: str) -> tuple[int, int]:
-    return area.midleft if align == "left" else area.center

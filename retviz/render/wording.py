@@ -35,6 +35,11 @@ def fraction_text(fraction: float | None) -> str:
     return f"{fraction:.{min(max(3, 1 - math.floor(math.log10(fraction or 1))), 6)}f}"
 
 
+def clock_text(time: float, scenario: Scenario) -> str:
+    decimals = max(1 - math.floor(math.log10(2 * scenario.radius)), 0)
+    return f"t = {time:,.{decimals}f}"
+
+
 def world_title(scenario: Scenario) -> str:
     if scenario.evade:
         return "Evading Intruders" if scenario.inner_radius else "Evading Targets"

@@ -4,9 +4,10 @@ import pytest
 from scenes import Parked, Picture, preset_traces, traces_of
 
 from retviz import Arrivals, Band, Scenario, Tour
+from retviz.render.camera import Camera
 from retviz.render.chart import Axes
 from retviz.render.counters import Score
-from retviz.render.options import SIZES
+from retviz.render.options import LAYERS, SIZES
 from retviz.render.scene import Scene
 from retviz.render.style import THEMES, Style
 from retviz.render.wording import caption, fraction_text
@@ -147,16 +148,23 @@ def test_a_crowd_is_counted_the_same_played_forwards_skipped_or_rewound():
         assert np.array_equal(trace.moment(time, 0.1, 0.1).tally.counts, trace.tally(time).counts)
 
 
-def test_a_shape_that_changes_is_drawn_the_same_played_or_afresh():
+@pytest.mark.parametrize("size", [(333, 187), (251, 402)])
+@pytest.mark.parametrize(
+    ("panels", "hidden"), [(1, []), (2, []), (2, ["chart"]), (4, []), (4, ["caption", "inset"])]
+)
+def test_a_frame_is_the_same_played_or_drawn_afresh(size, panels, hidden):
     class Growing(Parked):
         def command(self, view):
+            assert view.time < 1.2 or panels < 4
             return view.wait(view.time + 0.1)
 
         def overlay(self, view):
-            return [Band(0.2, 0.3 + min(view.time, 0.5))]
+            return [Band(0.2, 0.3 + min(view.time, 0.3))]
 
-    traces, played = traces_of(Scenario(5, 0.3), Growing, until=1.5), Scene((320, 180))
-    for frame, time in enumerate(np.arange(0, 1.5, 0.02)):
-        picture = played.draw(traces, time, Style()).pixels
-        if frame % 18 == 0:
-            assert np.array_equal(picture, Scene((320, 180)).draw(traces, time, Style()).pixels)
+    traces = traces_of(Scenario(30, 0.3), *["snb", Growing, "sw", "sac"][:panels], until=1.5)
+    played, style = Scene(size), Style.of(show=set(LAYERS) - set(hidden))
+    for frame, time in enumerate([*np.arange(0, 1.5, 0.03), 0.5, 0.51]):
+        camera = Camera(3 if frame in (7, 8) else None)
+        picture = played.draw(traces, time, style, camera).pixels
+        if frame % 9 == 0 or frame > 48:
+            assert np.array_equal(picture, Scene(size).draw(traces, time, style, camera).pixels)
