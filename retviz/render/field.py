@@ -75,9 +75,7 @@ def _targets(pen: Pen, moment: Moment) -> None:
         )
         for kind, colour in enumerate(colours):
             own = rows[:, 2] == kind
-            glyphs.noses(
-                pen.canvas, places[own], onward[own], dot, colour, haste[own], solid=kind == 1
-            )
+            glyphs.arrowheads(pen.canvas, places[own], onward[own], dot, colour, haste[own])
     pen.canvas.dots(rows, lens.origin, lens.scale, dot, colours)
 
 

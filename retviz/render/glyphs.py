@@ -16,7 +16,7 @@ _ZONE_TINT = 0.16
 _CROSS = np.array([(-1, -1), (1, 1), (np.nan, np.nan), (-1, 1), (1, -1)])
 _DIAMOND = np.array([(0, -1), (1, 0), (0, 1), (-1, 0), (0, -1)])
 _NOSE = np.array([(0.55, 0.75), (1.85, 0), (0.55, -0.75), (0.55, 0.75)])
-_SOLID_NOSE = np.array([0.32 + 0.66j, 2, 0.32 - 0.66j, 0, 2, complex(np.nan, np.nan)])
+_ARROWHEAD = np.array([-0.75 + 0.7j, 0, -0.75 - 0.7j, complex(np.nan, np.nan)])
 _SHIELD_SIDE = [(0, -1), (0.38, -0.8), (0.8, -0.72), (0.8, 0), (0.7, 0.36), (0.44, 0.7), (0, 1)]
 _SHIELD = np.array([*_SHIELD_SIDE, *((-x, y) for x, y in reversed(_SHIELD_SIDE[1:-1]))])
 
@@ -30,24 +30,13 @@ def zone(canvas: Canvas, at: ArrayLike, radius: float, u: float, theme: Theme) -
     canvas.line(closed(shield), min(2 * u, 0.12 * radius), theme.exit, 0.8)
 
 
-def noses(
-    canvas: Canvas,
-    places: Floats,
-    onward: Floats,
-    dot: float,
-    colour: Colour,
-    haste: Floats,
-    *,
-    solid: bool,
+def arrowheads(
+    canvas: Canvas, places: Floats, onward: Floats, dot: float, colour: Colour, haste: Floats
 ) -> None:
-    """Make dots point along unit vectors, more sharply the greater their speed over the mean."""
-    shape = _SOLID_NOSE if solid else _SOLID_NOSE[[0, 1, 2, -1]]
-    corners = np.tile(shape, (len(places), 1))
-    corners[:, 1] = 1.3 + 0.75 * haste.clip(0, 2)
-    if solid:
-        corners[:, 4] = corners[:, 1]
+    """One ahead of each dot, along a unit vector, and further ahead the greater its `haste`."""
+    corners = _ARROWHEAD + (1.7 + 0.7 * np.minimum(haste, 2))[:, None]
     points = _complex(places)[:, None] + dot * _complex(onward)[:, None] * corners
-    canvas.line(points.view(np.float64).reshape(-1, 2), (0.5 if solid else 0.33) * dot, colour)
+    canvas.line(points.view(np.float64).reshape(-1, 2), 0.36 * dot, colour)
 
 
 def _complex(points: Floats) -> np.ndarray:

@@ -223,7 +223,9 @@ def _grid(area: Rect, u: float, contents: Contents) -> list[Panel]:
             glass.midbottom = (field.centerx, top + heading + high)
         else:
             glass.midleft = field.midright
-        words = field.width if magnified and not beneath and aspect >= 1 else min(pitch, 1.2 * wide)
+        words = (
+            field.width if magnified and not beneath and aspect >= 1 else min(pitch, 1.06 * wide)
+        )
         words = max(words, min(pitch, 300 * u)) if aspect < 1 else words
         middle = field.centerx if words <= field.width else x
         # Stacked up from the field in whole pixels, so that rounding makes none overlap.

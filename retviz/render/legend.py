@@ -111,10 +111,9 @@ def _symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme
             canvas.rings(at, 6 * u, theme.lost, width=2.3 * u)
         case "capturable heading" | "lost heading":
             kind = entry.kind.split()[0]
-            place, east = np.array([at - (3 * u, 0)]), np.array([(1.0, 0.0)])
-            colour, solid = getattr(theme, kind), kind == "capturable"
-            glyphs.noses(canvas, place, east, 6.5 * u, colour, np.ones(1), solid=solid)
-            _symbol(canvas, Entry(kind, ""), at - (3 * u, 0), u, theme)
+            place, east = at - (4 * u, 0), np.array([(1.0, 0.0)])
+            glyphs.arrowheads(canvas, place[None], east, 6.5 * u, getattr(theme, kind), np.ones(1))
+            _symbol(canvas, Entry(kind, ""), place, u, theme)
         case "zone":
             glyphs.zone(canvas, at, 11 * u, 0.6 * u, theme)
         case "exit":

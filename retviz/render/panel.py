@@ -56,7 +56,7 @@ class PanelPainter:
         self._spacing = spacing(setup.scenario)
         self._home = _whole(panel.area, setup.scenario)
         # Marks shrink more slowly than the field, to stay legible in a row of four.
-        radius = min(panel.radius, 0.9 * min(panel.area.size))
+        radius = min(panel.radius, 1.5 * min(panel.area.size))
         self._u = (radius / 310) ** (0.65 if radius < 310 else 1.0)
         readable = READABLE_SPACING * self._u / self._spacing / self._home.scale
         self._close_zoom = min(max(readable, _LEAST_MAGNIFICATION), MAX_ZOOM)
