@@ -21,6 +21,7 @@ _DENSE_SPACING = 0.047
 _TRAIL_SECONDS = (0.8, 2.5)
 _TRAIL_SPACINGS = 20
 _MARK_SECONDS = (0.3, 0.55)
+_TAIL_SECONDS = (0.3, 1.2)
 _MARK_SPACINGS = 6
 _MOST_ESCAPE_MARKS = 160
 _MOST_DOTS = 120_000
@@ -30,6 +31,8 @@ _MOST_DOTS = 120_000
 class Detail(NamedTuple):
     trail_span: float
     mark_span: float
+    tail_span: float
+    """Of an evader that has turned. It is never less than `mark_span`."""
     target_stride: int
     escape_stride: int
 
@@ -39,11 +42,12 @@ class Detail(NamedTuple):
         scenario = setup.scenario
         trail_span = _span(scenario, _TRAIL_SPACINGS, _TRAIL_SECONDS)
         mark_span = _span(scenario, _MARK_SPACINGS, _MARK_SECONDS)
+        tail_span = _span(scenario, _MARK_SPACINGS, _TAIL_SECONDS) if scenario.evade else mark_span
         # A list's rate is an average that may say little about any one moment, so all are drawn.
         dots = 0 if setup.listed or zoom > 1 else panels * scenario.population
         marks = scenario.rate * mark_span / zoom
         strides = _stride(dots / _MOST_DOTS), _stride(marks / _MOST_ESCAPE_MARKS)
-        return cls(trail_span, mark_span, *strides)
+        return cls(trail_span, mark_span, tail_span, *strides)
 
 
 class Sizes(NamedTuple):

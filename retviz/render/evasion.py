@@ -19,7 +19,7 @@ def draw_range(pen: Pen, moment: Moment) -> None:
 
 def draw_tails(pen: Pen, moment: Moment) -> None:
     rows = np.insert(moment.tails, np.flatnonzero(np.diff(moment.tails[:, 0])) + 1, np.nan, axis=0)
-    freshness = np.nan_to_num(1 - (moment.time - rows[:, 1]) / pen.detail.mark_span).clip(0.1, 0.85)
+    freshness = np.nan_to_num(1 - (moment.time - rows[:, 1]) / pen.detail.tail_span).clip(0.1, 0.85)
     pen.canvas.line(pen.lens.pixels(rows[:, 2:]), 0.5 * pen.sizes.dot, pen.theme.muted, freshness)
 
 
@@ -31,8 +31,8 @@ def draw_apollonius(pen: Pen, moment: Moment) -> None:
     centre, radius = apollonius_circle(moment.position, place, math.hypot(*velocity))
     sure = pen.scenario.region.clearance(centre[:1], centre[1:])[0] >= radius
     colour, ring = (
-        pen.theme.ink if sure else pen.theme.escape,
+        pen.theme.capturable if sure else pen.theme.escape,
         pen.circle(float(radius), centre.tolist()),
     )
     pen.canvas.polygon(ring, colour, glyphs.APOLLONIUS_TINT)
-    pen.canvas.line(ring, 1.8 * pen.sizes.u, colour)
+    pen.canvas.line(ring, 2.2 * pen.sizes.u, colour)

@@ -79,8 +79,14 @@ def _targets(pen: Pen, moment: Moment) -> None:
     pen.canvas.dots(rows, lens.origin, lens.scale, dot, colours)
 
 
+def _first_marked(pen: Pen, moment: Moment) -> int:
+    """The first outcome that is recent enough to have a mark."""
+    return int(moment.outcomes[:, 2].searchsorted(moment.time - pen.detail.mark_span, "right"))
+
+
 def _captures(pen: Pen, moment: Moment) -> None:
-    captures, sizes = moment.outcomes[moment.outcomes[:, 1] == 1], pen.sizes
+    rows, sizes = moment.outcomes[_first_marked(pen, moment) :], pen.sizes
+    captures = rows[rows[:, 1] == 1]
     if not len(captures):
         return
     age = (moment.time - captures[:, 2]) / pen.detail.mark_span
@@ -95,6 +101,7 @@ def _escapes(pen: Pen, moment: Moment) -> None:
     """A spark that carries on past the exit."""
     rows, u, stride = moment.outcomes, pen.sizes.u, pen.detail.escape_stride
     shown = np.flatnonzero((rows[:, 1] == 0) & (rows[:, 0].astype(np.int64) & (stride - 1) == 0))
+    shown = shown[shown >= _first_marked(pen, moment)]
     if not len(shown):
         return
     age = (moment.time - rows[shown, 2]) / pen.detail.mark_span

@@ -9,7 +9,7 @@ from retviz.render.style import Colour, Theme
 
 CAPTURABLE_TINT = 0.07
 REGION_TINT = 0.16
-APOLLONIUS_TINT = 0.12
+APOLLONIUS_TINT = 0.16
 HOTSPOT_TINT = 0.028
 _ZONE_TINT = 0.16
 

@@ -132,8 +132,8 @@ def _symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme
             canvas.line(tail, 2.8 * u, theme.muted, (0.2, 0.6, 0.9))
             canvas.rings(tail[-1], 4.5 * u, theme.capturable)
         case "apollonius":
-            canvas.rings(at, 11 * u, theme.ink, glyphs.APOLLONIUS_TINT)
-            canvas.rings(at, 11 * u, theme.ink, width=1.4 * u)
+            canvas.rings(at, 11 * u, theme.capturable, glyphs.APOLLONIUS_TINT)
+            canvas.rings(at, 11 * u, theme.capturable, width=1.6 * u)
             canvas.rings(at - (3 * u, 0), 3.5 * u, theme.capturable)
         case "capture":
             canvas.rings(at, 10 * u, theme.ink, 0.9, width=2 * u)

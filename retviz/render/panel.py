@@ -103,11 +103,11 @@ class PanelPainter:
             close = Lens(slot, self._home.centre, self._close_zoom * self._home.scale)
             self.inset = close.following(trace, time)
         pen = self._pen(self.lens)
-        escapes = min(pen.detail.escape_stride, self._detail(self.inset or self.lens).escape_stride)
+        trail_span, _, tail_span, target_stride, escape_stride = pen.detail
+        escape_stride = min(escape_stride, self._detail(self.inset or self.lens).escape_stride)
         box = EVERYWHERE if camera.is_home else self.lens.box(_CULL_MARGIN * self._u)
-        moment = trace.moment(
-            time, *pen.detail[:3], escapes, box=box, velocities=needs_velocities(pen)
-        )
+        detail = trail_span, tail_span, target_stride, escape_stride
+        moment = trace.moment(time, *detail, box=box, velocities=needs_velocities(pen))
 
         fixtures = plans.fixtures_of(moment.shapes if "plan" in self._style.layers else ())
         self._unchanged = self._unchanged + 1 if self._fixtures in (None, fixtures) else 0

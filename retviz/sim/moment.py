@@ -32,7 +32,7 @@ class Moment:
     trail: Floats
     """Rows (time, x, y), ending at the vehicle."""
     outcomes: Floats
-    """Recent ones, as rows (id, 1 if captured else 0, time, x, y)."""
+    """Recent ones in order of time, as rows (id, 1 if captured else 0, time, x, y)."""
     outcome_headings: Floats
     """The way that each of those targets was going, as a unit vector."""
     tails: Floats

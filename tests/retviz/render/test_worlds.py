@@ -59,7 +59,7 @@ def test_a_hotspot_is_a_faint_glow_that_stays_inside():
 def test_a_target_on_its_own_heading_points_the_way_it_goes():
     arrivals = Arrivals([0], [0.3], [0], vx=[0], vy=[0.3])
     picture = Picture(traces_of(Scenario(1, heading="file"), Parked, arrivals=arrivals), 0)
-    ahead, behind = (picture.has(picture.theme.capturable, (0.3, y)) for y in (0.04, -0.04))
+    ahead, behind = (picture.has(picture.theme.capturable, (0.3, y)) for y in (0.048, -0.048))
     assert (ahead, behind) == (True, False)
 
 
@@ -80,7 +80,7 @@ def test_the_circle_of_a_chased_evader_says_whether_it_can_get_away(r, sure):
     traces = traces_of(Scenario(1, 0.3, evade=2), Chaser, arrivals=Arrivals([0], [r], [0]))
     picture, theme = Picture(traces, 1e-6), Picture(traces, 0).theme
     top = (r / 0.91, 0.3 * r / 0.91)
-    assert picture.has(theme.ink if sure else theme.escape, top)
+    assert picture.has(theme.capturable if sure else theme.escape, top)
     assert picture.crowds[0][:, 2].tolist() == [sure]
 
 
