@@ -18,9 +18,17 @@ def draw_range(pen: Pen, moment: Moment) -> None:
 
 
 def draw_tails(pen: Pen, moment: Moment) -> None:
-    rows = np.insert(moment.tails, np.flatnonzero(np.diff(moment.tails[:, 0])) + 1, np.nan, axis=0)
-    freshness = np.nan_to_num(1 - (moment.time - rows[:, 1]) / pen.detail.tail_span).clip(0.1, 0.85)
-    pen.canvas.line(pen.lens.pixels(rows[:, 2:]), 0.5 * pen.sizes.dot, pen.theme.muted, freshness)
+    tails = moment.tails
+    if not len(tails):
+        return
+    # A blank slot between tails lifts the pen.
+    slots = np.arange(len(tails))
+    slots[1:] += np.cumsum(tails[1:, 0] != tails[:-1, 0])
+    line, freshness = np.full(slots[-1] + 1, complex(np.nan, np.nan)), np.zeros(slots[-1] + 1)
+    line[slots] = tails[:, 2] + 1j * tails[:, 3]
+    freshness[slots] = 0.85 - 0.8 * (moment.time - tails[:, 1]) / pen.detail.tail_span
+    pixels = pen.lens.pixels(line.view(np.float64).reshape(-1, 2))
+    pen.canvas.line(pixels, 0.5 * pen.sizes.dot, pen.theme.muted, freshness)
 
 
 def draw_apollonius(pen: Pen, moment: Moment) -> None:

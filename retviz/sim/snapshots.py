@@ -7,7 +7,7 @@ import numpy as np
 from retviz.kernels.arrays import Floats
 from retviz.kernels.compiled import compiled
 from retviz.sim.motion import RADIUS, REACH, SCALE, born_by, is_present
-from retviz.sim.pool import Pool, places_of, present_columns
+from retviz.sim.pool import Pool, columns_of, places_of
 from retviz.sim.turns import COLUMN, TIME, X, Y
 from retviz.world.lines import ALONG, AX, AY, BIRTH, DEADLINE, ID, SPEED, UX, UY
 from retviz.world.places import Box, Point
@@ -91,7 +91,7 @@ def tails(pools: list[Pool], table: Floats, since: float, time: float, reaction:
 
     They are in order of id, then time, and each ends at its target.
     """
-    stride = max(math.ceil((time - since) / reaction / _TAIL_CORNERS), 1)
+    stride = max(math.ceil((time - since) / reaction / _TAIL_CORNERS - 1e-6), 1)
     parts = [np.empty((0, 4))]
     for pool in pools:
         turns = pool.turns.between(since, time)
@@ -100,9 +100,10 @@ def tails(pools: list[Pool], table: Floats, since: float, time: float, reaction:
         ids = pool.table[ID].take(turns[:, COLUMN].astype(np.int64))
         parts.append(np.column_stack([ids, turns[:, TIME], turns[:, X], turns[:, Y]]))
     corners = np.concatenate(parts)
-    columns = present_columns(table, time)
-    columns = columns[np.isin(table[ID, columns], corners[:, 0])]
-    ids = table[ID, columns]
-    heads = np.column_stack([ids, np.full(len(ids), time), places_of(table, columns, time)])
-    rows = np.concatenate([corners[np.isin(corners[:, 0], ids)], heads])
-    return rows[np.argsort(rows[:, 0], kind="stable")]
+    ids, owners = np.unique(corners[:, 0], return_inverse=True)
+    columns = columns_of(table, ids.astype(np.int64), time)
+    here = columns >= 0
+    heads = np.empty((np.count_nonzero(here), 4))
+    heads[:, 0], heads[:, 1], heads[:, 2:] = ids[here], time, places_of(table, columns[here], time)
+    rows = np.concatenate([corners.compress(here[owners], axis=0), heads])
+    return rows.take(rows[:, 0].argsort(kind="stable"), axis=0)
