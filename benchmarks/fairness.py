@@ -1,21 +1,21 @@
-"""How modelled players fare in the default round of `retviz play`.
+"""How modelled players fare in the rounds of `retviz play`.
 
-    python benchmarks/fairness.py
+    python benchmarks/fairness.py [--rounds N] [default] [evaders] [any other preset]
 
 The players are models, not measurements of people. Each chases the target it can reach soonest,
 notices a new one only after its reaction time, and pauses that long between chases.
 """
 
+import argparse
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
 import retviz
-from retviz.world.presets import PLAY, PLAY_CAPTURE_RADIUS, PLAY_PACE, PLAY_SECONDS
-
-ROUNDS = 200
-OPPONENTS = ("sac", "sw", "snb", "nearest", "lookahead")
+from retviz.app.game import rival
+from retviz.app.game.round import opponent
+from retviz.world.presets import PLAY, PLAY_CAPTURE_RADIUS, PLAY_PACE, PLAY_SECONDS, PRESETS
 
 
 @dataclass(frozen=True)
@@ -61,24 +61,40 @@ class Player:
         return retviz.Command((math.cos(angle), math.sin(angle)), view.time + self._key_time)
 
 
-def captures(policy: str | Skill, scenario: retviz.Scenario, pace: float) -> np.ndarray:
+def captures(policy: str | Skill, scenario: retviz.Scenario, rounds: int) -> np.ndarray:
     def one(seed: int) -> int:
-        driver = policy if isinstance(policy, str) else Player(policy, pace)
-        duration = PLAY_SECONDS * pace
+        driver = Player(policy, PLAY_PACE) if isinstance(policy, Skill) else policy
+        driver = rival.Rival if driver == rival.NAME else driver
+        duration = PLAY_SECONDS * PLAY_PACE
         return retviz.simulate(scenario, driver, duration=duration, warmup=0, seed=seed).captured
 
-    return np.array([one(seed) for seed in range(ROUNDS)])
+    return np.array([one(seed) for seed in range(rounds)])
+
+
+def report(name: str, rounds: int, others: list[str]) -> None:
+    scene = PRESETS.get(name, PLAY)
+    scenario = retviz.Scenario(
+        scene.rate, scene.speed, capture_radius=PLAY_CAPTURE_RADIUS, **scene.world
+    )
+    opponents = {n: captures(n, scenario, rounds) for n in (opponent(scene, scenario), *others)}
+    print(f"{name:<25}" + "".join(f"{f'{n} {c.mean():.1f}':>16}" for n, c in opponents.items()))
+    for skill in SKILLS:
+        own = captures(skill, scenario, rounds)
+        shares = "".join(f"{(own >= theirs).mean():>16.0%}" for theirs in opponents.values())
+        print(f"  {skill.name:<17}{own.mean():>6.1f}{shares}")
 
 
 def main() -> None:
-    scenario = retviz.Scenario(PLAY.rate, PLAY.speed, capture_radius=PLAY_CAPTURE_RADIUS)
-    opponents = {name: captures(name, scenario, PLAY_PACE) for name in OPPONENTS}
-    print(f"Mean captures in {ROUNDS} rounds, and the share of rounds not lost to each opponent")
-    print(" " * 25 + "".join(f"{f'{n} {c.mean():.1f}':>16}" for n, c in opponents.items()))
-    for skill in SKILLS:
-        own = captures(skill, scenario, PLAY_PACE)
-        shares = "".join(f"{(own >= theirs).mean():>16.0%}" for theirs in opponents.values())
-        print(f"{skill.name:<19}{own.mean():>6.1f}{shares}")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenes", nargs="*", default=["default", "evaders"])
+    parser.add_argument("--rounds", type=int, default=200)
+    parser.add_argument("--against", nargs="*", default=["sac", "nearest"], help="Also these.")
+    options = parser.parse_args()
+    if unknown := set(options.scenes) - {"default", *PRESETS}:
+        parser.error(f"There is no preset {unknown.pop()}.")
+    print(f"Mean captures in {options.rounds} rounds, and the share not lost to each opponent")
+    for name in options.scenes:
+        report(name, options.rounds, options.against)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from retviz.errors import InputError
 from retviz.limits import MAX_PANELS
 from retviz.plugins.loading import PolicyChoice, installed_policies, load_policy
 from retviz.sim.contract import Policy
+from retviz.sim.driver import PolicyBuilder
 from retviz.sim.race import Entrant
 from retviz.sim.setup import Setup
 from retviz.world.arrivals import Arrivals
@@ -107,6 +108,7 @@ class Shelf:
 
     def __init__(self, chosen: list[PolicyChoice]) -> None:
         self._loaded = {choice.name: choice for choice in chosen}
+        self._supplied: dict[str, PolicyBuilder] = {}
         self.offered = list(dict.fromkeys([*self._loaded, *installed_policies()]))
         first = [PRESETS[name].policy for name in ("light", "moderate", "heavy")]
         self.offered.sort(key=lambda name: first.index(name) if name in first else len(first))
@@ -114,8 +116,18 @@ class Shelf:
     def offer(self, specs: tuple[str, ...]) -> None:
         self.offered += [spec for spec in specs if spec not in self.offered]
 
+    def supply(self, name: str, build: PolicyBuilder) -> None:
+        """Offer a policy that is the window's own."""
+        self._supplied[name] = build
+        self.offer((name,))
+
+    def is_ready_made(self, spec: str) -> bool:
+        """As opposed to a user's file, or options that they typed."""
+        of_presets = [preset.policy for preset in PRESETS.values()]
+        return spec in (*self._supplied, *of_presets, *installed_policies())
+
     def entrants(self, specs: tuple[str, ...]) -> list[Entrant]:
-        return [(spec, partial(self._build, spec)) for spec in specs]
+        return [(spec, self._supplied.get(spec, partial(self._build, spec))) for spec in specs]
 
     def forget(self) -> None:
         """Read policy files afresh at their next use."""

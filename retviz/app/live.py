@@ -10,10 +10,9 @@ from retviz.app.runner import Runner
 from retviz.app.session import Session
 from retviz.errors import InputError
 from retviz.plugins.fitting import refusal
-from retviz.plugins.loading import installed_policies
 from retviz.sim.race import Entrant, Race
 from retviz.sim.setup import Setup
-from retviz.world.presets import PLAY_STAND_IN, PRESETS, Preset
+from retviz.world.presets import PRESETS, Preset
 
 _IMPATIENCE_SECONDS = 0.5
 
@@ -37,7 +36,7 @@ class LiveSession(Session):
     def choose_preset(self, name: str) -> None:
         """A comparison, or a policy of the user's own, stays on show if it can run there."""
         shown, preset = self.experiment.policies, self._with_preset(PRESETS[name])
-        if len(shown) > 1 or not _is_ready_made(shown[0]):
+        if len(shown) > 1 or not self.shelf.is_ready_made(shown[0]):
             refusals = {policy: refusal(policy, preset.scenario) for policy in shown}
             for sentence in filter(None, refusals.values()):
                 self.notices.post(sentence)
@@ -90,8 +89,3 @@ class LiveSession(Session):
 
     def _entrants(self, setup: Setup) -> list[Entrant]:
         return self.shelf.entrants(self.experiment.policies)
-
-
-def _is_ready_made(policy: str) -> bool:
-    chosen_for_them = (PLAY_STAND_IN, *(preset.policy for preset in PRESETS.values()))
-    return policy in chosen_for_them or policy in installed_policies()

@@ -34,8 +34,10 @@ def play(
     """Race one to three policies by keyboard or mouse.
 
     In place of the defaults below, a round is against sw at λD = 25 and v = 0.25, with a capture
-    radius of 0.03 D, a duration of 18 D and no warm-up.
+    radius of 0.03 D, a duration of 18 D and no warm-up. In any other world it is against rival,
+    which hesitates as a person does.
     """
+    from retviz.app.game import rival
     from retviz.app.game.round import Round, opponent
 
     if len(policy or ()) >= MAX_PANELS:
@@ -50,7 +52,8 @@ def play(
         flags = replace(flags, speed=given(flags.speed, PLAY.speed))
     if own_rate:  # It depends on D, which an outline may set.
         flags = replace(flags, rate=_ANY_RATE)
-    experiment, shelf = experiment_from(flags, policy or [opponent(scene, flags.scenario)])
+    specs = policy or [opponent(scene, flags.scenario)]
+    experiment, shelf = experiment_from(flags, specs, supplied=(rival.NAME,))
     unit, scenario = experiment.unit, experiment.scenario
     scenario = replace(
         scenario,

@@ -28,14 +28,18 @@ class WindowFlags:
     ] = Path("recordings")
 
 
-def experiment_from(flags: ScenarioFlags, specs: list[str] | None) -> tuple["Experiment", "Shelf"]:
+def experiment_from(
+    flags: ScenarioFlags, specs: list[str] | None, supplied: tuple[str, ...] = ()
+) -> tuple["Experiment", "Shelf"]:
+    """The policies named in `supplied` are not loaded, since the session brings them."""
     from retviz.app.experiment import Experiment, Shelf
     from retviz.sim.race import check_panels
 
     setup = flags.setup(endless=True)
     check_panels(len(specs or [flags.scene.policy]))
-    choices = flags.policies(specs)
-    names = tuple(choice.name for choice in choices)
+    to_load = [spec for spec in specs or () if spec not in supplied]
+    choices = flags.policies(to_load) if to_load or not specs else []
+    names = tuple(specs or (choice.name for choice in choices))
     given = (flags.duration, flags.warmup, flags.dt, setup.arrivals)
     # A preset's outline is drawn for D = 1, though its farthest corner may lie further out.
     unit = setup.scenario.radius if flags.boundary or flags.radius is not None else 1.0

@@ -78,11 +78,11 @@ DEFAULT_PRESET = "moderate"
 
 # A round of `retviz play`, for D = 1. benchmarks/fairness.py is how these were chosen.
 PLAY = Preset(rate=25.0, speed=0.25, policy="sw")
-PLAY_STAND_IN = "sac,backlog=true"
-"""The opponent in the worlds that sw refuses."""
 PLAY_CAPTURE_RADIUS = 0.03
 PLAY_PACE = 0.45
 PLAY_SECONDS = 40
+PLAY_RIVAL_SECONDS = 0.65
+"""How long the opponent in the other worlds hesitates before each chase."""
 
 
 def natural_pace(rate: float, radius: float) -> float:

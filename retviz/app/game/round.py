@@ -5,22 +5,18 @@ from functools import partial
 
 from retviz.app.controls.stick import Click, Stick
 from retviz.app.experiment import Experiment, Shelf
-from retviz.app.game import pilot
+from retviz.app.game import pilot, rival
 from retviz.app.live import LiveSession
-from retviz.plugins.fitting import refusal
 from retviz.sim.race import Entrant, Race
 from retviz.sim.setup import Setup
-from retviz.world.presets import PLAY, PLAY_PACE, PLAY_STAND_IN, Preset
+from retviz.world.presets import PLAY_PACE, Preset
 from retviz.world.scenario import Scenario
 
 _COUNTDOWN_SECONDS = 3.0
 
 
 def opponent(scene: Preset, scenario: Scenario) -> str:
-    """The scene's own policy in the paper's problem. Elsewhere that would be out of reach."""
-    if scenario.is_papers:
-        return scene.policy
-    return PLAY_STAND_IN if refusal(PLAY.policy, scenario) else PLAY.policy
+    return scene.policy if scenario.is_papers else rival.NAME
 
 
 class Round(LiveSession):
@@ -30,6 +26,7 @@ class Round(LiveSession):
     def __init__(self, experiment: Experiment, shelf: Shelf, playback: float = 1.0) -> None:
         self.stick = Stick()
         self.countdown = _COUNTDOWN_SECONDS
+        shelf.supply(rival.NAME, partial(rival.Rival, unit=experiment.unit))
         super().__init__(experiment, shelf, playback)
 
     @property

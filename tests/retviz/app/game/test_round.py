@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import numpy as np
 import pygame
@@ -8,6 +9,7 @@ from windows import session_of
 from retviz import Arrivals, Scenario
 from retviz.app.game.cards import verdict
 from retviz.app.game.round import Round
+from retviz.world.presets import PLAY_RIVAL_SECONDS
 
 SCENARIO = Scenario(1, 0.1, capture_radius=0.03)
 
@@ -136,6 +138,18 @@ def test_a_round_cannot_be_skipped_and_ends_with_a_rematch(show):
     rig.click("Rematch")
     assert (rig.playhead.time, rig.session.countdown, rig.session.race.setup.seed) == (0, 3, 4)
     assert rig.session.latest_run[1] == 1, "Quitting now must still save the round just played."
+
+
+def test_another_world_brings_the_rival_who_hesitates_before_each_chase(show):
+    rig = show(session_of("sw", kind=Round, scenario=SCENARIO, duration=4))
+    rig.session.choose_preset("evaders")
+    rig.settle()
+    rig.run_until(lambda: rig.session.ended, 0.1)
+    assert rig.names() == ["you", "rival"]
+    trace = rig.session.traces[1]
+    rests = [b[0] - a[0] for a, b in pairwise(trace.captions) if a[1] == "choosing"]
+    assert min(rests) == pytest.approx(PLAY_RIVAL_SECONDS * rig.session.pace)
+    assert trace.result(4).captured > 2
 
 
 def test_the_verdict_is_against_the_best_opponent():
