@@ -38,7 +38,7 @@ def make(lab: Lab) -> Sheet:
     right.axhline(1, **style.UPPER_BOUND)
     left.set(title=f"(a) $v$ = {_SPEED}, $D$ = 1", ylabel=style.FRACTION_LABEL, yscale="log")
     right.set(
-        title="(b) As a share of the paper's bound",
+        title="(b) As a share of the bound",
         ylabel="$F$ / the paper's bound",
         ylim=(0, 1.08),
     )
