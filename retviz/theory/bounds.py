@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from retviz.theory import paper
 from retviz.theory.station import capturable_station, geometry_of, sure_station
 from retviz.world.scenario import Scenario
+
+Value: TypeAlias = float | Any
+"""A float, or None off the paper's disk. `Any` spares programs for that disk a check for None."""
 
 _STRAIGHT = ("rho_star", "proven_upper_bound", "upper_bound", "sac_exact")
 """What holds wherever targets keep straight."""
@@ -24,24 +27,24 @@ class Bounds:
 
     station: tuple[float, float] = (0.0, 0.0)
     """Where to wait: a point that the vehicle may be at, in every scenario."""
-    x_star: float | None
+    x_star: Value
     """The station's distance from the centre, in a world that turning leaves unchanged."""
-    rho_star: float | None
-    travel_bound: float | None
-    proven_upper_bound: float | None = None
+    rho_star: Value
+    travel_bound: Value
+    proven_upper_bound: Value = None
     """No policy exceeds this."""
-    sac_bound: float | None
-    sac_exact: float | None
-    sw_lemma_bound: float | None
-    sw_theorem_bound: float | None
-    snb_theorem_bound: float | None
+    sac_bound: Value
+    sac_exact: Value
+    sw_lemma_bound: Value
+    sw_theorem_bound: Value
+    snb_theorem_bound: Value
     sure_share: float | None = None
     """Of evaders, the share born in the sure set of the station. None if targets do not evade."""
     caveats: dict[str, str]
     """For each field that does not apply to the scenario or is known not to hold, the reason."""
 
     @property
-    def upper_bound(self) -> float | None:
+    def upper_bound(self) -> Value:
         """The paper's bound, which is the smaller of ρ* and the travel bound. Off its disk, ρ*."""
         if self.rho_star is None or self.travel_bound is None:
             return self.rho_star

@@ -33,7 +33,7 @@ class Table(NamedTuple):
 def unit_clearance(scenario: Scenario, x: Floats, y: Floats) -> Floats:
     if scenario.boundary is None:
         return _exact(scenario.region, x, y)
-    return table_of(scenario.region).at(x, y)
+    return table_of(scenario.region).at(x, y)  # type: ignore[arg-type]
 
 
 @lru_cache(maxsize=8)

@@ -27,7 +27,9 @@ class Newborns(ABC):
 
     @classmethod
     def of(cls, geometry: Scenario) -> Self:
-        positions, velocities, stays = geometry.sample(cls.COUNT)
+        # Where nearly every draw lands outside the region, a full sample would take seconds.
+        part = min(max(25 * geometry.source.share_made, 0.25), 1.0)
+        positions, velocities, stays = geometry.sample(int(part * cls.COUNT))
         places = (positions - geometry.center) / geometry.radius
         return cls(np.vstack([places.T, velocities.T, stays / geometry.radius]), geometry)
 

@@ -91,7 +91,7 @@ def _needle(rough: Newborns, cells: _Cells) -> _Cells:
         if most.max() - shares.max() <= _CAP_DEPTH or cells.half < 1e-7:
             break
         cells = cells.divided()
-    return cells.only(rough.shares(cells.centres).argmax(keepdims=True))
+    return cells.only(rough.shares(cells.centres).argmax(axis=0, keepdims=True))
 
 
 def _caps(cells: _Cells, shares: Floats) -> Iterator[Ints]:
@@ -111,7 +111,8 @@ def _caps(cells: _Cells, shares: Floats) -> Iterator[Ints]:
 
 def _summit(newborns: Newborns, rough: Newborns, cap: _Cells, shares: Floats) -> Floats:
     highest = cap.only(shares == shares.max())
-    top = _climb(newborns, rough, highest.only(rough.mean_times(highest.centres).argmin()[None]))
+    soonest = rough.mean_times(highest.centres).argmin(axis=0, keepdims=True)
+    top = _climb(newborns, rough, highest.only(soonest))
     height = newborns.shares(top[None])[0]
     if height == 1 or (shares == height).sum() > 2:  # A plateau: the climb has broken the tie.
         return top
@@ -129,7 +130,7 @@ def _climb(newborns: Newborns, rough: Newborns, cell: _Cells) -> Floats:
     """Search ever finer lattices about a cell, for the greatest share and then the least time."""
     place, step = cell.centres[0], cell.half / 1.5
     for _ in range(4):
-        places = place + _lattice(np.arange(-3, 4) * step, cell.axes)
+        places = place + _lattice(np.linspace(-3 * step, 3 * step, 7), cell.axes)
         shares = newborns.shares(places)
         tied = places[shares == shares.max()]
         place, step = tied[rough.mean_times(tied).argmin()], step / 2.5

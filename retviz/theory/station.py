@@ -14,7 +14,7 @@ from retviz.world.scenario import Scenario
 class Station(NamedTuple):
     place: tuple[float, float]
     share: float
-    """The chance that a new target is capturable from there, or sure."""
+    """The chance that a new target is capturable from there, or in its sure set."""
     mean_time: float
     """The mean time to intercept such a target, if it keeps straight."""
 
@@ -42,10 +42,11 @@ def capturable_station(scenario: Scenario) -> Station:
 def sure_station(scenario: Scenario) -> Station:
     """Where the greatest share of new targets could not get away, however they dodged."""
     geometry = geometry_of(scenario)
+    if geometry.births == "edge" and geometry.inner_radius is None:
+        # A target born on the exit is never sure, so any place would do.
+        return capturable_station(scenario)._replace(share=0.0)
     if not geometry.is_papers:
-        found = _search(geometry, Sure)
-        # Targets born on the exit are never sure, and then any place is as good as another.
-        return found if found.share > 1e-4 else capturable_station(scenario)._replace(share=0.0)
+        return _search(geometry, Sure)
     v, radius = scenario.speed, scenario.radius
     return Station((0.0, 0.0), (1 - v) ** 2, disk.mean_intercept_time(0.0, v) * radius)
 

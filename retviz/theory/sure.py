@@ -42,7 +42,7 @@ def _oval(exit: float, side: int, s: float, vehicle: Floats) -> Floats:
 def _traced(region: Region, s: float, vehicle: Floats) -> list[Floats]:
     from contourpy import contour_generator
 
-    xs, ys, clearances = table_of(region)
+    xs, ys, clearances = table_of(region)  # type: ignore[arg-type]
     across, up = (s * (xs - vehicle[0])) ** 2, (s * (ys - vehicle[1])) ** 2
     slack = clearances - np.sqrt(across.astype(np.float32) + up.astype(np.float32)[:, None])
     inside = slack > 0
@@ -54,4 +54,5 @@ def _traced(region: Region, s: float, vehicle: Floats) -> list[Floats]:
         for found in (np.flatnonzero(inside.any(axis=axis)) for axis in (1, 0))
     )
     tracer = contour_generator(xs[columns], ys[rows], slack[rows, columns], line_type="Separate")
-    return [line[:-1] for line in tracer.lines(0.0)]  # Each has the higher side on its left.
+    # Each line has the higher side on its left.
+    return [np.asarray(line)[:-1] for line in tracer.lines(0.0)]

@@ -171,6 +171,11 @@ def test_the_sure_share_is_that_of_the_apollonius_disks_and_no_more_than_rho_sta
     assert found.sure_share < bounds(world(name)).rho_star + 0.0005
 
 
+def test_evaders_born_on_the_exit_are_never_sure():
+    found = bounds(world("drift", births="edge", evade=0.3))
+    assert (found.sure_share, found.station) == (0, bounds(world("drift", births="edge")).station)
+
+
 def test_a_range_of_zero_is_no_evasion():
     assert bounds(Scenario(20, 0.6, evade=0, reaction=0.01)) == bounds(Scenario(20, 0.6))
 
