@@ -16,7 +16,7 @@ from playwright.sync_api import sync_playwright
 from xvfb import x_server
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "first_run.ipynb"
-PATIENCE = 300
+PATIENCE = 120
 # nbconvert's own template links to these scripts on the web. Our part of the page needs none.
 NO_SCRIPTS = dict.fromkeys(
     ("require_js_url", "mathjax_url", "mermaid_js_url", "mermaid_layout_elk_js_url"), ""
@@ -41,11 +41,6 @@ PLAY = """async video => {
         colours: new Set(new Uint32Array(pixels.buffer)).size,
     };
 }"""
-
-
-def manager():
-    """The kernel talks over files where it can, so that it opens no port."""
-    return KernelManager(transport="ipc" if os.name == "posix" else "tcp")
 
 
 @pytest.fixture(scope="module")
@@ -99,8 +94,8 @@ def test_each_video_plays_in_the_exported_page_with_no_network(executed, folder)
 @contextmanager
 def kernel(folder, env=None):
     """Yield its manager, and a function that runs a cell and gives its error's name, if any."""
-    owner = manager()
-    owner.start_kernel(cwd=folder, env={**os.environ, **(env or {})})
+    owner = KernelManager()
+    owner.start_kernel(cwd=folder, env=env or dict(os.environ))
     client = owner.client()
     client.start_channels()
     try:
@@ -111,7 +106,8 @@ def kernel(folder, env=None):
             return reply["content"].get("ename")
 
         assert cell("import retviz; scenario = retviz.Scenario(20, 0.3)") is None
-        assert cell("run = retviz.run(scenario, 'sw', duration=2000); run.preview()") is None
+        assert cell("run = retviz.run(scenario, 'sw', duration=2000)") is None
+        assert cell("run.preview(seconds=0.1)") is None
         yield owner, cell
     finally:
         client.stop_channels()
@@ -140,15 +136,18 @@ def test_the_window_can_be_closed_or_interrupted_and_opened_again(tmp_path):
 
         def xdotool(*arguments):
             command = ["xdotool", *arguments]
-            return subprocess.run(command, env={**os.environ, **env}, capture_output=True).stdout
+            return subprocess.run(command, env=env, capture_output=True).stdout.decode().strip()
+
+        def find():
+            return xdotool("search", "--onlyvisible", "--pid", str(owner.provisioner.pid))
 
         def once_open(act):
             while not closed.wait(1):
-                if window := xdotool("search", "--onlyvisible", "--name", "retviz").split():
-                    act(window[0].decode())
+                if window := find():
+                    act(window)
 
         def press_q(window):
-            xdotool("windowfocus", window, "key", "q")
+            xdotool("windowfocus", "--sync", window, "key", "q")
 
         def interrupt(_window):
             owner.interrupt_kernel()
@@ -162,5 +161,5 @@ def test_the_window_can_be_closed_or_interrupted_and_opened_again(tmp_path):
             finally:
                 closed.set()
                 user.join()
-            assert not xdotool("search", "--onlyvisible", "--name", "retviz")
+            assert not find()
         assert cell("run.preview(seconds=1)") is None

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from retviz.api.record import record
     from retviz.api.run import Run, load, run
     from retviz.api.simulate import simulate
+    from retviz.api.sweep import SweepRows, sweep
     from retviz.errors import InputError, PolicyError
     from retviz.files.arrivals import read_arrivals
     from retviz.files.outlines import read_outline
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from retviz.world.arrivals import Arrivals
     from retviz.world.scenario import Scenario
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Arrivals",
@@ -45,6 +46,7 @@ __all__ = [
     "Run",
     "Scenario",
     "Scripted",
+    "SweepRows",
     "Tour",
     "View",
     "best_station",
@@ -58,6 +60,7 @@ __all__ = [
     "record",
     "run",
     "simulate",
+    "sweep",
 ]
 
 _HOMES = {
@@ -67,6 +70,7 @@ _HOMES = {
     "api.record": ("record",),
     "api.run": ("Run", "load", "run"),
     "api.simulate": ("simulate",),
+    "api.sweep": ("SweepRows", "sweep"),
     "world.arrivals": ("Arrivals",),
     "kernels.compiled": ("compiled",),
     "sim.command": ("Command",),
