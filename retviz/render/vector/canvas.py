@@ -44,7 +44,9 @@ class VectorCanvas:
     def keep_backdrop(self) -> None:
         self._backdrop = self._paper, self._marks.copy()
 
-    def restore_backdrop(self) -> None:
+    def restore_backdrop(self, area: pygame.Rect | None = None) -> None:
+        if area is not None:
+            raise NotImplementedError("A still is drawn once, and whole.")
         self._paper, self._marks = self._backdrop[0], self._backdrop[1].copy()
 
     @contextmanager
@@ -83,7 +85,9 @@ class VectorCanvas:
         opacities = np.broadcast_to(np.asarray(opacity, np.float64), len(corners)).clip(0, 1)
         # Matplotlib measures dashes in widths of the line.
         dashes = (1.55 * dash / width, (1.1 * dash / width, 0.9 * dash / width)) if dash else "-"
-        for path, alpha in geometry.fading(corners, opacities):
+        for path, alpha in geometry.fading(
+            corners, opacities, None if dash else self._in_sight(width)
+        ):
             patch = PathPatch(path, fill=False, edgecolor=_rgba(colour, alpha), linestyle=dashes)
             patch.set(linewidth=width * POINTS, joinstyle="round")
             patch.set_capstyle("butt" if dash else "round")
@@ -156,8 +160,8 @@ class VectorCanvas:
             self._add(PathPatch(path, facecolor=_rgba(colour, opacity), linewidth=0))
 
     def _circles(self, places: Floats, inner: float, outer: float, paint: Any) -> None:
-        bounds = np.reshape(self._visible.bounds, (2, 2))
-        places = places[((places > bounds[0] - outer) & (places < bounds[1] + outer)).all(axis=1)]
+        least, most = self._in_sight(outer)
+        places = places[((places > least) & (places < most)).all(axis=1)]
         if len(places) and outer > 0:
             circles = Line2D(*places.round(geometry.DECIMALS).T, linestyle="none", marker="o")
             if inner > 0:
@@ -166,6 +170,10 @@ class VectorCanvas:
             else:
                 circles.set(markersize=2 * outer * POINTS, markerfacecolor=paint, markeredgewidth=0)
             self._add(circles)
+
+    def _in_sight(self, margin: float) -> Floats:
+        """The two corners of the box round what the clip lets through."""
+        return np.reshape(self._visible.bounds, (2, 2)) + np.array([[-margin], [margin]])
 
     def _add(self, artist: Artist, font: Any = None) -> None:
         if self._visible.area:

@@ -1,6 +1,7 @@
 """Marks, as a finished SVG or PDF file."""
 
 import io
+import re
 import tempfile
 import threading
 import warnings
@@ -35,6 +36,9 @@ _METADATA = {
 }
 # Always kept, so that labels can be edited, and so that one cut of the font serves most pictures.
 _USUAL = "".join(map(chr, range(32, 127))) + "λρ·×–−…"
+_WEIGHTS = {400: "normal", 600: "semibold", 700: "bold"}
+# A run of dots, each of which repeats one style.
+_CROWD = re.compile(rb'<use [^>]*( style="[^"]*")/>(?:\s*<use [^>]*\1/>)+')
 _settings_lock = threading.Lock()  # Matplotlib's settings belong to the whole process.
 
 
@@ -70,7 +74,12 @@ def document(marks: Sequence[Mark], page: pygame.Rect, paper: Colour, suffix: st
         return file.getvalue()
     # Matplotlib has escaped the users' text, so these can only be its own tags.
     svg = file.getvalue().replace(b"<text ", b'<text xml:space="preserve" ')
+    svg = _CROWD.sub(_styled_once, svg)
     return svg.replace(b"</style>", f"{rules}</style>".encode(), 1)
+
+
+def _styled_once(crowd: re.Match[bytes]) -> bytes:
+    return b"<g%s>%s</g>" % (crowd[1], crowd[0].replace(crowd[1], b"").replace(b"  ", b""))
 
 
 def _embed_fonts(marks: Sequence[Mark], folder: Path) -> str:
@@ -87,13 +96,14 @@ def _embed_fonts(marks: Sequence[Mark], folder: Path) -> str:
         # Named by its letters, so that two pictures in one web page do not share a font.
         family = f"retviz-{zlib.crc32(f'{source.name}{letters}'.encode()):08x}"
         font.save(file := folder / f"{family}.ttf")
-        weight = round(font["OS/2"].usWeightClass, -2) if "OS/2" in font else 400
+        heaviness = font["OS/2"].usWeightClass if "OS/2" in font else 400
+        weight = min(_WEIGHTS, key=lambda known: abs(known - heaviness))
         # Drawing programs ignore embedded fonts, and go by the names that follow.
         names = [family, fonts.FAMILY if own else font["name"].getDebugName(1), "sans-serif"]
         for text in texts:
             size = text.get_fontsize()
             text.set_fontproperties(
-                FontProperties(family=names, weight=weight, size=size, fname=file)
+                FontProperties(family=names, weight=_WEIGHTS[weight], size=size, fname=file)
             )
         rules.append(font_face(family, weight, font))
     return "".join(rules)

@@ -12,7 +12,9 @@ from retviz.kernels.arrays import Floats
 DECIMALS = 2
 """Of a pixel. More would only make the file longer."""
 
-_SHADES = 20
+_MOST_SHADES = 20
+_MOST_SEGMENTS = 24_000
+"""Over all the shades of a line. So many segments are too short to show a smooth fade."""
 
 
 def filled(region: Any) -> Path | None:
@@ -28,18 +30,24 @@ def even_odd(corners: Floats) -> Any:
     return shapely.make_valid(shapely.Polygon(corners))
 
 
-def fading(points: Floats, opacity: Floats) -> Iterator[tuple[Path, float]]:
+def fading(points: Floats, opacity: Floats, box: Floats | None) -> Iterator[tuple[Path, float]]:
     """A line of varying opacity as faint lines over one another, each shorter than the last.
 
-    Pieces laid end to end would show their seams.
+    Pieces laid end to end would show their seams. Segments clear of `box` are left out.
     """
     drawn = np.isfinite(points).all(axis=1) & np.isfinite(opacity)
-    kept = np.flatnonzero(drawn[:-1] & drawn[1:])
+    wanted = drawn[:-1] & drawn[1:]
+    if box is not None:
+        for beyond in (points < box[0], points > box[1]):
+            wanted &= ~(beyond[:-1] & beyond[1:]).any(axis=1)
+    kept = np.flatnonzero(wanted)
     if not len(kept):
         return
     starts, ends, first, last = points[kept], points[kept + 1], opacity[kept], opacity[kept + 1]
     low, high = np.minimum(first, last), np.maximum(first, last)
-    shades = np.unique(np.linspace(low.min(), high.max(), _SHADES).round(3))
+    count = min(_MOST_SEGMENTS // len(kept), _MOST_SHADES)
+    shades = np.linspace(low.min(), high.max(), count) if count > 1 else np.mean([low, high])
+    shades = np.unique(shades.round(3))
     below = 0.0
     for shade in shades[shades > 0].tolist():
         threshold = (below + shade) / 2

@@ -175,6 +175,14 @@ def test_without_the_side_panel_the_page_is_the_field(still, suffix):
     assert worst_difference(rasterised(content), field, blur=5) < 35
 
 
+def test_ten_thousand_fading_tails_take_no_more_room_than_their_dots():
+    tails = np.random.default_rng(1).uniform(0, 500, (10_000, 1, 2)) + np.arange(4)[:, None]
+    tails[:, 3], canvas = np.nan, VectorCanvas(SIZE)
+    with own_settings():
+        canvas.line(tails.reshape(-1, 2), 1, (255, 255, 255), np.tile([0.1, 0.5, 0.9, 0], 10_000))
+        assert 3e5 < len(canvas.finished(".svg")) < 1e6
+
+
 @BOTH
 def test_ten_thousand_targets_take_under_two_megabytes(still, suffix):
     radii, angles = np.random.default_rng(1).random((2, 10_000))
