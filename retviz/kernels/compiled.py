@@ -30,7 +30,7 @@ def compiled(function: Function) -> Function:
 
     A kernel may use kernels and constants from other files: an edit to any of them is noticed.
     """
-    if numba.config.DISABLE_JIT:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     return cast(Function, _Kernel(function, {}, dict(_OPTIONS)))
 

@@ -44,7 +44,7 @@ def fingerprint(value: object) -> str:
     return digest(*_describe(value, (), set()))
 
 
-def is_recursive(function: FunctionType) -> bool:
+def is_recursive(function: object) -> bool:
     reached: set[object] = set()
     with suppress(pickle.PickleError, TypeError, AttributeError, ValueError):  # Numba will object.
         list(_contents(function, (), reached))

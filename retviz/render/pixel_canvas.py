@@ -93,9 +93,8 @@ class PixelCanvas:
         dash: float = 0.0,
     ) -> None:
         corners = _plain(points).reshape(-1, 2)
-        scratch, opacities = (self._cover, self._touched), _one_or_each(opacity, len(corners))
-        pen = float(width), float(dash), _packed(colour)
-        raster.stroke(self.pixels, *scratch, self._clip, corners, opacities, *pen)
+        pen = _one_or_each(opacity, len(corners)), float(width), float(dash), _packed(colour)
+        raster.stroke(self.pixels, self._cover, self._touched, self._clip, corners, *pen)
 
     def polygon(self, points: ArrayLike, colour: Colour, opacity: float = 1.0) -> None:
         corners, weight = _plain(points).reshape(-1, 2), int(256 * min(opacity, 1))

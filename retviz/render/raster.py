@@ -133,7 +133,7 @@ def fill(
         for word in range(words):
             bits, flips[y * words + word] = flips[y * words + word], 0
             while bits:
-                at = y * stride + 64 * word + trailing_zeros(bits)
+                at = y * stride + 64 * word + trailing_zeros(bits)  # type: ignore[call-arg]
                 bits &= bits - 1
                 if start < 0:
                     start = at

@@ -29,7 +29,7 @@ POINTS = 0.75
 """In a pixel, as in CSS, so that a browser shows an SVG at the size of the PNG."""
 
 _SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "retviz", "pdf.fonttype": 42}
-# With no date, the same picture gives the same bytes.
+# With no date, remaking a figure does not change it.
 _METADATA = {
     ".svg": {"Creator": "retviz", "Date": None},
     ".pdf": {"Creator": "retviz", "CreationDate": None},
@@ -58,8 +58,8 @@ def own_settings() -> Iterator[None]:
 def document(marks: Sequence[Mark], page: pygame.Rect, paper: Colour, suffix: str) -> bytes:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         rules = _embed_fonts(marks, Path(folder))
-        inches = (side * POINTS / 72 for side in page.size)
-        figure = Figure(tuple(inches), facecolor=[part / 255 for part in paper])
+        inches = page.width * POINTS / 72, page.height * POINTS / 72
+        figure = Figure(inches, facecolor=f"#{bytes(paper).hex()}")
         on_page = Affine2D().translate(-page.left, -page.bottom).scale(1 / page.w, -1 / page.h)
         transform = on_page + figure.transFigure
         for artist, clip, _ in marks:

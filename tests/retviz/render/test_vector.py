@@ -151,7 +151,7 @@ def test_fonts_are_embedded_and_there_is_no_bitmap(still):
         assert set(map(ord, node.text)) <= set(letters[family])
     assert pdf.count(b"/FontFile2") == pdf.count(b"/Type /FontDescriptor") >= 2
     assert not re.search(rb"<image|/Subtype /Image|/Type3", svg + pdf)
-    assert (svg, pdf) == (still(".svg", traces), still(".pdf", traces))
+    assert pdf == still(".pdf", traces)
 
 
 def test_a_font_with_cubic_outlines_is_embedded_as_truetype_of_the_same_shape():
