@@ -1,6 +1,7 @@
 """Measure the real window: frame rate, answering time, start-up, and an hour's run.
 
-    python benchmarks/window.py
+    python benchmarks/window.py          # everything, in about ten minutes
+    python benchmarks/window.py crowd    # only a frame of 100,000 targets, against bare circles
 
 It opens windows, so it needs a display; Xvfb will do. Each case runs in a new process.
 """
@@ -13,10 +14,12 @@ import tempfile
 import time
 from itertools import pairwise
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
-STAGE_720P = (1280, 800)
+STAGE_720P = (1280, 824)
 """The window whose scene, above the controls, is 1280×720."""
+FRAMES_A_ROUND = 60
 
 
 def show(rate: float, speed: float, policy: str, after_frame: Any) -> None:
@@ -65,6 +68,48 @@ def smoothness(rate: float, speed: float, policy: str, seconds: float) -> dict[s
         "99% delay ms": 1e3 * delays[int(0.99 * len(delays))],
         "worst delay ms": 1e3 * delays[-1],
         "wait for run s": running[0][0] - frames[0][0],
+    }
+
+
+def against_circles(rate: float, speed: float, policy: str, rounds: int) -> dict[str, float]:
+    """Whole frames by the wall clock, in turns with a bare circle loop over the same dots.
+
+    A frame covers input, the scene, the controls, the flip, and any wait for the simulation's
+    thread. The interval between frames also has the sleep that holds them to 60 a second.
+    """
+    import pygame
+
+    frames: list[float] = []
+    intervals: list[float] = []
+    loops: list[float] = []
+    last_began: list[float] = []
+
+    def after_frame(window: Any, began: float, ended: float) -> bool:
+        session = window.session
+        if session.playhead.time < 2 * session.pace:
+            return False
+        assert window.appearance.style.shows("inset", session.traces)
+        frames.append(ended - began)
+        intervals.extend(began - before for before in last_began)
+        last_began[:] = [began]
+        if len(frames) % FRAMES_A_ROUND == 0:
+            panel = window.screen.scene.layout.panels[0]
+            places = session.traces[0].moment(session.playhead.time, 0, 0).targets[:, :2]
+            dots = (places * panel.radius + panel.centre).astype(int).tolist()
+            surface, circle, start = window.display.surface, pygame.draw.circle, time.perf_counter()
+            for dot in dots:
+                circle(surface, (240, 169, 20), dot, 2)
+            loops.append(time.perf_counter() - start)
+            last_began.clear()
+        return len(loops) == rounds
+
+    show(rate, speed, policy, after_frame)
+    frame, interval, loop = (1e3 * fmean(times) for times in (frames, intervals, loops))
+    return {
+        "frame ms": frame,
+        "circle loop ms": loop,
+        "ratio": frame / loop,
+        "frames a second": 1e3 / interval,
     }
 
 
@@ -123,6 +168,11 @@ def least_seconds(*command: str) -> float:
     return min(once() for _ in range(5))
 
 
+def crowd() -> None:
+    for policy in ("snb", "nearest"):
+        case(f"{policy}, 100,000 targets, magnifier on", "against_circles", 30_000, 0.1, policy, 15)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as empty:
         case("nothing compiled", "smoothness", 2000, 0.1, "snb", 20, NUMBA_CACHE_DIR=empty)
@@ -134,6 +184,7 @@ def main() -> None:
     print(f"--help: {usage:.3f} s, against {bare:.3f} s for Python alone")
     case("snb, 10,000 targets", "smoothness", 3000, 0.1, "snb", 20)
     case("snb, 100,000 targets", "smoothness", 30_000, 0.1, "snb", 20)
+    crowd()
     for speed in (0.5, 0.1, 0.05):
         case(f"snb, rate 100,000, speed {speed}", "smoothness", 100_000, speed, "snb", 30)
     case("lookahead, rate 10,000", "smoothness", 10_000, 0.5, "lookahead", 20)
@@ -142,7 +193,9 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) > 1:
+    if sys.argv[1:] == ["crowd"]:
+        crowd()
+    elif len(sys.argv) > 1:
         print(json.dumps(globals()[sys.argv[1]](*json.loads(sys.argv[2]))))
     else:
         main()

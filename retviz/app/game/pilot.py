@@ -22,6 +22,8 @@ class Pilot:
         self._point: tuple[float, float] | None = None
 
     def command(self, view: View) -> Command:
+        if view.time == 0:
+            self._rehearse(view)
         if (click := self._stick.click) is not self._click:
             self._click, self._target, self._point = click, None, None
             if click is not None:
@@ -36,6 +38,10 @@ class Pilot:
         else:
             return Command((0.0, 0.0))
         return order._replace(until=min(order.until or 0.0, view.time + self._dt))
+
+    def _rehearse(self, view: View) -> None:
+        """Have a chase's kernels compiled before the countdown, not in mid-round."""
+        _ = view.targets, view.velocities, view.soonest(1), view.intercept_time(-1)
 
     def _choose(self, view: View, click: Click) -> None:
         as_seen = view.targets - view.velocities * (view.time - click.time)
