@@ -75,14 +75,17 @@ def against_circles(rate: float, speed: float, policy: str, rounds: int) -> dict
     """Whole frames by the wall clock, in turns with a bare circle loop over the same dots.
 
     A frame covers input, the scene, the controls, the flip, and any wait for the simulation's
-    thread. The interval between frames also has the sleep that holds them to 60 a second.
+    thread. That thread works mostly between frames, so the CPU time of both is given too.
     """
-    import pygame
+    import numpy as np
+
+    from retviz.render.install import pygame
 
     frames: list[float] = []
     intervals: list[float] = []
     loops: list[float] = []
     last_began: list[float] = []
+    cpu: list[float] = []
 
     def after_frame(window: Any, began: float, ended: float) -> bool:
         session = window.session
@@ -90,6 +93,7 @@ def against_circles(rate: float, speed: float, policy: str, rounds: int) -> dict
             return False
         assert window.appearance.style.shows("inset", session.traces)
         frames.append(ended - began)
+        cpu.append(time.process_time())
         intervals.extend(began - before for before in last_began)
         last_began[:] = [began]
         if len(frames) % FRAMES_A_ROUND == 0:
@@ -105,8 +109,10 @@ def against_circles(rate: float, speed: float, policy: str, rounds: int) -> dict
 
     show(rate, speed, policy, after_frame)
     frame, interval, loop = (1e3 * fmean(times) for times in (frames, intervals, loops))
+    by_round = np.reshape(cpu, (rounds, FRAMES_A_ROUND))
     return {
         "frame ms": frame,
+        "CPU ms": 1e3 * float(np.diff(by_round).mean()),
         "circle loop ms": loop,
         "ratio": frame / loop,
         "frames a second": 1e3 / interval,

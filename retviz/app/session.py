@@ -91,11 +91,16 @@ class Session:
             self._move(race, elapsed)
         if playhead.furthest > 0:
             self._previous = None
-        lead = max(self.lead_seconds, 1.5 * min(elapsed, 0.1)) * self.pace * playhead.playback
-        self._runner.aim_for((self._sought or playhead.time) + lead)
         for trace in race.traces:
             if trace.failure and trace.end <= playhead.time:
                 self._tell_once(trace.failure)
+
+    def work_ahead(self, elapsed: float) -> None:
+        """Call it after drawing: the simulation then runs while the window's thread sleeps."""
+        if not self.starting:
+            seconds = max(self.lead_seconds, 1.5 * min(elapsed, 0.1))
+            lead = seconds * self.pace * self.playhead.playback
+            self._runner.aim_for((self._sought or self.playhead.time) + lead)
 
     def toggle_pause(self) -> None:
         if self.ended:

@@ -77,6 +77,7 @@ class Window:
         self.exports.follow(self.appearance.style, self.appearance.camera)
         self.session.trim_history(self.exports.earliest_needed)
         self.screen.draw()
+        self.session.work_ahead(elapsed)
 
     def _loop(self) -> None:
         last = due = time.perf_counter()

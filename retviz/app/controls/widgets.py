@@ -1,10 +1,11 @@
 """Buttons, sliders and cards, laid out afresh each frame.
 
-Nothing is kept between frames but where to click, so a resize or a new theme costs nothing. They
+Their only state is where to click, so a resize or a new theme needs no bookkeeping. They
 use no compiled kernel, and so work while the kernels compile.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import pygame
@@ -74,29 +75,19 @@ class Widgets:
         self._zones.append(_Zone(area, press))
 
     def button_width(self, label: str, hint: str) -> float:
-        hinted = self._cap_width(hint, _HINT_SIZE) + 3 * self.u if hint else 0
-        return text.width(label, TEXT_SIZE * self.u) + hinted + 18 * self.u
+        return _button_width(label, hint, self.u)
 
     def button(
         self, area: Rect, label: str, hint: str, press: Callable[[], None], *, on: bool = False
     ) -> None:
-        theme, u = self.theme, self.u
-        face = theme.vehicles[0] if on else mix(theme.disk, theme.rule, 0.6)
-        if area.collidepoint(self.pointer) and not self.dragging:
-            face = mix(face, theme.ink, 0.14)
-        self.box(area, face, 5 * u)
-        ink, room = (
-            theme.page if on else theme.ink,
-            area.width - self.button_width("", hint) + 4 * u,
-        )
-        self.write(label, (area.left + 9 * u, area.centery), TEXT_SIZE, ink, room=room)
-        if hint:
-            self.key_cap(hint, (area.right - 5 * u, area.centery), _HINT_SIZE, theme.disk)
+        hovered = bool(area.collidepoint(self.pointer)) and not self.dragging
+        picture = _button_picture(area.size, label, hint, on, hovered, self.theme, self.u)
+        self.surface.blit(picture, area)
         self.catch_clicks(area, press)
         self.places[label] = area
 
     def key_cap(self, key: str, right: Point, size: float, face: Colour) -> Rect:
-        cap = Rect(0, 0, self._cap_width(key, size), round(1.42 * size * self.u))
+        cap = Rect(0, 0, _cap_width(key, size * self.u), round(1.42 * size * self.u))
         cap.midright = (round(right[0]), round(right[1]))
         self.box(cap, face, 3 * self.u)
         punctuation = key in ".,"  # Too small to see at the size of a letter.
@@ -162,9 +153,6 @@ class Widgets:
         size *= self.u
         return text.write(self.surface, line, at, size, colour, align=align, bold=bold, room=room)
 
-    def _cap_width(self, key: str, size: float) -> float:
-        return max(text.width(key, size * self.u) + 0.6 * size * self.u, 1.3 * size * self.u)
-
     def _rail(self, area: Rect) -> Rect:
         rail = Rect(0, 0, area.width - 18 * self.u, 2 * round(2 * self.u) + 1)
         rail.center = area.center
@@ -174,3 +162,30 @@ class Widgets:
 def mix(first: Colour, second: Colour, share: float) -> Colour:
     red, green, blue, _ = pygame.Color(first).lerp(second, share)
     return red, green, blue
+
+
+@lru_cache(maxsize=256)
+def _button_picture(
+    size: tuple[int, int], label: str, hint: str, on: bool, hovered: bool, theme: Theme, u: float
+) -> pygame.Surface:
+    """Kept, since drawing the bar's buttons afresh would take a quarter of a crowded frame."""
+    picture, painter = pygame.Surface(size), Widgets()
+    painter.begin(picture, theme, u)
+    area = picture.fill(theme.disk)
+    face = theme.vehicles[0] if on else mix(theme.disk, theme.rule, 0.6)
+    painter.box(area, mix(face, theme.ink, 0.14 * hovered), 5 * u)
+    ink, room = theme.page if on else theme.ink, area.width - _button_width("", hint, u) + 4 * u
+    painter.write(label, (9 * u, area.centery), TEXT_SIZE, ink, room=room)
+    if hint:
+        painter.key_cap(hint, (area.right - 5 * u, area.centery), _HINT_SIZE, theme.disk)
+    return picture
+
+
+@lru_cache(maxsize=256)
+def _button_width(label: str, hint: str, u: float) -> float:
+    hinted = _cap_width(hint, _HINT_SIZE * u) + 3 * u if hint else 0
+    return text.width(label, TEXT_SIZE * u) + hinted + 18 * u
+
+
+def _cap_width(key: str, size: float) -> float:
+    return max(text.width(key, size) + 0.6 * size, 1.3 * size)
