@@ -10,7 +10,7 @@ from retviz.render import glyphs
 from retviz.render.canvas import closed
 from retviz.render.loops import joined, only
 from retviz.render.pen import Pen
-from retviz.world.regions.region import Region
+from retviz.world.outline import Outline, area_and_centroid
 from retviz.world.scenario import Scenario
 
 _SLACK = 0.4
@@ -25,11 +25,11 @@ def draw_ground(pen: Pen) -> None:
         edge = pen.circle(region.radius)[::-1]  # Counterclockwise, as an outline is.
     else:
         tolerance = 2.0 ** math.floor(math.log2(_SLACK / lens.scale))
-        edge = lens.pixels(_simplified(region, tolerance))
-        if has_inlets(region):
+        edge = lens.pixels(_simplified(scenario.boundary, tolerance))
+        if has_inlets(scenario):
             canvas.line(lens.pixels(closed(region.hull)), 1.2 * u, theme.lost, 0.6, dash=5 * u)
     canvas.polygon(edge, theme.disk)
-    for glow in _glows(region, scenario.hotspots):
+    for glow in _glows(scenario) if scenario.hotspots else ():
         canvas.polygon(lens.pixels(glow), theme.ink, glyphs.HOTSPOT_TINT)
 
     leaving, entering = _crossings(scenario, edge)
@@ -45,9 +45,11 @@ def draw_ground(pen: Pen) -> None:
         canvas.rings(lens.pixel(region.center), 2 * u, theme.rule)
 
 
-def has_inlets(region: Region) -> bool:
+@lru_cache(maxsize=16)
+def has_inlets(scenario: Scenario) -> bool:
     """Whether the vehicle may go noticeably beyond the region's outer edge."""
-    return _hull_area(region) > 1.01 * region.area and region.hole is None
+    region = scenario.region
+    return scenario.boundary is not None and area_and_centroid(region.hull)[0] > 1.01 * region.area
 
 
 def _crossings(scenario: Scenario, edge: Floats) -> tuple[np.ndarray, np.ndarray]:
@@ -63,27 +65,20 @@ def _crossings(scenario: Scenario, edge: Floats) -> tuple[np.ndarray, np.ndarray
 
 
 @lru_cache(maxsize=16)
-def _simplified(region: Region, tolerance: float) -> Floats:
+def _simplified(boundary: Outline, tolerance: float) -> Floats:
     import shapely  # Slow to import, and the paper's disk does not need it.
 
-    line = shapely.LineString(closed(region.outline))
+    line = shapely.LineString(closed(boundary.corners))
     return shapely.get_coordinates(line.simplify(tolerance, preserve_topology=False))
 
 
 @lru_cache(maxsize=16)
-def _hull_area(region: Region) -> float:
-    x, y = (region.hull - region.center).T
-    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
-
-
-@lru_cache(maxsize=16)
-def _glows(region: Region, hotspots: tuple[tuple[float, float, float], ...]) -> list[Floats]:
+def _glows(scenario: Scenario) -> list[Floats]:
     """Nested shapes round the hotspots, cut to the region. Laid over each other, they fade out."""
-    if not hotspots:
-        return []
     import shapely
 
-    spots, holes = np.array(hotspots), [] if region.hole is None else [region.exit]
+    region = scenario.region
+    spots, holes = np.array(scenario.hotspots), [] if region.hole is None else [region.exit]
     inside = shapely.Polygon(region.outline, holes).simplify(region.radius / 2000)
     glows = []
     for sigmas in _GLOW_SIGMAS:

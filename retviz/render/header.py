@@ -21,6 +21,7 @@ def draw_header(
 ) -> None:
     area, u = layout.header, layout.unit
     right = layout.clock.left if clock and area.colliderect(layout.clock) else area.right
+    at: tuple[float, float]
     if area.height < 60 * u:  # One line across the top.
         wanted = text.width(title, 32 * u, True) + 24 * u
         room = max(0.48 * area.width, right - area.left - wanted)

@@ -57,7 +57,7 @@ def _entries_of_world(scenario: Scenario, layers: frozenset[str], alone: bool) -
         (not guarded, "exit", "exit"),
         (scenario.births == "edge", "entry", "targets enter"),
         (bool(scenario.hotspots), "hotspot", "hotspot"),
-        (has_inlets(scenario.region), "hull", "vehicle's limit"),
+        (has_inlets(scenario), "hull", "vehicle's limit"),
         (alone, "vehicle", "vehicle"),
         (
             "capturable" in layers and has_set(scenario),

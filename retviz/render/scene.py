@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, Generic, NamedTuple, TypeVar, overload
+from typing import Any, Generic, NamedTuple, TypeVar, cast, overload
 
 from retviz.render import legend
 from retviz.render.backdrop import Backdrop
@@ -66,7 +66,7 @@ class Scene(Generic[AnyCanvas]):
         the chart and the legend are all hidden.
         """
         self.size, self._notices, self._cropped = size, notices, cropped
-        self.canvas: AnyCanvas = PixelCanvas(size) if canvas is None else canvas
+        self.canvas = cast(AnyCanvas, PixelCanvas(size) if canvas is None else canvas)
         self.extent = pygame.Rect((0, 0), size)
         self._layout_key: object = None
         self._backdrop, self._history = Backdrop(self.canvas), History()

@@ -58,14 +58,14 @@ class _Tour:
         stops = stops[np.argsort(rows[stops, 5], kind="stable")]
         self.times = rows[stops, 5]
         self.stop_origins, self.stop_velocities = self.origins[stops], self.velocities[stops]
-        self.meetings = self.stop_origins + self.stop_velocities * self.reached[stops]
+        self.meetings: Complexes = self.stop_origins + self.stop_velocities * self.reached[stops]
         self.is_target = self.stop_velocities != 0
 
 
 @lru_cache(maxsize=8)
 def _prepared(shape: Shape, scenario: Scenario) -> _Tour:
     rows = shape.numbers  # Clipped, since a policy may give numbers that would overflow.
-    return _Tour(np.where(np.isinf(rows), rows, rows.clip(-1e70, 1e70)), scenario)
+    return _Tour(np.where(rows == math.inf, rows, rows.clip(-1e70, 1e70)), scenario)
 
 
 def _draw_skipped(pen: Pen, tour: _Tour, time: float) -> None:

@@ -3,7 +3,7 @@ import pygame
 import pytest
 from scenes import Parked, Picture, preset_traces, traces_of
 
-from retviz import Arrivals, Band, Scenario, Tour
+from retviz import Arrivals, Band, Marker, Path, Region, Ring, Scenario, Tour
 from retviz.render.camera import Camera
 from retviz.render.chart import Axes
 from retviz.render.counters import Score
@@ -168,3 +168,21 @@ def test_a_frame_is_the_same_played_or_drawn_afresh(size, panels, hidden):
         picture = played.draw(traces, time, style, camera).pixels
         if frame % 9 == 0 or frame > 48:
             assert np.array_equal(picture, Scene(size).draw(traces, time, style, camera).pixels)
+
+
+@pytest.mark.filterwarnings("error")
+def test_shapes_that_are_empty_or_vast_stay_within_the_panel():
+    far = [(1e308, -1e308), (-1e308, 1e308), (0, 1e308)]
+    shapes = [Band(-1, 1e308), Ring(1e308), Marker(far[0]), Region(far), Region([]), Path(far)]
+    shapes += [Tour([], [], time=0, times=[]), Tour(far, far, time=0, times=[-np.inf, np.inf, 9])]
+
+    class Wild(Parked):
+        def overlay(self, view):
+            return shapes
+
+    plain, wild = (
+        Picture(traces_of(Scenario(5, 0.3), p), 1, size=(320, 180)) for p in (Parked, Wild)
+    )
+    for picture in (plain, wild):
+        picture.rectangle(picture.panel.area, picture.theme.page)
+    assert np.array_equal(plain.pixels, wild.pixels)
