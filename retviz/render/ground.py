@@ -33,13 +33,13 @@ def draw_ground(pen: Pen) -> None:
         canvas.polygon(lens.pixels(glow), theme.ink, glyphs.HOTSPOT_TINT)
 
     leaving, entering = _crossings(scenario, edge)
-    if region.hole is not None or not leaving.all():
-        canvas.line(edge, 2 * u, theme.lost)
-    if scenario.births == "edge":
-        canvas.line(only(edge, entering), 2.6 * u, theme.capturable, dash=5 * u)
-    if region.hole is None:
+    if (plain := ~leaving & ~entering).any():
+        canvas.line(only(edge, plain), 2 * u, theme.lost)
+    if leaving.any():
         canvas.line(only(edge, leaving), 2.4 * u, theme.exit)
-    else:
+    if entering.any():
+        canvas.line(only(edge, entering), 2.6 * u, theme.capturable, dash=5 * u)
+    if region.hole is not None:
         glyphs.zone(canvas, lens.pixel(region.center), region.hole * lens.scale, u, theme)
     if scenario.heading in ("outward", "inward") and region.hole is None:
         canvas.rings(lens.pixel(region.center), 2 * u, theme.rule)
@@ -53,15 +53,14 @@ def has_inlets(scenario: Scenario) -> bool:
 
 
 def _crossings(scenario: Scenario, edge: Floats) -> tuple[np.ndarray, np.ndarray]:
-    """The sides of an edge in pixels by which targets can leave, and those where they can enter."""
-    every = np.ones(len(edge) - 1, bool)
-    if isinstance(scenario.heading, str):
-        return every, every
-    angle, (across, down) = math.radians(scenario.heading), np.diff(edge, axis=0).T
-    outward = (-down * math.cos(angle) - across * math.sin(angle)) / np.hypot(across, down).clip(
-        1e-9
-    )
-    return every if scenario.evade else outward > 1e-6, outward < -1e-6
+    """The sides of the outer edge, in pixels, where targets can leave, and where they enter."""
+    outward = inward = np.ones(len(edge) - 1, bool)
+    if not isinstance(scenario.heading, str):
+        angle, (across, down) = math.radians(scenario.heading), np.diff(edge, axis=0).T
+        flux = -down * math.cos(angle) - across * math.sin(angle)
+        slack = 1e-6 * np.hypot(across, down)
+        outward, inward = (flux > slack) | bool(scenario.evade), flux < -slack
+    return outward & (scenario.inner_radius is None), inward & (scenario.births == "edge")
 
 
 @lru_cache(maxsize=16)
