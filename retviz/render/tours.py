@@ -33,7 +33,11 @@ def draw_tour(pen: Pen, shape: Shape, time: float, vehicle: Floats) -> None:
         pen.route(pixels, 2.6, pen.colour, cased=False)
     else:
         pen.route(np.concatenate([pixels[:count], [vehicle]]), 2.6, pen.colour, cased=False)
-        pen.route(np.concatenate([[vehicle], pixels[count:]]), 2, theme.ink)
+        ahead = np.concatenate([[vehicle], pixels[count:]])
+        if not tour.is_target[-1]:  # The way home is long, and must not pass for a next leg.
+            pen.canvas.line(ahead[-2:], 1.3 * sizes.u, theme.ink, 0.55, dash=5 * sizes.u)
+            ahead = ahead[:-1]
+        pen.route(ahead, 2, theme.ink)
     if not sizes.crowded:
         pen.canvas.rings(pixels[:count][tour.is_target[:count]], 0.6 * sizes.dot, pen.colour)
     pen.recolour(points[count:][tour.is_target[count:]], theme.ink)
