@@ -17,7 +17,7 @@ from retviz.sim.race import Race
 from retviz.sim.result import Result
 from retviz.sim.trace import Trace
 
-_LOOK = {"size": (960, 540), "fps": 25}
+_LOOK: dict[str, Any] = {"size": (960, 540), "fps": 25}
 _SECONDS = 8.0
 _VIDEO_BYTES = 2_500_000
 _PATIENCE_SECONDS = 3.5
@@ -44,7 +44,9 @@ def preview(traces: Sequence[Trace], results: Sequence[Result], options: dict[st
     race = Race([trace.copy() for trace in traces[:MAX_PANELS]])
     shot, patient = _shot(race, options)
     notes = [run_text(results[0])] if results else []
-    notes.append(f"The clip starts at t = {shot.start:.4g}.")
+    if race.setup.warmup:
+        notes.append("The table's counts include the warm-up, and its fractions do not.")
+    notes.append(f"The clip starts at t = {shot.start:.6g}.")
     if len(traces) > MAX_PANELS:
         notes[-1] += f" It shows the first {MAX_PANELS} policies."
     notes += [trace.failure for trace in traces if trace.failure]

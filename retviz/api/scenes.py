@@ -79,7 +79,9 @@ def setup_from(
     """
     keywords = scenario_keywords(preset, options)
     measure_rate = arrivals is not None and options.get("rate") is None
-    scenario = Scenario(**keywords | ({"rate": _LEAST_RATE} if measure_rate else {}))
+    if measure_rate:
+        keywords["rate"] = _LEAST_RATE
+    scenario = Scenario(**keywords)
     if isinstance(arrivals, str | os.PathLike):  # Bad options come before a slow file.
         arrivals = read_arrivals(arrivals, scenario)
     setup = Setup.of(

@@ -46,7 +46,7 @@ def test_a_run_shows_as_its_last_seconds_and_its_scores(run, monkeypatch):
     page = Page(run._repr_html_())
     assert "controls" in page.tags["video"]
     assert 8 <= page.seconds <= 9
-    assert "The clip starts at t = 54.9." in page.texts
+    assert page.texts[-1].startswith("The clip starts at t = 54.89")
     for result in run.results:
         assert {result.policy, f"{result.capture_fraction:.4g}"} <= set(page.texts)
 
