@@ -68,7 +68,6 @@ def main() -> None:
     print_row(["---"] * len(header))
     for name, command in WORK.items():
         print_row([name, *compare(command, repeats)])
-    print("\nTargets: Fig. 6 in at most 120 s with two jobs, and a speed-up of at least 1.7x.")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 import json as jsonlib
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -88,7 +88,9 @@ def sweep(
         "evade": evade,
         "reaction": reaction,
     }
-    axes = {name: axis_of(name, text) for name, text in texts.items() if text is not None}
+    axes: dict[str, Any] = {
+        name: axis_of(name, text) for name, text in texts.items() if text is not None
+    }
     # Before anything slow is imported, so that an oversized sweep is refused at once.
     check_size(axes.values(), len({*(policy or [""])}), run_count(runs, listed=bool(arrivals)))
 

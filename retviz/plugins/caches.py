@@ -26,7 +26,8 @@ class _Locator:
     def from_function(cls, function: FunctionType, file: str) -> "_Locator | None":
         loader = function.__globals__.get("__loader__")
         if isinstance(loader, SourceLoader):
-            for kind in CacheImpl._locator_classes:
+            kinds: list[Any] = CacheImpl._locator_classes
+            for kind in kinds:
                 if kind is not cls and (usual := kind.from_function(function, file)):
                     return cls(usual, loader)
         return None

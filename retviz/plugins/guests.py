@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import copy_context
+from contextvars import Context, copy_context
 from signal import SIGINT, SIGTERM
 from typing import Any
 
@@ -30,7 +30,7 @@ class Guest(Hosted):
         self.borrowed: dict[Setting, Any] = {}
         """Random streams that it has copied from the host, and not yet drawn from."""
         self.calls = 0
-        self._context = parent._context.copy() if parent else copy_context()
+        self._context: Context = parent._context.copy() if parent else copy_context()
         self._turn: _Turn | None = None
         if parent is None:
             secure_streams()

@@ -80,6 +80,7 @@ def choose_policy(policy: PolicyLike) -> PolicyChoice:
         return policy
     if isinstance(policy, str):
         return load_policy(policy)
+    maker: Any
     if is_instance(policy):
         name, factory, maker = type(policy).__name__, lambda _scenario: policy, type(policy)
     elif callable(policy):

@@ -31,7 +31,7 @@ class Parcel:
     named: Mapping[str, str]
     """The digest of each file or folder that those name."""
     ignored: frozenset[str]
-    """The sweep's own outputs."""
+    """The sweep's own outputs, and the script that runs it."""
     site: Site | None = None
     pickled: bytes | None = None
     """The policy itself, if it came as an object."""

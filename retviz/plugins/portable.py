@@ -143,7 +143,10 @@ class PortablePolicy:
         homes = [Path(file).parent for file in files]
         texts = self._anatomy.texts
         parcel = self._parcel(project.code(imports), project, homes, texts, set())
-        return replace(parcel, pickled=pickled, by_value=frozenset(modules))
+        # A worker reads the script only to quote it, as in a warning.
+        script = places.place_of(sys.modules.get("__main__"))
+        ignored = parcel.ignored | {os.path.abspath(script or os.devnull)}  # noqa: PTH100
+        return replace(parcel, pickled=pickled, by_value=frozenset(modules), ignored=ignored)
 
     def _parcel(
         self,

@@ -6,6 +6,7 @@ import linecache
 import sys
 import threading
 from collections.abc import Iterable, Mapping, Sequence
+from importlib.abc import Loader
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import module_from_spec, spec_from_file_location
 from itertools import islice
@@ -191,7 +192,7 @@ class SourceLoader(SourceFileLoader):
         project.modules[self.name] = sys.modules.get(self.name, module)
 
 
-class _OtherLoader:
+class _OtherLoader(Loader):
     """For an extension, a module in an archive, or a folder with no __init__.py."""
 
     def __init__(self, loader: Any, project: Project) -> None:

@@ -27,6 +27,7 @@ STOP_SIGNALS = tuple(
 )
 _OTHER_SIGNALS = tuple(int(number) for number in signal.Signals if number not in STOP_SIGNALS)
 
+_generator: Any = np.random  # Its stubs leave out how to change the bit generator.
 _wrappers: dict[int, Any] = {}
 
 
@@ -126,20 +127,20 @@ def _set_filters(filters: list[Any]) -> None:
 
 
 def _numpy_generator() -> tuple[Any, ...]:
-    state: Any = np.random.get_state(legacy=False)
+    state: Any = _generator.get_state(legacy=False)
     if state["bit_generator"] == "MT19937":  # The usual one, in a form that is far quicker to make.
         key, position = state["state"]["key"].tobytes(), state["state"]["pos"]
-        return np.random.get_bit_generator(), key, position, state["has_gauss"], state["gauss"]
-    return np.random.get_bit_generator(), pickle.dumps(state)
+        return _generator.get_bit_generator(), key, position, state["has_gauss"], state["gauss"]
+    return _generator.get_bit_generator(), pickle.dumps(state)
 
 
 def _set_numpy_generator(value: tuple[Any, ...]) -> None:
     generator, packed, *rest = value
-    np.random.set_bit_generator(generator)
+    _generator.set_bit_generator(generator)
     if rest:
-        np.random.set_state(("MT19937", np.frombuffer(packed, np.uint32).tolist(), *rest))
+        _generator.set_state(("MT19937", np.frombuffer(packed, np.uint32).tolist(), *rest))
     else:
-        np.random.set_state(pickle.loads(packed))
+        _generator.set_state(pickle.loads(packed))
 
 
 STOP_HANDLERS = _handlers(STOP_SIGNALS, lent=False)

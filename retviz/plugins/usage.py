@@ -51,6 +51,8 @@ class Usage:
         watched = list(parcel.named)
         if not _FRESH_CHILDREN.isdisjoint(sys.modules):  # Those import from the disk.
             watched += parcel.code
+        elif parcel.site is None and parcel.pickled is None:  # So does an installed plug-in.
+            watched += filter(places.is_users, parcel.code)
         seen = self._seen | {
             (place, digest_at(place, parcel.ignored))
             for place in watched

@@ -115,8 +115,6 @@ def _task() -> Callable[..., Any]:
         import retviz
 
         theirs = getattr(retviz, "__version__", "of no version")
-        if theirs == version and find_spec("retviz.study") is None:
-            theirs = f"{theirs} in an earlier build"
         if theirs != version:
             raise RuntimeError(
                 f"this machine has retviz {version}, and {worker} has retviz {theirs}: install "

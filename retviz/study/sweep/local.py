@@ -1,5 +1,6 @@
 """Running a plan on this machine's cores."""
 
+import logging
 import os
 import pickle
 import queue
@@ -41,7 +42,9 @@ def run_locally(plan: Plan, rows: Iterable[int], jobs: int) -> Generator[Outcome
             worker.send(pickle.dumps({"announce": announce and number == 0}))
 
     try:
-        hire(min(jobs, len(backlog)), announce=True)
+        hire(
+            min(jobs, len(backlog)), announce=logging.getLogger("retviz").isEnabledFor(logging.INFO)
+        )
         while shifts:
             try:
                 worker, reply = inbox.get(timeout=0.25)  # It lets Ctrl-C through on Windows.

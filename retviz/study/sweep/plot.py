@@ -21,7 +21,7 @@ from retviz.study.sweep.grid import Sweep
 from retviz.study.sweep.report import axis_values, describe_values, shown_axes
 
 _SUFFIXES = (".png", ".pdf", ".svg")
-_BOUND_LINES = ("--", ":")
+_BOUND_LINES = (style.UPPER_BOUND, style.UPPER_BOUND | {"color": style.GREY, "linestyle": ":"})
 _MOST_PANELS = 24
 _LARGEST_PLOT_BYTES = 200_000_000
 
@@ -89,10 +89,7 @@ def draw_sweep(sweep: Sweep, points: Sequence[PointSummary]) -> Figure:
     labels = {spec: style.literal(textwrap.fill(spec, 60)) for spec in looks}
     width = max(6.0, 4.0 * columns)
     names = dict.fromkeys(point.bound_name for point in points if point.bound_name)
-    lines = {
-        name: style.UPPER_BOUND | {"linestyle": line}
-        for name, line in zip(names, _BOUND_LINES, strict=False)
-    }
+    lines = dict(zip(names, _BOUND_LINES, strict=False))
     widest = min(max(map(len, [*looks, *lines])), 60)
     legend_columns = max(1, int(width / (0.75 + 0.095 * widest)))
     legend_lines = sum(1 + label.count("\n") for label in labels.values()) / legend_columns

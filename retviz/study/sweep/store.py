@@ -61,14 +61,14 @@ class SweepFile:
             self._scan()
             if (self._offsets >= 0).any() and (cause := staleness(self)):
                 raise self._refusal(cause)
-        except _NotThisSweep:
+        except _NotThisSweep as refusal:
             if not force:
-                raise
+                raise InputError(str(refusal)) from None
             self._forget()
         if self.missing() or not self._in_order:
             prepare_output(path, force=True)
         if others := sorted(self._versions - {__version__.encode()}):
-            logging.getLogger("retviz").info(
+            logging.getLogger("retviz").warning(
                 f"{path} has rows from retviz {others[0].decode(errors='replace')}, whose "
                 "policies may differ from this release's: see its version column."
             )

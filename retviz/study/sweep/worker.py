@@ -3,6 +3,7 @@
 import logging
 import os
 import pickle
+import shutil
 import signal
 import sys
 import threading
@@ -25,21 +26,23 @@ def serve() -> None:
         replies = os.fdopen(data_output().fileno(), "wb")
         _keep_from_children(orders.fileno(), replies.fileno())
         inbox: SimpleQueue[bytes] = SimpleQueue()
-        threading.Thread(target=_listen, args=(orders, inbox), daemon=True).start()
+        scratch: list[str] = []
+        threading.Thread(target=_listen, args=(orders, inbox, scratch), daemon=True).start()
         with suppress(BrokenPipeError):
             replies.write(GREETING)
             runner = _Runner(pickle.loads(inbox.get()), **pickle.loads(inbox.get()))
+            scratch += filter(None, [runner.scratch])
             write_message(replies, pickle.dumps(None))
             while True:
                 for row in pickle.loads(inbox.get()):
                     write_message(replies, pickle.dumps(runner.run(row)))
-        _end()
+        _end(scratch)
 
 
 class _Runner:
     def __init__(self, plan: Plan, announce: bool = False, scratch: str | None = None) -> None:
         """`scratch` is given on a machine that may lack the user's files."""
-        self._plan, self._scratch = plan, scratch
+        self._plan, self.scratch = plan, scratch
         self._usages: dict[str, Any] = {}
         if announce:
             notices = logging.getLogger("retviz")
@@ -65,21 +68,23 @@ class _Runner:
     def _settle(self, policy: Any) -> Any:
         from retviz.plugins.usage import Usage
 
-        if self._scratch is None or policy.parcel.is_at_home():
+        if self.scratch is None or policy.parcel.is_at_home():
             return Usage(policy.parcel)
-        origin = policy.unpack(Path(self._scratch).resolve())
+        origin = policy.unpack(Path(self.scratch).resolve())
         return Usage(policy.parcel, origin)
 
 
-def _listen(orders: IO[bytes], inbox: SimpleQueue[bytes]) -> None:
+def _listen(orders: IO[bytes], inbox: SimpleQueue[bytes], scratch: list[str]) -> None:
     with suppress(OSError):
         while (message := read_message(orders)) is not None:
             inbox.put(message)
-    _end()
+    _end(scratch)
 
 
-def _end() -> None:
-    """The sweep has gone, so take the policy's own processes along."""
+def _end(scratch: list[str]) -> None:
+    """The sweep has gone, so clear up, and take the policy's own processes along."""
+    for folder in scratch:
+        shutil.rmtree(folder, ignore_errors=True)
     if sys.platform != "win32":
         os.killpg(os.getpid(), signal.SIGKILL)
     os._exit(1)

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from core_cli import cli, spawn
+from core_runs import ROOT
 from sweeps import use_inline_workers
 
 import retviz
-from retviz import InputError, PolicyError
-from retviz.api.sweep import sweep
+from retviz import InputError, PolicyError, sweep
 from retviz.plugins.anatomy import Anatomy
 
 GRID = {"rate": [2, 10], "speed": "0.2:0.4:0.2", "runs": 3, "duration": 30, "jobs": 1}
@@ -128,7 +128,7 @@ def test_the_same_definition_resumes_and_a_new_one_does_not(capsys):
 SCRIPT = f"""
 import os
 from concurrent.futures import ProcessPoolExecutor
-import retviz.api.sweep
+import retviz
 import settings
 {CELL}
 print("script")
@@ -142,7 +142,7 @@ class Pooled(Mine):
         assert self.gain == 0.25
         open(f"{{os.getpid()}}.pid", "w").close()
 
-rows = retviz.api.sweep.sweep(Pooled, runs=2, duration=8, jobs=2, out="rows.csv")
+rows = retviz.sweep(Pooled, runs=2, duration=8, jobs=2, out="rows.csv")
 print(len(rows["run"]))
 """
 
@@ -186,3 +186,10 @@ def test_bad_input_is_refused_in_the_librarys_words(options, cause):
     with pytest.raises(InputError, match=cause) as caught:
         sweep(**options)
     assert "--" not in str(caught.value)
+
+
+def test_the_manuals_example_runs():
+    manual = (ROOT / "docs" / "sweeps.md").read_text(encoding="utf-8")
+    (source,) = [block for block in manual.split("```") if "retviz.sweep([" in block]
+    exec(source.removeprefix("python"), {})
+    assert Path("rates.pdf").read_bytes().startswith(b"%PDF")

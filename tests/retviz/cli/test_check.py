@@ -4,6 +4,7 @@ import random
 import numpy as np
 import pytest
 from core_cli import cli
+from core_runs import ROOT
 from worlds import EVERY_WORLD
 
 from retviz import Arrivals, Scenario, View, simulate
@@ -128,3 +129,12 @@ def test_the_awkward_arrivals_suit_the_world(world):
 def test_in_another_world_the_rivals_are_those_that_accept_it(check):
     rows = check("--preset", "drift", "--duration", 5, "--json").rows
     assert {row["policy"] for row in rows} == {"mine.py:Mine", "lookahead", "nearest", "sac"}
+
+
+@pytest.mark.parametrize("world", [[], ["--preset", "bay", "--evade", 0.3]])
+def test_the_manuals_scripted_policy_passes(tmp_path, world):
+    manual = (ROOT / "docs" / "own-policies.md").read_text(encoding="utf-8")
+    (source,) = [block for block in manual.split("```") if "class Batches" in block]
+    (tmp_path / "batches.py").write_text(source.removeprefix("python"))
+    rows = cli("check", tmp_path / "batches.py", *world, "--duration", 8, "--json").rows
+    assert rows[0]["captured"] > 3

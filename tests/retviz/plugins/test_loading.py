@@ -1,12 +1,15 @@
+import inspect
 import sys
 from functools import partial
 from importlib import import_module
+from types import SimpleNamespace
 
 import pytest
 from core_cli import COMMAND, cli, spawn
 
 from policies.sw import SectorWise
 from retviz import InputError, Scenario, simulate
+from retviz.plugins import options
 from retviz.plugins.loading import built_in_policies, installed_policies, load_policy
 
 SOURCE = """\
@@ -74,8 +77,8 @@ def test_a_utf_16_file_is_told_how_to_mend_it(folder):
 
 
 def test_options_take_the_type_of_their_parameter():
-    options = load_policy("mine.py:Mine, gain=1.5, count=4, on=TRUE, tag=007, cap=none").options
-    assert repr(options) == "{'gain': 1.5, 'count': 4, 'on': True, 'tag': '007', 'cap': None}"
+    parsed = load_policy("mine.py:Mine, gain=1.5, count=4, on=TRUE, tag=007, cap=none").options
+    assert repr(parsed) == "{'gain': 1.5, 'count': 4, 'on': True, 'tag': '007', 'cap': None}"
 
 
 @pytest.mark.parametrize("hint", ["Optional[int]", "'Optional[int]'", "'int|None'"])
@@ -85,6 +88,25 @@ def test_other_spellings_of_an_optional_type_are_checked_too(folder, hint):
     assert load_policy("mine.py,cap=none").options == {"cap": None}
     with pytest.raises(InputError, match="whole number"):
         load_policy("mine.py,cap=many")
+
+
+def test_annotations_are_not_evaluated_on_python_3_14(folder, monkeypatch):
+    """There `signature` raises for a type checker's imports, unless asked for text."""
+    (folder / "mine.py").write_text("from __future__ import annotations\n" + SOURCE)
+    choice, signature = load_policy("mine.py"), inspect.signature
+
+    def signature_of_3_14(function, annotation_format="value"):
+        if annotation_format == "value":
+            raise NameError("name 'Scenario' is not defined")
+        return signature(function)
+
+    formats = SimpleNamespace(Format=SimpleNamespace(STRING="string"))
+    monkeypatch.setitem(sys.modules, "annotationlib", formats)
+    monkeypatch.setattr(options, "sys", SimpleNamespace(version_info=(3, 14)))
+    monkeypatch.setattr(options, "inspect", SimpleNamespace(signature=signature_of_3_14))
+    assert options.parse_options("mine.py", choice.factory, "cap=none") == {"cap": None}
+    with pytest.raises(InputError, match="whole number"):
+        options.parse_options("mine.py", choice.factory, "count=1.5")
 
 
 @pytest.mark.parametrize(
