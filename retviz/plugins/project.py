@@ -49,7 +49,9 @@ class Project:
         """In its first turn: take over the import path, and the names that its folders offer."""
         sys.path[:] = self._sys_path = [*self.search.libraries, *self.search.path]
         for name, module in list(sys.modules.items()):
-            if "." not in name and places.is_users_module(module):
+            if "." in name or name in sys.stdlib_module_names:
+                continue
+            if places.is_users_module(module) or places.place_of(module) is None:
                 own = None if self.search.is_taken(name) else self.search.find(name)
                 if own and places.place_of_spec(own) != places.place_of(module):
                     self._contested.add(name)

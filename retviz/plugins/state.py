@@ -5,6 +5,7 @@ import builtins
 import gc
 import locale
 import logging
+import multiprocessing
 import os
 import pickle
 import random
@@ -162,6 +163,10 @@ SETTINGS = (
     _sequence(sys, "argv"),
     _attribute(sys, "excepthook"),
     Setting(sys.getrecursionlimit, sys.setrecursionlimit),
+    Setting(
+        partial(multiprocessing.get_start_method, allow_none=True),
+        partial(multiprocessing.set_start_method, force=True),
+    ),
     Setting(gc.isenabled, lambda enabled: gc.enable() if enabled else gc.disable()),
     Setting(vars(builtins).copy, vars(builtins).update),
     Setting(lambda: list(warnings.filters), _set_filters),

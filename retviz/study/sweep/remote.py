@@ -2,9 +2,12 @@
 
 import pickle
 import queue
+import shutil
 import tempfile
 import threading
 import time
+import uuid
+from pathlib import Path
 
 from retviz.study.sweep.process import Inbox, Worker
 from retviz.study.sweep.tasks import Outcome, WorkersLost
@@ -47,11 +50,11 @@ def _borrow(sweep: str) -> "_Child | None":
 class _Child:
     def __init__(self, sweep: str, plan: bytes) -> None:
         self.sweep, self.ending = sweep, ""
-        self._scratch = tempfile.TemporaryDirectory(prefix="retviz-", ignore_cleanup_errors=True)
+        self._scratch = Path(tempfile.gettempdir(), f"retviz-{uuid.uuid4().hex}")  # Made if needed.
         self._inbox: Inbox = queue.SimpleQueue()
         self._worker = Worker(self._inbox)
         self._worker.send(plan)
-        self._worker.send(pickle.dumps({"scratch": self._scratch.name}))
+        self._worker.send(pickle.dumps({"scratch": str(self._scratch)}))
         if self._receive() is None:
             raise WorkersLost(f"a worker's process {self.ending} before its first run")
 
@@ -86,4 +89,4 @@ class _Child:
 
     def _stop(self) -> None:
         self._worker.stop()
-        self._scratch.cleanup()
+        shutil.rmtree(self._scratch, ignore_errors=True)

@@ -70,6 +70,7 @@ class _Runner:
 
         if self.scratch is None or policy.parcel.is_at_home():
             return Usage(policy.parcel)
+        Path(self.scratch).mkdir(0o700, exist_ok=True)
         origin = policy.unpack(Path(self.scratch).resolve())
         return Usage(policy.parcel, origin)
 

@@ -16,7 +16,7 @@ from retviz.plugins.loading import choose_policy, load_policy
 from retviz.sim.driver import Hosted
 
 IMPORTS = "import builtins, decimal, gc, io, logging, os, random, signal, sys, warnings\n"
-IMPORTS += "import numpy as np"
+IMPORTS += "import multiprocessing as mp, numpy as np"
 
 
 def read(expression):
@@ -41,6 +41,7 @@ def read(expression):
         ("logging.disable()", "logging.root.manager.disable"),
         ("logging.root.setLevel(1)", "logging.root.level"),
         ("builtins.print = len", "builtins.print"),
+        ("mp.set_start_method('spawn', force=True)", "mp.get_start_method(allow_none=True)"),
         ("gc.disable()", "gc.isenabled()"),
         ("signal.signal(signal.SIGILL, signal.SIG_IGN)", "signal.getsignal(signal.SIGILL)"),
     ],

@@ -60,6 +60,13 @@ def test_a_policy_does_not_get_a_module_that_only_another_has(write, policy):
         load_policy(policy("b/pol.py", "import helper"))
 
 
+def test_a_module_that_one_policy_makes_up_does_not_stand_in_for_anothers(write, policy, ends):
+    load_policy(policy("a/pol.py", "import sys\nsys.modules['made_up'] = type(sys)('made_up')"))
+    write("b/made_up.py", "PICK = 1")
+    assert race(policy("b/pol.py", "import made_up", "made_up.PICK")) == [ends[1]]
+    del sys.modules["made_up"]
+
+
 def test_two_loads_of_one_file_share_no_module(write, policy, ends):
     write("config.py")
     source = Path(policy("pol.py", "import config", "config.PICK", "config.PICK = pick"))
