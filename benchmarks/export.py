@@ -3,7 +3,7 @@
     python benchmarks/export.py
 
 The baseline gives ready-made frames to the same encoder, with the same settings. Times are wall
-seconds, the least of a few rounds in which the two take turns. Memory needs Linux or macOS.
+seconds, the lesser of two rounds in which the two take turns. Memory needs Linux or macOS.
 """
 
 import subprocess
@@ -18,8 +18,8 @@ from retviz.files.video import Frame, VideoFormat, write_video
 from retviz.render.options import SIZES
 from retviz.world.presets import PRESETS, Preset
 
-SECONDS = 10
-ROUNDS = 3
+SECONDS = 5
+ROUNDS = 2
 _PEAK = """
 import resource, sys, retviz
 rate, speed, policy, seconds, path = sys.argv[1:]

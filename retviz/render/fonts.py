@@ -16,8 +16,6 @@ from retviz.render.install import pygame
 lock = threading.RLock()
 """A recording draws on its own thread, and FreeType is not safe across threads."""
 
-FAMILY = "Source Sans Pro"
-
 # Plain faces of wide coverage on Linux, macOS and Windows, by the start of pygame's name for them.
 _PREFERRED = (
     *("notosanscjk", "sourcehansans", "pingfang", "hiraginosans", "applesdgothic"),

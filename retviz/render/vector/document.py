@@ -36,6 +36,8 @@ _METADATA = {
 }
 # Always kept, so that labels can be edited, and so that one cut of the font serves most pictures.
 _USUAL = "".join(map(chr, range(32, 127))) + "λρ·×–−…"
+# The font by both its names, and then common ones of nearly its width, or labels would collide.
+_STAND_INS = ("Source Sans Pro", "Source Sans 3", "Calibri", "Carlito", "Arial")
 _WEIGHTS = {400: "normal", 600: "semibold", 700: "bold"}
 # A run of dots, each of which repeats one style.
 _CROWD = re.compile(rb'<use [^>]*( style="[^"]*")/>(?:\s*<use [^>]*\1/>)+')
@@ -99,7 +101,7 @@ def _embed_fonts(marks: Sequence[Mark], folder: Path) -> str:
         heaviness = font["OS/2"].usWeightClass if "OS/2" in font else 400
         weight = min(_WEIGHTS, key=lambda known: abs(known - heaviness))
         # Drawing programs ignore embedded fonts, and go by the names that follow.
-        names = [family, fonts.FAMILY if own else font["name"].getDebugName(1), "sans-serif"]
+        names = [family, *(_STAND_INS if own else [font["name"].getDebugName(1)]), "sans-serif"]
         for text in texts:
             size = text.get_fontsize()
             text.set_fontproperties(
