@@ -58,9 +58,9 @@ def _polygons(path: Path, text: str) -> list[Rings]:
     try:
         for node in _nodes(_json_texts(text)):
             _check_crs(path, node.get("crs"))
-            kind, coordinates = node.get("type"), node.get("coordinates")
+            kind = node.get("type")
             if kind in ("Polygon", "MultiPolygon"):
-                parts = [coordinates] if kind == "Polygon" else coordinates
+                parts = [node["coordinates"]] if kind == "Polygon" else node["coordinates"]
                 polygons += [[_ring(path, ring) for ring in part] for part in parts if part != []]
             elif isinstance(kind, str) and kind not in _MEMBERS:
                 others.add(quoted(kind))

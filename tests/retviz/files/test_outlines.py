@@ -175,10 +175,15 @@ def test_a_bad_file_is_refused_with_its_name_and_the_cause(read, content, cause)
     assert cause in str(refusal.value)
 
 
-@pytest.mark.parametrize("save", [polygon, lambda ring: "x,y\n" + "1,2\n" * (len(ring) + 1)])
-def test_the_most_corners_are_read_from_one_line_or_many_and_more_are_refused(read, save):
-    angles = np.arange(MAX_OUTLINE_CORNERS + 1) * 3e-5
-    ring = np.column_stack([np.cos(angles), np.sin(angles)]).round(8).tolist()
-    assert len(read(save(ring[1:]))) >= MAX_OUTLINE_CORNERS
-    with pytest.raises(InputError, match=r"limit (is|of) 200,00"):
-        read(save(ring))
+def test_a_table_has_the_most_corners_and_the_first_again_but_no_more(read):
+    rows = "1,2\n" * (MAX_OUTLINE_CORNERS + 1)
+    assert len(read(f"x,y\n{rows}")) == MAX_OUTLINE_CORNERS + 1
+    with pytest.raises(InputError, match="more rows than the limit"):
+        read(f"x,y\n{rows}1,2")
+
+
+def test_a_map_may_be_one_long_line_and_has_a_limit_on_its_corners(read, monkeypatch):
+    monkeypatch.setattr("retviz.files.geojson.MAX_OUTLINE_CORNERS", 4)
+    assert len(read({"name": "long" * 10**6, **polygon(HARBOUR)})) == 4
+    with pytest.raises(InputError, match="has 5 corners and the limit is 4"):
+        read(polygon([*HARBOUR, [-122.46, 37.84]]))
