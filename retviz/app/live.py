@@ -27,6 +27,10 @@ class LiveSession(Session):
         super().__init__(partial(Race.start, setup, self._entrants(setup)), playback)
         self._warmup_yields = experiment.warmup is None
 
+    @property
+    def slow_to_start(self) -> bool:
+        return self.starting and time.monotonic() - self._launched > _IMPATIENCE_SECONDS
+
     def change(self, experiment: Experiment) -> None:
         """Raises InputError, and changes nothing, if the experiment cannot be run."""
         if experiment != self.experiment:
@@ -78,8 +82,7 @@ class LiveSession(Session):
     def update(self, elapsed: float) -> None:
         super().update(elapsed)
         # A dragged slider asks for a run each frame, so let each start before the next.
-        waited = time.monotonic() - self._launched > _IMPATIENCE_SECONDS
-        if self._due is not None and (waited or not self.starting):
+        if self._due is not None and (self.slow_to_start or not self.starting):
             setup, self._due, self._launched = self._due, None, time.monotonic()
             self._runner.stop()
             self._runner = Runner(partial(Race.start, setup, self._entrants(setup), lenient=True))

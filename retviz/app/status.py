@@ -6,6 +6,7 @@ from pygame import Rect
 from retviz.app.capture.exports import Exports
 from retviz.app.controls.widgets import Widgets
 from retviz.app.game.round import Round
+from retviz.app.live import LiveSession
 from retviz.app.session import Session
 from retviz.kernels.compiled import compiling
 from retviz.render import text
@@ -28,6 +29,8 @@ def status_lines(session: Session, exports: Exports, theme: Theme) -> list[tuple
         lines.append(("Paused", theme.muted))
     if compiling.is_set() and session.race is not None:
         lines.append(("Compiling, this once only…", theme.capturable))
+    elif isinstance(session, LiveSession) and session.race is not None and session.slow_to_start:
+        lines.append(("Starting the new run…", theme.capturable))
     elif playhead.achieved < _KEEPING_PACE:
         reached = playhead.achieved * playhead.playback
         race, message = session.race, f"Cannot keep pace: {reached:,.{int(reached < 10)}f}×"

@@ -5,7 +5,7 @@ import warnings
 import pygame
 
 from retviz.app.display import Display, has_display
-from retviz.render.canvas import Canvas
+from retviz.render.pixel_canvas import PixelCanvas
 
 _asked_to_close: set[int] = set()  # All windows share one queue of events.
 
@@ -19,7 +19,7 @@ class Viewer:
         if self._display is None:
             warnings.warn("There is no display, so nothing is shown.", stacklevel=2)
 
-    def show(self, canvas: Canvas, fps: float) -> None:
+    def show(self, canvas: PixelCanvas, fps: float) -> None:
         if self._display is None:
             return
         for event in pygame.event.get():

@@ -22,6 +22,7 @@ from retviz.errors import InputError
 from retviz.kernels.compiled import compiling
 from retviz.render.pixel_canvas import PixelCanvas
 from retviz.render.scene import Scene
+from retviz.sim.race import Race
 
 # Loading and compiling share the interpreter with drawing, so fewer frames make a quicker start.
 _SPLASH_FRAME_SECONDS = 1 / 30
@@ -72,7 +73,10 @@ class Window:
                 self.session.notices.post(str(error))
         reading_help = self._round is not None and self.appearance.popup == "Help"
         self.session.playhead.held = reading_help or self.screen.widgets.dragging == "timeline"
+        before = self.session.race
         self.session.update(elapsed)
+        if self.appearance.camera.centre is not None and _moved(before, self.session.race):
+            self.appearance.reset_camera()
         self.appearance.keep_up_with(self.session.playhead.playback)
         self.exports.follow(self.appearance.style, self.appearance.camera)
         self.session.trim_history(self.exports.earliest_needed)
@@ -133,3 +137,10 @@ class Window:
     def _on_signal(self, _number: int) -> None:
         self._signals += 1
         self._close()
+
+
+def _moved(before: Race | None, after: Race | None) -> bool:
+    """Whether a new run is on other ground, where a panned camera might see nothing."""
+    if before is None or after is None or after is before:
+        return False
+    return before.setup.scenario.region.box != after.setup.scenario.region.box

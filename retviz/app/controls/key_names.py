@@ -53,4 +53,5 @@ def _plain_name(event: pygame.Event) -> str:
 
 def _layout_has(character: str) -> bool:
     # The wrapper looks a key up at its scancode, and this one holds each scancode's own number.
-    return bool(pygame.key.ScancodeWrapper(range(_SCANCODE_COUNT))[ord(character)])
+    scancodes = pygame.key.ScancodeWrapper(range(_SCANCODE_COUNT))  # type: ignore[arg-type]
+    return bool(scancodes[ord(character)])

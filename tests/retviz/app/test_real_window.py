@@ -2,7 +2,6 @@
 
 import json
 import signal
-import sys
 import time
 from itertools import count
 
@@ -10,7 +9,6 @@ import av
 import numpy as np
 import pytest
 from core_cli import COMMAND, cli
-from core_runs import DATA
 from PIL import Image
 from windows import session_of, wait_for
 from xvfb import RealWindow, x_server
@@ -106,38 +104,6 @@ def test_shortcuts_work_on_real_layouts(opened, tmp_path):
         window.press_on("gr", 24)
         status, out, _ = window.ended()
     assert (status, json.loads(out)["policy"]) == (0, "sw")
-
-
-NOTEBOOK = """
-import pathlib, signal, sys
-from retviz.app.watch import watch_traces
-from retviz.files.replay import read_replay
-
-def state():
-    return sys.getswitchinterval(), signal.getsignal(signal.SIGINT)
-
-traces, before = read_replay(pathlib.Path(sys.argv[1])).traces, state()
-for _ in range(3):
-    try:
-        watch_traces(traces)
-        print("closed", flush=True)
-    except KeyboardInterrupt:
-        print("interrupted", flush=True)
-print(state() == before)
-"""
-
-
-def test_a_caller_outlives_its_window_and_can_open_another(tmp_path):
-    command = [sys.executable, "-c", NOTEBOOK, DATA / "version1.retviz"]
-    with x_server() as env, RealWindow(command, env, tmp_path) as window:
-        window.do("key", "q")
-        assert window.next_line() == "closed"
-        window.find()
-        window.process.send_signal(signal.SIGINT)
-        assert window.next_line() == "interrupted"
-        window.find()
-        window.do("key", "Escape")
-        assert window.ended()[:2] == (0, "closed\nTrue\n")
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])

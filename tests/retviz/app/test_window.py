@@ -135,7 +135,7 @@ def test_each_layer_key_changes_the_picture_and_changes_it_back(show):
     trace = rig.session.race.traces[0]
     rig.run_until(lambda: rig.playhead.time > 2 and trace.moment(rig.playhead.time, 0, 0).aim)
     whole = rig.picture()
-    for key in "4567890ct":
+    for key in "4567890cyt":
         rig.tap(key)
         assert not np.array_equal(rig.picture(), whole), key
         rig.tap(key)
@@ -168,6 +168,27 @@ def test_presenting_hides_the_controls_and_escape_backs_out_a_level_at_a_time(sh
     assert rig.window.open
     rig.tap("escape")
     assert not rig.window.open
+
+
+@pytest.mark.parametrize("presenting", [False, True])
+def test_a_notice_is_drawn_only_where_nothing_else_is(show, presenting):
+    rig = show(session_of("sw", "sac"), size=(800, 600))
+    rig.window.appearance.presenting = presenting
+    rig.settle()
+    before = pygame.surfarray.array3d(rig.window.display.surface)
+    rig.session.notices.post("A long notice, (jaggedly) repeated. " * 9)
+    rig.frame(0.0)
+    changed = (pygame.surfarray.array3d(rig.window.display.surface) != before).any(axis=2)
+    assert len(np.unique(before[changed], axis=0)) == 1
+
+
+def test_the_magnifier_key_turns_it_on_where_it_is_not_needed_and_off_where_it_is(show):
+    for rate, needed in ((20, False), (3000, True)):
+        rig = show(session_of("sac", scenario=Scenario(rate, 0.1)))
+        before = rig.picture()
+        rig.tap("u")
+        assert rig.window.appearance.style.shows("inset", rig.session.traces) != needed
+        assert not np.array_equal(rig.picture(), before)
 
 
 def test_listed_arrivals_refuse_a_new_seed_with_a_notice(show):
@@ -210,8 +231,9 @@ def test_a_stuck_policy_leaves_the_window_answering_and_is_evicted(show, tmp_pat
     wait_for(lambda: not any(thread.is_alive() for thread in stuck))
 
 
-def test_past_the_cap_the_oldest_history_goes_and_the_counts_stay(show):
-    rig = show(session_of("nearest", scenario=Scenario(500, 0.5), duration=150))
+@pytest.mark.parametrize("scenario", [Scenario(500, 0.5), Scenario(150, 0.5, evade=0.3)])
+def test_past_the_cap_the_oldest_history_goes_and_the_counts_stay(show, scenario):
+    rig = show(session_of("nearest", scenario=scenario, duration=150))
     rig.session.history_bytes = 2_000_000
     rig.playhead.set_playback(20)
     rig.run_until(lambda: rig.session.ended, 0.1)
@@ -221,4 +243,4 @@ def test_past_the_cap_the_oldest_history_goes_and_the_counts_stay(show):
     assert race.nbytes <= 2_000_000
     rig.tap("home")
     assert rig.playhead.time == race.earliest > 50
-    assert race.traces[0].result(150) == simulate(Scenario(500, 0.5), "nearest", duration=150)
+    assert race.traces[0].result(150) == simulate(scenario, "nearest", duration=150)

@@ -45,3 +45,13 @@ def test_one_key_follows_the_vehicle_and_another_resets(rig):
     assert not np.array_equal(rig.picture(), whole)
     rig.tap("b")
     assert np.array_equal(rig.picture(), whole)
+
+
+def test_a_pan_outlasts_a_new_run_but_not_a_move_to_other_ground(rig):
+    rig.wheel(rig.pixel_of((0.6, 0.6)), 5)
+    camera = rig.window.appearance.camera
+    rig.tap("n")
+    assert rig.window.appearance.camera == camera != Camera()
+    rig.session.choose_preset("bay")
+    rig.settle()
+    assert rig.window.appearance.camera == Camera()

@@ -1,0 +1,38 @@
+"""The window that a notebook opens."""
+
+import signal
+import sys
+
+from core_runs import DATA
+from xvfb import RealWindow, x_server
+
+NOTEBOOK = """
+import pathlib, signal, sys
+from retviz.app.watch import watch_traces
+from retviz.files.replay import read_replay
+
+def state():
+    return sys.getswitchinterval(), signal.getsignal(signal.SIGINT)
+
+traces, before = read_replay(pathlib.Path(sys.argv[1])).traces, state()
+for _ in range(3):
+    try:
+        watch_traces(traces)
+        print("closed", flush=True)
+    except KeyboardInterrupt:
+        print("interrupted", flush=True)
+print(state() == before)
+"""
+
+
+def test_a_caller_outlives_its_window_and_can_open_another(tmp_path):
+    command = [sys.executable, "-c", NOTEBOOK, DATA / "version1.retviz"]
+    with x_server() as env, RealWindow(command, env, tmp_path) as window:
+        window.do("key", "q")
+        assert window.next_line() == "closed"
+        window.find()
+        window.process.send_signal(signal.SIGINT)
+        assert window.next_line() == "interrupted"
+        window.find()
+        window.do("key", "Escape")
+        assert window.ended()[:2] == (0, "closed\nTrue\n")
