@@ -10,6 +10,7 @@ import pytest
 from windows import session_of, wait_for
 
 from retviz import Arrivals, Scenario, simulate
+from retviz.app.process import window_in_charge
 from retviz.app.session import Session
 from retviz.files.replay import read_replay
 from retviz.sim.race import Race
@@ -218,14 +219,25 @@ def test_a_policy_that_raises_stops_only_its_panel_and_a_reload_mends_it(show, t
     assert rig.session.race.setup.seed == 3
 
 
-def test_a_stuck_policy_leaves_the_window_answering_and_is_evicted(show, tmp_path):
+@pytest.fixture
+def impatient(monkeypatch):
+    """Threads take turns as they do in the real loop, and a stuck one is evicted sooner."""
+    monkeypatch.setattr("retviz.app.runner._PATIENCE_SECONDS", 0.3)
+    with window_in_charge(lambda _signal: pytest.exit("Interrupted")):
+        yield
+
+
+@pytest.mark.usefixtures("impatient")
+@pytest.mark.parametrize("key", ["p", "l"])
+def test_a_stuck_policy_leaves_the_window_answering_and_is_evicted(show, tmp_path, key):
     file = tmp_path / "stuck.py"
     file.write_text(FAULTY.format("(0, 0) if view.time < 0.2 else [0 for _ in iter(int, 1) if 0]"))
     before = set(threading.enumerate())
     rig = show(session_of(f"{file}:Faulty"))
     stuck = set(threading.enumerate()) - before
     rig.run_until(lambda: "Cannot keep pace" in rig.status(), 0.1)
-    rig.tap("p")
+    file.write_text(FAULTY.format("0, 0"))
+    rig.tap(key)
     rig.run_to(1)
     assert stuck
     wait_for(lambda: not any(thread.is_alive() for thread in stuck))
