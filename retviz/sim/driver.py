@@ -88,6 +88,11 @@ class Driver:
             raise self.failure(0.0, f"its guarantee {_brief(guarantee)} is not from 0 to 1")
         self.guarantee = None if guarantee is None else float(guarantee)
 
+    @property
+    def is_hosted(self) -> bool:
+        """Whether each call outside a `turn` pays for one of its own."""
+        return self._host is not None
+
     def turn(self) -> AbstractContextManager[object]:
         """Wraps many steps in a row, to make a user's policy cheaper to call."""
         return self._host.turn() if self._host else nullcontext()
