@@ -61,8 +61,18 @@ def test_start_and_playback_choose_the_moments(tmp_path):
     assert misses[4] < 0.5 < min(misses[:4])
 
 
-def test_a_replay_records_exactly_as_its_run_does(tmp_path):
-    scene = ["--policy", "sw", "--policy", "snb", "--rate", 200, "--duration", 12]
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--policy sw --policy snb --rate 200 --duration 12",
+        *(
+            f"--preset {preset} --policy nearest --duration 3 {more}"
+            for preset, more in {"perimeter": "", "hotspots": "", "bay": "--evade 0.3"}.items()
+        ),
+    ],
+)
+def test_a_replay_records_exactly_as_its_run_does(tmp_path, flags):
+    scene = flags.split()
     assert cli("run", *scene, "--save", tmp_path / "a.retviz").status == 0
     cli("record", tmp_path / "live.png", *scene)
     cli("record", tmp_path / "replayed.png", "--replay", tmp_path / "a.retviz")
