@@ -1,0 +1,79 @@
+"""Make the clips in this folder, and the pictures of the worlds in the docs.
+
+    python recordings/make.py                 # all of them
+    python recordings/make.py tour.gif bay.png
+
+Each is made by a `retviz` command. An MP4 is then compressed harder, to keep the repository small.
+"""
+
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import av
+
+TOP = Path(__file__).resolve().parent.parent
+CRF = 28
+
+CLIPS = {
+    "tour.gif": "--preset tour --start 54.8 --playback 2.4 --seconds 8.7 --fps 12.5 --size 832x468",
+    "tour.mp4": "--preset tour --start 54.8 --playback 1.6 --seconds 13.5 --fps 30 --theme light",
+    "snb.mp4": "--preset heavy --start 14.55 --playback 0.5 --seconds 5 --fps 30"
+    " --title 'Stay near the boundary'",
+    "heavy-zoomed.mp4": "--preset heavy --start 14.55 --playback 0.4 --seconds 8 --fps 30"
+    " --follow --zoom 6",
+    "sac.mp4": "--policy sac --rate 1.5 --speed 0.25 --start 60 --seconds 12"
+    " --title 'Stay at the centre'",
+    "sw.mp4": "--preset moderate --start 30 --playback 0.5 --seconds 10 --title Sector-wise",
+    "perimeter.mp4": "--preset perimeter --start 12 --playback 0.7 --seconds 10 --fps 30",
+    "evaders.mp4": "--preset evaders --speed 0.5 --evade 0.5 --start 12 --playback 0.5"
+    " --seconds 12 --fps 30",
+    "comparison.mp4": "--replay recordings/comparison.retviz --start 14 --seconds 8 --fps 30",
+}
+COMPARISON = (
+    "--rate 60 --speed 0.2 --duration 20 --policy sac --policy sw --policy snb --policy lookahead"
+)
+WORLDS = {"inward": 15, "perimeter": 15, "hotspots": 15, "bay": 19, "drift": 19, "evaders": 15}
+"""Presets, and the time of each one's picture."""
+
+
+def retviz(*words: object) -> None:
+    line = shlex.split(" ".join(map(str, words)))
+    subprocess.run([sys.executable, "-m", "retviz", *line, "--force"], cwd=TOP, check=True)
+
+
+def make(name: str) -> None:
+    stem, kind = name.split(".")
+    if kind == "retviz":
+        retviz("run --save recordings/comparison.retviz", COMPARISON)
+    elif kind == "png":
+        path = f"docs/images/worlds/{name}"
+        retviz("record", path, "--preset", stem, "--start", WORLDS[stem], "--size 960x540")
+    else:
+        retviz("record", f"recordings/{name}", CLIPS[name])
+        if kind == "mp4":
+            compress(TOP / "recordings" / name)
+
+
+def compress(path: Path) -> None:
+    draft = path.with_suffix(".small.mp4")
+    with av.open(path) as source, av.open(draft, "w", options={"movflags": "faststart"}) as copy:
+        old = source.streams.video[0]
+        options = {"crf": str(CRF), "preset": "slow", "tune": "animation"}
+        new = copy.add_stream("libx264", old.guessed_rate, options)
+        for setting in ("width", "height", "pix_fmt", "colorspace", "color_range"):
+            setattr(new.codec_context, setting, getattr(old.codec_context, setting))
+        for frame in source.decode(old):
+            frame.pict_type = av.video.frame.PictureType.NONE  # Or it keeps the old key frames.
+            copy.mux(new.encode(frame))
+        copy.mux(new.encode())
+    draft.replace(path)
+
+
+if __name__ == "__main__":
+    every = ["comparison.retviz", *CLIPS, *(f"{world}.png" for world in WORLDS)]
+    if unknown := set(sys.argv[1:]) - set(every):
+        sys.exit(f"There is no {', '.join(sorted(unknown))}: choose from {', '.join(every)}.")
+    for wanted in sys.argv[1:] or every:
+        make(wanted)
