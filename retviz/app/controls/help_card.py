@@ -5,7 +5,7 @@ from pygame import Rect
 from retviz.app.controls.actions import Action
 from retviz.app.controls.widgets import Widgets
 
-_PITCH = 26
+_PITCH = 25
 
 # The action that a line needs, its keys, and what they do.
 _LINES = (

@@ -23,9 +23,14 @@ def draw_round(
         return
     seconds = math.ceil(session.seconds_left - 1e-6)
     colour = widgets.theme.escape if seconds <= 5 else widgets.theme.ink
-    size = min(max(own.width / 14 / widgets.u, 20), 36)
-    at = (own.left + 0.04 * own.width, own.top + 0.7 * size * widgets.u)
-    widgets.write(f"{seconds // 60}:{seconds % 60:02}", at, size, colour, bold=True)
+    clock = f"{seconds // 60}:{seconds % 60:02}"
+    if (line := layout.panels[0].step) is not None:  # Free, since a person has no caption.
+        size = 1.15 * line.height / widgets.u
+        widgets.write(clock, line.center, size, colour, align="centre", bold=True)
+    else:
+        size = min(max(own.width / 14 / widgets.u, 20), 36)
+        at = (own.left + 0.04 * own.width, own.top + 0.7 * size * widgets.u)
+        widgets.write(clock, at, size, colour, bold=True)
     if session.countdown > 0:
         _draw_countdown(widgets, layout.panels[1].area, session)
 
