@@ -33,7 +33,7 @@ Inbox = SimpleQueue[tuple["Worker", bytes | None]]
 class Worker:
     def __init__(self, inbox: Inbox) -> None:
         # A group of its own keeps Ctrl-C from it, and lets its policy's children be ended with it.
-        apart: dict[str, Any] = {"start_new_session": True}
+        apart: dict[str, Any] = {"process_group": 0}
         if sys.platform == "win32":
             apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
         try:
