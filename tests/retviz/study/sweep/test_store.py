@@ -1,6 +1,7 @@
 import codecs
 import csv
 import io
+import os
 
 import pytest
 
@@ -55,9 +56,10 @@ def test_the_file_is_the_same_in_whatever_order_runs_finish(sweep, whole, tmp_pa
     assert (tmp_path / "other.csv").read_bytes() == whole
 
 
-def test_a_file_cut_at_any_byte_keeps_its_whole_rows_and_no_others(sweep, path, whole):
-    for size in range(len(whole)):
-        path.write_bytes(whole[:size])
+def test_a_file_cut_at_any_byte_keeps_its_whole_rows_and_no_others(sweep, path, whole, monkeypatch):
+    monkeypatch.setattr("retviz.study.sweep.store.prepare_output", lambda *_, **__: None)
+    for size in reversed(range(len(whole))):
+        os.truncate(path, size)
         kept = max(whole[: size + 1].count(b"\n") - 1, 0)  # A row lacking only its end is whole.
         assert SweepFile(path, sweep).missing() == list(range(kept, 4))
 
