@@ -23,10 +23,11 @@ import numpy as np
 handler_of: Callable[[int], Any] = _signal.getsignal
 """`signal.getsignal` without its slow conversion to an enum."""
 
-STOP_SIGNALS = tuple(
-    int(number) for number in signal.Signals if number.name[3:] in ("INT", "TERM", "HUP", "PIPE")
-)
-_OTHER_SIGNALS = tuple(int(number) for number in signal.Signals if number not in STOP_SIGNALS)
+# On Windows, `Signals` also lists console events, which have no handlers.
+_SIGNALS = {int(each): each.name for each in signal.Signals if each in signal.valid_signals()}
+_STOPPING = ("SIGINT", "SIGTERM", "SIGHUP", "SIGPIPE")
+_STOP_SIGNALS = tuple(number for number, name in _SIGNALS.items() if name in _STOPPING)
+_OTHER_SIGNALS = tuple(number for number in _SIGNALS if number not in _STOP_SIGNALS)
 
 _generator: Any = np.random  # Its stubs leave out how to change the bit generator.
 _wrappers: dict[int, Any] = {}
@@ -144,7 +145,7 @@ def _set_numpy_generator(value: tuple[Any, ...]) -> None:
         _generator.set_state(pickle.loads(packed))
 
 
-STOP_HANDLERS = _handlers(STOP_SIGNALS, lent=False)
+STOP_HANDLERS = _handlers(_STOP_SIGNALS, lent=False)
 
 # numpy's error handling and decimal's precision are context variables, and need no entry.
 SETTINGS = (

@@ -12,8 +12,8 @@ from retviz.plugins.named_files import digest_at, digest_of, places_named
 from retviz.plugins.parcel import Parcel
 from retviz.plugins.project import Project
 
-_WRITING = os.O_WRONLY | os.O_RDWR
-_CHANGED_ARGUMENT = {"os.rename": 1, "os.remove": 0, "sqlite3.connect": 0}
+_WRITING = os.O_WRONLY | os.O_CREAT  # Not O_RDWR, with which inputs are often opened.
+_CHANGED_ARGUMENT = {"os.rename": 1, "os.remove": 0}
 _FRESH_CHILDREN = {
     f"multiprocessing.popen_{way}" for way in ("spawn_posix", "spawn_win32", "forkserver")
 }
