@@ -30,7 +30,7 @@ START = 12.0
 class Player:
     """Plays a run, frame by frame."""
 
-    def __init__(self, scenario: Any, policy: str) -> None:
+    def __init__(self, scenario: Any, policy: str, hide: tuple[str, ...] = ()) -> None:
         # Imported only now, since `release` chooses the checkout that they come from.
         from retviz.render.scene import Scene
         from retviz.render.style import Style
@@ -45,7 +45,7 @@ class Player:
             from retviz.world.presets import natural_pace
 
         self.race = Race.start(Setup.of(scenario, endless=True), [(policy, load_policy(policy))])
-        self.scene, self.style = Scene(SIZE), Style()
+        self.scene, self.style = Scene(SIZE), Style.of(hide=hide)
         self.screen = sys.modules["pygame"].Surface(SIZE)
         self.now, self.step = START, natural_pace(scenario.rate, scenario.radius) / 60
         self.play()
@@ -132,6 +132,9 @@ def release(checkout: Path) -> None:
             scene = (rate, speed, policy)
             name = f"rate {rate:,}, speed {speed}, {policy}"
             compare(name, partial(_play_on_disk, *scene), partial(theirs, *scene))
+            if rate in (2000, 3000):  # Where the inset is the largest share of a frame.
+                ours = partial(_play_on_disk, *scene, ("inset",))
+                compare(f"{name}, no inset", ours, partial(theirs, *scene))
 
 
 def _use_checkout(checkout: Path) -> None:
@@ -142,15 +145,15 @@ def _use_checkout(checkout: Path) -> None:
         raise SystemExit(f"There is no retviz in {checkout}.")
 
 
-def _play_on_disk(rate: float, speed: float, policy: str) -> float:
-    return _disk_player(rate, speed, policy).play()
+def _play_on_disk(*scene: Any) -> float:
+    return _disk_player(*scene).play()
 
 
 @cache
-def _disk_player(rate: float, speed: float, policy: str) -> Player:
+def _disk_player(rate: float, speed: float, policy: str, hide: tuple[str, ...] = ()) -> Player:
     from retviz import Scenario
 
-    return Player(Scenario(rate, speed), policy)
+    return Player(Scenario(rate, speed), policy, hide)
 
 
 def main() -> None:
