@@ -9,6 +9,9 @@ from retviz.render.pen import Pen
 from retviz.sim.moment import Moment
 from retviz.theory.sets import apollonius_circle
 
+_LEAST_DOT_WITH_TAIL = 0.9
+"""Pixels. Behind smaller dots, tails would be only a haze."""
+
 
 def draw_range(pen: Pen, moment: Moment) -> None:
     """Within it, targets notice the vehicle."""
@@ -18,7 +21,14 @@ def draw_range(pen: Pen, moment: Moment) -> None:
 
 
 def draw_tails(pen: Pen, moment: Moment) -> None:
+    if pen.sizes.dot < _LEAST_DOT_WITH_TAIL:
+        return
     tails = moment.tails
+    left, bottom, right, top = pen.lens.box(
+        pen.scenario.top_speed * pen.detail.tail_span * pen.lens.scale
+    )
+    x, y = tails[:, 2], tails[:, 3]
+    tails = tails.compress((left < x) & (x < right) & (bottom < y) & (y < top), axis=0)
     if not len(tails):
         return
     # A blank slot between tails lifts the pen.

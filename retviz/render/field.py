@@ -66,7 +66,8 @@ def _targets(pen: Pen, moment: Moment) -> None:
     speeds = scenario.speed if velocities is None else np.hypot(*velocities.T)
     if scenario.evade:
         rows = rows.copy()
-        rows[:, 2] = is_sure(scenario, moment.position, rows[:, :2], speeds)
+        places = np.asfortranarray(rows[:, :2])  # So that numpy's loops run along the targets.
+        rows[:, 2] = is_sure(scenario, moment.position, places, speeds)
     if velocities is not None and _draws_headings(pen):
         onward = velocities * (1, -1) / np.reshape(speeds, (-1, 1))
         places, haste = (
