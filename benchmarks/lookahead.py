@@ -1,173 +1,258 @@
-"""Measure the look-ahead policy against the other built-ins, and with each of its parts removed.
+"""Measure the look-ahead policy against its rivals, and with each of its parts removed.
 
-    python benchmarks/lookahead.py [goals] [grid] [ablation] [--scale 0.25]
+    python benchmarks/lookahead.py [TABLE ...] [--release CHECKOUT] [--scale 2] [--cache FILE]
 
-Figures are shares of the upper bound for D = 1, with the standard error over the seeds. Every
-policy meets the same arrivals. Everything runs on one core, and times are CPU times.
+Figures are capture fractions F, with standard errors over eight seeds that had no part in fitting
+the policy. All policies meet the same arrivals. CHECKOUT is a folder with an earlier retviz, whose
+`lookahead` is the rival on the paper's disk. Everything runs on one core, and times are CPU times.
 """
 
 import argparse
+import json
 import math
-import statistics
+import subprocess
+import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+from lookahead_cases import UNSEEN, WORLDS, PlainBeam, in_bursts
+
 from policies.lookahead import Lookahead
-from retviz import Scenario, best_station, bounds, simulate
+from policies.lookahead.forecast import Forecast
+from policies.lookahead.tuning import Tuning
+from retviz import Arrivals, Scenario, bounds, simulate
 from retviz.world.presets import natural_pace
 
-SEEDS = range(11, 19)  # None of these was used to fit the policy's constants.
-RIVALS = ("sac", "sw", "snb", "nearest")
-
-# Rate, speed, the share that a plain beam search reached, and the project's goal.
-GOALS = [
-    (2, 0.2, 0.75, 0.80),
-    (10, 0.2, 0.51, 0.55),
-    (10, 0.5, 0.61, 0.66),
-    (100, 0.2, 0.68, 0.72),
-    (100, 0.5, 0.67, 0.72),
-    (1000, 0.2, 0.75, 0.82),
-    (1000, 0.5, 0.78, 0.85),
-    (10_000, 0.5, 0.81, 0.87),
+SEEDS = range(101, 109)
+OTHERS = ("sac", "sw", "snb", "nearest")
+DISK = [
+    (2, 0.2),
+    (10, 0.2),
+    (10, 0.5),
+    (100, 0.2),
+    (100, 0.5),
+    (1000, 0.2),
+    (1000, 0.5),
+    (1e4, 0.5),
 ]
-GRID_RATES, GRID_SPEEDS = (0.5, 4, 30, 300, 3000), (0.05, 0.35, 0.7, 0.9)
-ABLATED = [(10, 0.5), (10, 0.02), (200, 0.02), (100, 0.2), (1000, 0.5)]
+REACHES = [(25, 0.25, 0.03), (100, 0.2, 0.03), (1000, 0.2, 0.02)]
+
+_IN_RELEASE = """
+import json, sys, retviz
+*values, duration, seeds = json.loads(sys.argv[1])
+runs = (retviz.simulate(retviz.Scenario(*values), "lookahead", duration=duration, seed=seed)
+        for seed in seeds)
+print(json.dumps([run.capture_fraction for run in runs]))
+"""
+
+Rows = Iterator[list[str]]
 
 
-class Measurement(NamedTuple):
-    shares: list[float]
-    ms_per_capture: float
-    time_per_second: float
-
-    @property
-    def share(self) -> float:
-        return statistics.mean(self.shares)
+class Case(NamedTuple):
+    scenario: Scenario
+    duration: float
+    arrivals: Callable[[int], Arrivals] | None = None
 
 
-def measure(scenario: Scenario, build: Callable[[], Any], captures: float) -> Measurement:
-    """Run for as long, over all the seeds, as the upper bound needs for this many captures."""
-    bound = bounds(scenario).upper_bound
-    duration = scenario.crossing_time + captures / len(SEEDS) / (scenario.rate * bound)
-    began = time.process_time()
-    results = [simulate(scenario, build(), duration=duration, seed=seed) for seed in SEEDS]
-    seconds = time.process_time() - began
-    return Measurement(
-        [(result.capture_fraction or 0.0) / bound for result in results],
-        1000 * seconds / max(sum(result.captured for result in results), 1),
-        len(SEEDS) * duration / seconds,
-    )
+class Lab:
+    """Runs cases. The rivals' results are kept in `cache`, since they do not change."""
+
+    def __init__(self, scale: float, release: Path | None, cache: Path | None) -> None:
+        self.scale, self._release, self._cache = scale, release, cache
+        self._known = json.loads(cache.read_text()) if cache and cache.exists() else {}
+        self.ms_per_capture = self.time_per_second = math.nan
+
+    def case(self, scenario: Scenario, captures: float) -> Case:
+        """Long enough for about this many captures over all the seeds."""
+        load, unit = scenario.rate * scenario.radius, scenario.radius
+        pace = 1 / math.hypot(1 / (1.3 * math.sqrt(load)), 1 / (0.6 * load))
+        return Case(scenario, scenario.crossing_time + unit * self.scale * captures / 8 / pace)
+
+    def measure(self, case: Case, policy: Any = "lookahead") -> np.ndarray:
+        began = time.process_time()
+        results = [
+            simulate(case.scenario, policy, arrivals=case.arrivals(seed))
+            if case.arrivals
+            else simulate(case.scenario, policy, duration=case.duration, seed=seed)
+            for seed in SEEDS
+        ]
+        seconds = time.process_time() - began
+        self.ms_per_capture = 1000 * seconds / max(sum(each.captured for each in results), 1)
+        self.time_per_second = len(SEEDS) * case.duration / seconds
+        return np.array([each.capture_fraction or 0.0 for each in results])
+
+    def rival(self, case: Case, name: str) -> np.ndarray:
+        key = repr((name, case.scenario, case.duration, getattr(case.arrivals, "args", None)))
+        if key not in self._known:
+            policy = PlainBeam if name == "plain beam" else name
+            found = self._in_release(case) if name == "release" else self.measure(case, policy)
+            self._known[key] = list(found)
+            if self._cache:
+                self._cache.write_text(json.dumps(self._known))
+        return np.array(self._known[key])
+
+    def best_other(self, case: Case) -> tuple[str, np.ndarray]:
+        found = {name: self.rival(case, name) for name in OTHERS}
+        return max(found.items(), key=lambda item: item[1].mean())
+
+    def _in_release(self, case: Case) -> list[float]:
+        if self._release is None:
+            sys.exit("This table needs --release CHECKOUT.")
+        scenario = case.scenario
+        job = [scenario.rate, scenario.speed, 1, scenario.capture_radius, case.duration, [*SEEDS]]
+        command = [sys.executable, "-c", _IN_RELEASE, json.dumps(job)]
+        done = subprocess.run(command, cwd=self._release, check=True, stdout=subprocess.PIPE)
+        return list(json.loads(done.stdout))
 
 
-def with_error(values: list[float], sign: str = "") -> str:
-    error = statistics.stdev(values) / math.sqrt(len(values))
-    return f"{statistics.mean(values):{sign}.3f} ± {error:.3f}"
+def with_error(values: np.ndarray, form: str = ".4f") -> str:
+    error = values.std(ddof=1) / math.sqrt(len(values))
+    return f"{values.mean():{form}} ± {error:{form.lstrip('+')}}"
 
 
-def lead(first: Measurement, second: Measurement) -> str:
-    return with_error([a - b for a, b in zip(first.shares, second.shares, strict=True)], "+")
+def ratio(ours: np.ndarray, theirs: np.ndarray) -> str:
+    """The ratio of the means, with the error of the paired differences."""
+    return with_error(1 + (ours - theirs) / theirs.mean(), ".3f")
 
 
-def against_rivals(scenario: Scenario, captures: float) -> tuple[Measurement, str, Measurement]:
-    """Look-ahead's measurement, then the name and measurement of the best other built-in."""
-    rivals = {name: measure(scenario, partial(str, name), captures) for name in RIVALS}
-    best = max(rivals, key=lambda name: rivals[name].share)
-    return measure(scenario, partial(Lookahead, scenario), captures), best, rivals[best]
+def versus(lab: Lab, case: Case, *rivals: str) -> list[str]:
+    theirs, ours = [lab.rival(case, name) for name in rivals], lab.measure(case)
+    return [with_error(ours), *(ratio(ours, each) for each in theirs)]
 
 
-def print_table(title: str, header: list[str], rows: Iterable[list[str]]) -> None:
-    print(f"### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
-    for row in rows:
-        print(f"| {' | '.join(row)} |", flush=True)
+def worlds(lab: Lab, named: dict[str, dict[str, Any]] = WORLDS) -> Rows:
+    yield ["World", "λ", "F", "× plain beam", "× `nearest`"]
+    for name, world in named.items():
+        for rate, captures in ((10, 12_000), (100, 5000)):
+            case = lab.case(Scenario(rate, **world), captures)
+            yield [name, f"{rate}", *versus(lab, case, "plain beam", "nearest")]
+
+
+def reach(lab: Lab) -> Rows:
+    yield ["λ", "v", "Capture radius", "F", "× release", "× `nearest`"]
+    for rate, speed, radius in REACHES:
+        case = lab.case(Scenario(rate, speed, capture_radius=radius), 12_000 if rate < 50 else 6000)
+        yield [f"{rate:,}", f"{speed}", f"{radius}", *versus(lab, case, "release", "nearest")]
+
+
+def evaders(lab: Lab) -> Rows:
+    yield ["v", "Range", "F", "× `nearest`"]
+    for speed in (0.3, 0.6):
+        for sight in (0.3, 2):
+            case = lab.case(Scenario(20, speed, evade=sight), 6000)
+            yield [f"{speed}", f"{sight}", *versus(lab, case, "nearest")]
+
+
+def files(lab: Lab) -> Rows:
+    yield ["Arrivals", "`--rate`", "F", "Best other", "× best other"]
+    for label, stated, true, size, spread in [
+        ("Bursts of 20", 2, 2, 20, 1.0),
+        ("Bursts of 300", 30, 30, 300, 1.0),
+        ("Clumps of 50, of radius 0.15", 10, 10, 50, 0.15),
+        ("Steady at 200", 2, 200, 1, 1.0),
+        ("Steady at 1", 1000, 1, 1, 1.0),
+    ]:
+        duration = round(lab.scale * 300 / true**0.5)
+        make = partial(in_bursts, true, size, spread, duration)
+        case = Case(Scenario(stated, 0.3), duration, make)
+        (name, theirs), ours = lab.best_other(case), lab.measure(case)
+        yield [label, f"{stated:,}", with_error(ours), f"`{name}`", ratio(ours, theirs)]
+
+
+def disk(lab: Lab) -> Rows:
+    yield ["λ", "v", "Share", "Gain on the release", "Best other", "ms a capture", "× pace"]
+    for rate, speed in DISK:
+        case = lab.case(Scenario(rate, speed), 20_000 if rate <= 10 else 8000)
+        bound = bounds(case.scenario).upper_bound
+        (name, other), release = lab.best_other(case), lab.rival(case, "release")
+        ours = lab.measure(case)
+        yield [
+            f"{rate:,.0f}",
+            f"{speed}",
+            with_error(ours / bound, ".3f"),
+            with_error((ours - release) / bound, "+.3f"),
+            f"{other.mean() / bound:.3f} `{name}`",
+            f"{lab.ms_per_capture:.2f}",
+            f"{lab.time_per_second / natural_pace(rate, 1):,.0f}",
+        ]
+
+
+def altered(**changes: Any) -> type[Lookahead]:
+    """The policy with some fields of its tuning or prices replaced, or mapped by a function."""
+
+    class Altered(Lookahead):
+        def tune(self, forecast: Forecast, rate: float) -> Tuning:
+            tuning = super().tune(forecast, rate)
+            for name, change in changes.items():
+                if name in tuning.prices._fields:
+                    tuning = replace(tuning, prices=tuning.prices._replace(**{name: change}))
+                else:
+                    value = change(getattr(tuning, name)) if callable(change) else change
+                    tuning = replace(tuning, **{name: value})
+            return tuning
+
+    return Altered
+
+
+def ablation(lab: Lab) -> Rows:
+    """Each part is taken out where it should matter most."""
+    light, slow, dense = Scenario(10, 0.5), Scenario(10, 0.02), Scenario(1000, 0.5)
+    wide, drift = Scenario(100, 0.2, capture_radius=0.03), Scenario(10, **WORLDS["drift"])
+    spots = Scenario(100, **UNSEEN["three spots"])
+    yield ["Change", "Case", "× as shipped"]
+    whole: dict[Scenario, np.ndarray] = {}
+    for label, policy, name, scenario in [
+        ("Looks one capture ahead", altered(depth=1), "λ = 1,000, v = 0.5", dense),
+        ("No value of place", altered(value=np.zeros_like), "λ = 1,000, v = 0.5", dense),
+        ("`effort=0.2`", "lookahead,effort=0.2", "λ = 1,000, v = 0.5", dense),
+        ("No new plan on arrivals", altered(alert_range=0.0), "λ = 10, v = 0.5", light),
+        ("Waits at x\\*", altered(station=(0.0, 0.0)), "λ = 10, v = 0.5", light),
+        ("All targets worth the same", altered(patience=0.0), "`drift`, λ = 10", drift),
+        ("No sweep", altered(sweep=0.0), "λ = 10, v = 0.02", slow),
+        ("Earliest touch", altered(bends=False), "λ = 100, v = 0.2, radius 0.03", wide),
+        ("Forgets the last plan", altered(keeps_incumbent=False), "The same", wide),
+        ("No trip to a denser place", altered(summits=_nowhere), "three spots, λ = 100", spots),
+    ]:
+        case = lab.case(scenario, 5000)
+        if scenario not in whole:
+            whole[scenario] = lab.measure(case)
+        yield [label, name, ratio(lab.measure(case, policy), whole[scenario])]
+
+
+def _nowhere(summits: np.ndarray) -> np.ndarray:
+    return summits * math.nan
+
+
+def print_table(title: str, rows: Iterable[list[str]]) -> None:
+    print(f"### {title}\n")
+    for number, row in enumerate(rows):
+        print(f"| {' | '.join(row)} |" + ("" if number else f"\n|{'---|' * len(row)}"), flush=True)
     print()
 
 
-def goals(scale: float) -> None:
-    def row(rate: float, speed: float, plain: float, goal: float) -> list[str]:
-        captures = scale * (160_000 if rate <= 10 else 48_000 if rate <= 100 else 24_000)
-        ours, name, rival = against_rivals(Scenario(rate, speed), captures)
-        return [
-            f"{rate:,}",
-            f"{speed}",
-            f"{rival.share:.3f} `{name}`",
-            f"{plain:.2f}",
-            with_error(ours.shares),
-            f"{goal:.2f}",
-            f"{ours.ms_per_capture:.2f}",
-            f"{ours.time_per_second / natural_pace(rate, 1):,.0f}",
-        ]
-
-    header = ["λ", "v", "Best other", "Plain beam", "`lookahead`", "Goal", "ms a capture", "× pace"]
-    print_table("Share of the upper bound, and speed", header, (row(*case) for case in GOALS))
-
-
-def grid(scale: float) -> None:
-    def cell(rate: float, speed: float) -> str:
-        captures = scale * (24_000 if rate <= 30 else 6000)
-        ours, name, rival = against_rivals(Scenario(rate, speed), captures)
-        return f"{ours.share:.3f} ({lead(ours, rival)} on `{name}`)"
-
-    header = ["λ", *(f"v = {speed}" for speed in GRID_SPEEDS)]
-    rows = ([f"{rate:,}", *(cell(rate, speed) for speed in GRID_SPEEDS)] for rate in GRID_RATES)
-    print_table("Share of the upper bound, and lead over the best other built-in", header, rows)
-
-
-def altered(scenario: Scenario, **changes: Any) -> Lookahead:
-    """The policy with some fields of its tuning or of its prices replaced."""
-    policy = Lookahead(scenario)
-    prices = policy.tuning.prices
-    repriced = {name: changes.pop(name) for name in prices._fields if name in changes}
-    policy.tuning = replace(policy.tuning, prices=prices._replace(**repriced), **changes)
-    return policy
-
-
-VARIANTS: dict[str, Callable[[Scenario], Lookahead]] = {
-    "No new plan on arrivals": partial(altered, alert_range=0.0),
-    "Waits at x\\*": lambda scenario: altered(scenario, station=best_station(scenario)[0]),
-    "All targets worth the same": partial(altered, patience=0.0),
-    "No sweep": partial(altered, sweep=0.0),
-    "No price on the final radius": partial(altered, exposure=0.0),
-    "No reward for leaving the wake": partial(altered, escape=0.0),
-    "Forgets the last plan": partial(altered, keeps_incumbent=False),
-    "Looks one capture ahead": partial(altered, depth=1),
-    "`effort=0.2`": partial(Lookahead, effort=0.2),
-    "`effort=4`": partial(Lookahead, effort=4),
-}
-
-
-def ablation(scale: float) -> None:
-    cases = [
-        (Scenario(rate, speed), scale * (24_000 if rate <= 100 else 8000))
-        for rate, speed in ABLATED
-    ]
-    whole = [measure(scenario, partial(Lookahead, scenario), n) for scenario, n in cases]
-
-    def rows() -> Iterable[list[str]]:
-        yield ["As shipped", *(with_error(each.shares) for each in whole)]
-        for label, build in VARIANTS.items():
-            found = (measure(scenario, partial(build, scenario), n) for scenario, n in cases)
-            yield [label, *map(lead, found, whole)]
-
-    header = ["λ, v", *(f"{rate:,}, {speed}" for rate, speed in ABLATED)]
-    print_table("Change in the share of the upper bound", header, rows())
-
-
 def main() -> None:
-    tables = {table.__name__: table for table in (goals, grid, ablation)}
+    tables = {table.__name__: table for table in (worlds, reach, evaders, files, disk, ablation)}
+    tables["unseen"] = partial(worlds, named=UNSEEN)
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(tables)}; by default, all")
+    parser.add_argument("--release", type=Path, help="the checkout of an earlier release")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies each run's length")
+    parser.add_argument("--cache", type=Path, help="a JSON file that keeps the rivals' results")
     arguments = parser.parse_args()
     if unknown := set(arguments.tables) - set(tables):
         parser.error(f"there is no table {unknown.pop()}: use {', '.join(tables)}")
     if not 0 < arguments.scale < math.inf:
         parser.error("the scale must be a finite number above 0")
 
+    lab = Lab(arguments.scale, arguments.release, arguments.cache)
     simulate(Scenario(100, 0.5), "lookahead", duration=1)  # Load the kernels before any timing.
     for name in arguments.tables or tables:
-        tables[name](arguments.scale)
+        print_table(name, tables[name](lab))
 
 
 if __name__ == "__main__":

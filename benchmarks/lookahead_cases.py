@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,10 +40,10 @@ UNSEEN: dict[str, dict[str, Any]] = {
 }
 
 
-def in_bursts(scenario: Scenario, size: int, duration: float, seed: int, spread: float) -> Arrivals:
-    """The scenario's rate in bursts of `size` that last 0.1, each on a disk of radius `spread`."""
+def in_bursts(rate: float, size: int, spread: float, duration: float, seed: int) -> Arrivals:
+    """Arrivals in bursts of `size` that last 0.1, each on a disk of radius `spread`."""
     random = np.random.default_rng(seed)
-    starts = random.uniform(0, duration, max(1, round(scenario.rate * duration / size)))
+    starts = random.uniform(0, duration, max(1, round(rate * duration / size)))
     count = len(starts) * size
 
     def uniform(count: int) -> np.ndarray:
@@ -53,10 +52,6 @@ def in_bursts(scenario: Scenario, size: int, duration: float, seed: int, spread:
     places = (1 - spread) * uniform(len(starts)).repeat(size) + spread * uniform(count)
     times = starts.repeat(size) + 0.1 * random.random(count)
     return Arrivals(times, np.abs(places), np.angle(places))
-
-
-def at_rate(rate: float, duration: float, seed: int) -> Arrivals:
-    return in_bursts(replace(Scenario(1, 0.3), rate=rate), 1, duration, seed, 1.0)
 
 
 class PlainBeam(Scripted):

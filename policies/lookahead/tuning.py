@@ -39,7 +39,8 @@ def tune(forecast: Forecast, rate: float, effort: float = 1.0) -> Tuning:
     # Slow targets outlast a lap of the region, so what is left behind can be caught next time.
     slow = 1 / (1 + (6.7 / forecast.stay) ** 3)
     busy, heavy = rate / (rate + 15), rate / (rate + 1000)
-    horizon = 0.5 + 0.8 / (1 + (pace / 30) ** 2) + 2.5 / pace
+    # The longer that targets stay, the further ahead the present ones tell what will happen.
+    horizon = 0.6 + (0.4 + 0.9 * min(forecast.stay, 3)) / (1 + (pace / 12) ** 2) + 2.5 / pace
     toll = 0.4 + 0.7 * rate / (rate + 40) - 0.35 * heavy
     depth = min(14 + int(pace / 3), 48)
     prices = Prices(
@@ -47,17 +48,17 @@ def tune(forecast: Forecast, rate: float, effort: float = 1.0) -> Tuning:
         toll=pace * horizon * toll,
         refund=pace * horizon * (toll - 0.15 * (1 - busy)),
         patience=0.6 + 0.4 * busy,
-        leisure=0.6 * (rate * forecast.stay / crowded + 2),
+        leisure=0.8 * (rate * forecast.stay / crowded + 2),
         sweep=pace * 0.16 * slow * rate / (rate + 3),
         span=depth / pace,
     )
     blur = min((0.5 + 0.7 * (1 - busy)) / math.sqrt(pace), 1.0)
     return Tuning(
         prices=prices,
-        value=forecast.value(blur, 0.9 * busy) * pace * (0.15 + 1.05 * busy**2),
+        value=forecast.value(blur, 0.9 * busy) * pace * (0.3 + 0.9 * busy**2),
         summits=forecast.summits(blur),
         station=forecast.station(rate),
-        width=math.ceil(effort * max(min(3 * pace, 100), 16)),
+        width=math.ceil(effort * max(min(2.5 * pace, 120), 32)),
         depth=depth,
         candidates=8 * depth,
         stride=min(1 + int(pace / 50), 8),
