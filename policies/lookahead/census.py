@@ -28,7 +28,9 @@ class Census:
 
     def note(self, view: View, newcomers: list[int]) -> None:
         self._count += len(newcomers)
-        if wanted := newcomers[: _SAMPLED - len(self._sample)]:
+        # Looking is dear, so it slows down once there is enough to go on.
+        quota = _SAMPLED if len(self._seen) < 2 * _SAMPLED else _SAMPLED // 4
+        if len(self._sample) < quota and (wanted := newcomers[: quota - len(self._sample)]):
             stays = view.deadlines_of(wanted) - view.time
             self._sample += np.column_stack([*view.locate(wanted), stays]).tolist()
 

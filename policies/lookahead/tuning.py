@@ -41,13 +41,13 @@ def tune(forecast: Forecast, rate: float, effort: float = 1.0) -> Tuning:
     busy, heavy = rate / (rate + 15), rate / (rate + 1000)
     # The longer that targets stay, the further ahead the present ones tell what will happen.
     horizon = 0.6 + (0.4 + 0.9 * min(forecast.stay, 3)) / (1 + (pace / 12) ** 2) + 2.5 / pace
-    toll = 0.4 + 0.7 * rate / (rate + 40) - 0.35 * heavy
-    depth = min(14 + int(pace / 3), 48)
+    toll = 0.4 + 0.7 * rate / (rate + 40) - 0.15 * heavy
+    depth = min(14 + int(pace / 3), 40)
     prices = Prices(
         horizon=horizon,
         toll=pace * horizon * toll,
         refund=pace * horizon * (toll - 0.15 * (1 - busy)),
-        patience=0.6 + 0.4 * busy,
+        patience=0.6 + 0.2 * busy + 0.2 * slow,
         leisure=0.8 * (rate * forecast.stay / crowded + 2),
         sweep=pace * 0.16 * slow * rate / (rate + 3),
         span=depth / pace,
@@ -55,13 +55,14 @@ def tune(forecast: Forecast, rate: float, effort: float = 1.0) -> Tuning:
     blur = min((0.5 + 0.7 * (1 - busy)) / math.sqrt(pace), 1.0)
     return Tuning(
         prices=prices,
-        value=forecast.value(blur, 0.9 * busy) * pace * (0.3 + 0.9 * busy**2),
+        value=forecast.value(blur, 0.9 * busy) * pace * (0.3 + 0.7 * busy**2),
         summits=forecast.summits(blur),
         station=forecast.station(rate),
-        width=math.ceil(effort * max(min(2.5 * pace, 120), 32)),
+        width=math.ceil(effort * max(min(3 * pace, 130, 60_000 / pace) * (1 - 0.6 * slow), 32)),
         depth=depth,
-        candidates=8 * depth,
-        stride=min(1 + int(pace / 50), 8),
+        candidates=7 * depth,
+        # Short-lived targets are replaced sooner, so a plan goes stale sooner.
+        stride=min(1 + int(pace * min(forecast.stay, 1) / 100), 8),
         # Waking for each arrival is too dear once there are scores of them to a capture.
         alert_range=(6 - 3 * heavy) / pace if rate < 70 * pace else 0.0,
     )
