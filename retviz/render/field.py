@@ -10,6 +10,7 @@ from retviz.theory.sets import is_sure
 from retviz.world.scenario import Scenario
 
 _LEAST_DOT_WITH_HEADING = 1.6
+_WORTH_CULLING = 250
 
 
 def shows_headings(scenario: Scenario) -> bool:
@@ -103,6 +104,10 @@ def _escapes(pen: Pen, moment: Moment) -> None:
     rows, u, stride = moment.outcomes, pen.sizes.u, pen.detail.escape_stride
     shown = np.flatnonzero((rows[:, 1] == 0) & (rows[:, 0].astype(np.int64) & (stride - 1) == 0))
     shown = shown[shown >= _first_marked(pen, moment)]
+    if len(shown) > _WORTH_CULLING:
+        left, bottom, right, top = pen.lens.box(20 * u)
+        x, y = rows[shown, 3], rows[shown, 4]
+        shown = shown[(left < x) & (x < right) & (bottom < y) & (y < top)]
     if not len(shown):
         return
     age = (moment.time - rows[shown, 2]) / pen.detail.mark_span

@@ -6,9 +6,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from retviz.kernels.arrays import Floats
+from retviz.kernels.arrays import Floats, Ints
 from retviz.render.pen import Pen
 from retviz.sim.shapes import Shape
+from retviz.world.places import Box
 from retviz.world.scenario import Scenario
 
 Complexes = NDArray[np.complex128]
@@ -16,6 +17,7 @@ Complexes = NDArray[np.complex128]
 _LEAST_DOT_WITH_LINKS = 0.9
 _MOST_SKIPPED = 3000
 """Among dots too small for links. More would be only a haze, so an even sample stands for them."""
+_STRETCH = 64
 _CULL_MARGIN = 120
 """Slide pixels. Few links are longer."""
 
@@ -64,6 +66,20 @@ class _Tour:
         self.stop_origins, self.stop_velocities = self.origins[stops], self.velocities[stops]
         self.meetings: Complexes = self.stop_origins + self.stop_velocities * self.reached[stops]
         self.is_target = self.stop_velocities != 0
+        # A stretch of a tour stays together, so a close view can pass over most of them whole.
+        self._starts = np.arange(0, len(rows), _STRETCH)
+        firsts = np.arange(len(rows)) // _STRETCH * _STRETCH
+        self._spreads = np.maximum.reduceat(abs(self.origins - self.origins[firsts]), self._starts)
+        self._speeds = np.maximum.reduceat(abs(self.velocities), self._starts)
+
+    def rows_near(self, box: Box, age: float, every: int) -> Ints:
+        """One in `every` of the rows of the stretches that may reach into a box."""
+        (left, bottom, right, top), heads = box, self.origins[self._starts]
+        slack = self._spreads + self._speeds * abs(age)
+        near = abs(heads.real - (left + right) / 2) < (right - left) / 2 + slack
+        near &= abs(heads.imag - (bottom + top) / 2) < (top - bottom) / 2 + slack
+        rows = (self._starts[near, None] + np.arange(0, _STRETCH, every)).ravel()
+        return rows[rows < len(self.origins)]
 
 
 @lru_cache(maxsize=8)
@@ -77,21 +93,17 @@ def _draw_skipped(pen: Pen, tour: _Tour, time: float) -> None:
     if time >= tour.epoch + tour.all_gone:
         return
     age, linked = time - tour.epoch, pen.sizes.dot >= _LEAST_DOT_WITH_LINKS
-    part = slice(None, None, 1 if linked else len(tour.origins) // _MOST_SKIPPED + 1)
-    places = tour.velocities[part] * np.minimum(tour.reached[part], age)
-    places += tour.origins[part]
-    left, bottom, right, top = pen.lens.box(_CULL_MARGIN * pen.sizes.u)
-    x, y = places.real, places.imag
-    rows = np.flatnonzero((left < x) & (x < right) & (tour.linked_until[part] > age))
-    rows = rows[(bottom < y[rows]) & (y[rows] < top)]
+    every = 1 if linked else min(len(tour.origins) // _MOST_SKIPPED + 1, _STRETCH)
+    rows = tour.rows_near(pen.lens.box(_CULL_MARGIN * pen.sizes.u), age, every)
+    rows = rows[tour.linked_until[rows] > age]
     if not len(rows):
         return
-    places = places[rows]
+    places = tour.velocities[rows] * np.minimum(tour.reached[rows], age) + tour.origins[rows]
     if linked:
         line = np.insert(places, np.flatnonzero(rows[1:] - rows[:-1] > 1) + 1, np.nan)
         width = max(1.3 * pen.sizes.glyph, 1)
         pen.canvas.line(pen.lens.pixels(_as_points(line)), width, pen.theme.escape, 0.65)
-    left_out = places[tour.skipped_until[part][rows] > age]
+    left_out = places[tour.skipped_until[rows] > age]
     pen.recolour(_as_points(left_out), pen.theme.escape, hollow=True)
 
 

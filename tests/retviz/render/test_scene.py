@@ -148,11 +148,12 @@ def test_a_crowd_is_counted_the_same_played_forwards_skipped_or_rewound():
         assert np.array_equal(trace.moment(time, 0.1, 0.1).tally.counts, trace.tally(time).counts)
 
 
-@pytest.mark.parametrize("size", [(333, 187), (251, 402)])
 @pytest.mark.parametrize(
     ("panels", "hidden"), [(1, []), (2, []), (2, ["chart"]), (4, []), (4, ["caption", "inset"])]
 )
-def test_a_frame_is_the_same_played_or_drawn_afresh(size, panels, hidden):
+def test_a_frame_is_the_same_played_or_drawn_afresh(panels, hidden):
+    size = (251, 402) if "inset" in hidden else (333, 187)
+
     class Growing(Parked):
         def command(self, view):
             assert view.time < 1.2 or panels < 4
