@@ -20,7 +20,8 @@ _DENSE_SPACING = 0.047
 """As a share of D, in a scene of one panel."""
 _TRAIL_SECONDS = (0.8, 2.5)
 _TRAIL_SPACINGS = 20
-_MARK_SECONDS = (0.3, 0.55)
+_CAPTURE_SECONDS = (0.1, 0.55)
+_ESCAPE_SECONDS = (0.3, 0.55)
 _TAIL_SECONDS = (0.3, 1.2)
 _MARK_SPACINGS = 6
 _MOST_ESCAPE_MARKS = 160
@@ -30,9 +31,10 @@ _MOST_DOTS = 120_000
 
 class Detail(NamedTuple):
     trail_span: float
-    mark_span: float
+    capture_span: float
+    escape_span: float
     tail_span: float
-    """Of an evader that has turned. It is never less than `mark_span`."""
+    """Of an evader that has turned. It is never less than the other marks' spans."""
     target_stride: int
     escape_stride: int
 
@@ -41,13 +43,16 @@ class Detail(NamedTuple):
         """Only a view of the whole field thins its targets."""
         scenario = setup.scenario
         trail_span = _span(scenario, _TRAIL_SPACINGS, _TRAIL_SECONDS)
-        mark_span = _span(scenario, _MARK_SPACINGS, _MARK_SECONDS)
-        tail_span = _span(scenario, _MARK_SPACINGS, _TAIL_SECONDS) if scenario.evade else mark_span
+        capture_span = _span(scenario, _MARK_SPACINGS, _CAPTURE_SECONDS)
+        escape_span = _span(scenario, _MARK_SPACINGS, _ESCAPE_SECONDS)
+        tail_span = (
+            _span(scenario, _MARK_SPACINGS, _TAIL_SECONDS) if scenario.evade else escape_span
+        )
         # A list's rate is an average that may say little about any one moment, so all are drawn.
         dots = 0 if setup.listed or zoom > 1 else panels * scenario.population
-        marks = scenario.rate * mark_span / zoom
+        marks = scenario.rate * escape_span / zoom
         strides = _stride(dots / _MOST_DOTS), _stride(marks / _MOST_ESCAPE_MARKS)
-        return cls(trail_span, mark_span, tail_span, *strides)
+        return cls(trail_span, capture_span, escape_span, tail_span, *strides)
 
 
 class Sizes(NamedTuple):

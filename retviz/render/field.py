@@ -81,17 +81,17 @@ def _targets(pen: Pen, moment: Moment) -> None:
     pen.canvas.dots(rows, lens.origin, lens.scale, dot, colours)
 
 
-def _first_marked(pen: Pen, moment: Moment) -> int:
+def _first_marked(moment: Moment, span: float) -> int:
     """The first outcome that is recent enough to have a mark."""
-    return int(moment.outcomes[:, 2].searchsorted(moment.time - pen.detail.mark_span, "right"))
+    return int(moment.outcomes[:, 2].searchsorted(moment.time - span, "right"))
 
 
 def _captures(pen: Pen, moment: Moment) -> None:
-    rows, sizes = moment.outcomes[_first_marked(pen, moment) :], pen.sizes
+    rows, sizes = moment.outcomes[_first_marked(moment, pen.detail.capture_span) :], pen.sizes
     captures = rows[rows[:, 1] == 1]
     if not len(captures):
         return
-    age = (moment.time - captures[:, 2]) / pen.detail.mark_span
+    age = (moment.time - captures[:, 2]) / pen.detail.capture_span
     # Kept within the room between targets, or a quick run of captures would merge into one blot.
     growth = min(3.6 * sizes.dot, 0.24 * sizes.spacing)
     radius = 1.4 * sizes.dot + sizes.glyph + growth * np.sqrt(age)
@@ -103,14 +103,14 @@ def _escapes(pen: Pen, moment: Moment) -> None:
     """A spark that carries on past the exit."""
     rows, u, stride = moment.outcomes, pen.sizes.u, pen.detail.escape_stride
     shown = np.flatnonzero((rows[:, 1] == 0) & (rows[:, 0].astype(np.int64) & (stride - 1) == 0))
-    shown = shown[shown >= _first_marked(pen, moment)]
+    shown = shown[shown >= _first_marked(moment, pen.detail.escape_span)]
     if len(shown) > _WORTH_CULLING:
         left, bottom, right, top = pen.lens.box(20 * u)
         x, y = rows[shown, 3], rows[shown, 4]
         shown = shown[(left < x) & (x < right) & (bottom < y) & (y < top)]
     if not len(shown):
         return
-    age = (moment.time - rows[shown, 2]) / pen.detail.mark_span
+    age = (moment.time - rows[shown, 2]) / pen.detail.escape_span
     exits = pen.lens.pixels(rows[shown, 3:]).view(np.complex128)[:, 0]
     onward = u * moment.outcome_headings[shown].view(np.complex128)[:, 0].conj()
     ticks = np.full((len(shown), 3), complex(np.nan, np.nan))

@@ -103,7 +103,7 @@ class PanelPainter:
             close = Lens(slot, self._home.centre, self._close_zoom * self._home.scale)
             self.inset = close.following(trace, time)
         pen = self._pen(self.lens)
-        trail_span, _, tail_span, target_stride, escape_stride = pen.detail
+        trail_span, _, _, tail_span, target_stride, escape_stride = pen.detail
         escape_stride = min(escape_stride, self._detail(self.inset or self.lens).escape_stride)
         box = EVERYWHERE if camera.is_home else self.lens.box(_CULL_MARGIN * self._u)
         detail = trail_span, tail_span, target_stride, escape_stride
