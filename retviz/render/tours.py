@@ -50,7 +50,7 @@ class _Tour:
 
     def __init__(self, rows: Floats, scenario: Scenario) -> None:
         self.epoch = float(rows[0, 4]) if len(rows) else 0.0
-        self.origins, self.velocities = rows[:, 0] + 1j * rows[:, 1], rows[:, 2] + 1j * rows[:, 3]
+        self.origins, self.velocities = np.ascontiguousarray(rows[:, :4]).view(np.complex128).T
         self.reached = rows[:, 5] - self.epoch
         skipped = self.reached == math.inf
         stays = scenario.stays(rows[:, :2], rows[:, 2:4])
