@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
+from time import monotonic
 
 from retviz.errors import InputError, PolicyError
 from retviz.limits import MAX_PANELS
@@ -15,6 +16,8 @@ from retviz.sim.view import View
 from retviz.world.scenario import Scenario
 
 Entrant = tuple[str, PolicyBuilder]
+
+_STRETCH_SECONDS = 0.005
 
 
 class Race:
@@ -69,11 +72,13 @@ class Race:
         return sum(trace.nbytes for trace in self.traces)
 
     def step_toward(self, time: float) -> bool:
-        """Move the policy that is furthest behind by one event. Returns whether any was behind."""
+        """Move the policy that is furthest behind on a little. Returns whether any was behind."""
         engine = min(self._running, key=lambda engine: engine.time, default=None)
         if engine is None or engine.time >= min(time, self.setup.duration):
             return False
-        self._attempt(engine, engine.step)
+        self._attempt(
+            engine, partial(_stretch, engine, time) if engine.driver.is_hosted else engine.step
+        )
         return True
 
     def advance(self, time: float) -> None:
@@ -98,6 +103,15 @@ class Race:
     def forget_before(self, time: float) -> None:
         for trace in self.traces:
             trace.forget_before(time)
+
+
+def _stretch(engine: Engine, time: float) -> None:
+    """Steps that share the cost of isolating a user's policy. No result depends on how many."""
+    time, enough = min(time, engine.setup.duration), monotonic() + _STRETCH_SECONDS
+    with engine.driver.turn():
+        engine.step()
+        while engine.time < time and monotonic() < enough:
+            engine.step()
 
 
 def check_panels(count: int) -> None:

@@ -35,7 +35,7 @@ _PAPERS = {
 }
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True)
 class Scenario:
     """Targets appear at `rate` λ on a disk of `radius` D and flee outward at `speed` v.
 
