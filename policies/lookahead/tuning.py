@@ -38,7 +38,7 @@ def tune(forecast: Forecast, rate: float, effort: float = 1.0) -> Tuning:
     pace = 1 / math.hypot(1 / crowded, 1 / supply)
     # Slow targets outlast a lap of the region, so what is left behind can be caught next time.
     slow = 1 / (1 + (6.7 / forecast.stay) ** 3)
-    busy, heavy = rate / (rate + 15), rate / (rate + 1000)
+    busy, dense, heavy = (rate / (rate + half) for half in (15, 80, 1000))
     # The longer that targets stay, the further ahead the present ones tell what will happen.
     horizon = 0.6 + (0.4 + 0.9 * min(forecast.stay, 3)) / (1 + (pace / 12) ** 2) + 2.5 / pace
     toll = 0.4 + 0.7 * rate / (rate + 40) - 0.15 * heavy
@@ -46,16 +46,16 @@ def tune(forecast: Forecast, rate: float, effort: float = 1.0) -> Tuning:
     prices = Prices(
         horizon=horizon,
         toll=pace * horizon * toll,
-        refund=pace * horizon * (toll - 0.15 * (1 - busy)),
+        refund=pace * horizon * (toll - 0.15 * (1 - dense)),
         patience=0.6 + 0.2 * busy + 0.2 * slow,
-        leisure=0.8 * (rate * forecast.stay / crowded + 2),
+        leisure=0.9 * (rate * forecast.stay / crowded + 2),
         sweep=pace * 0.16 * slow * rate / (rate + 3),
         span=depth / pace,
     )
-    blur = min((0.5 + 0.7 * (1 - busy)) / math.sqrt(pace), 1.0)
+    blur = min((0.5 + 0.7 * (1 - dense)) / math.sqrt(pace), 1.0)
     return Tuning(
         prices=prices,
-        value=forecast.value(blur, 0.9 * busy) * pace * (0.3 + 0.7 * busy**2),
+        value=forecast.value(blur, 0.95 * dense) * pace * (0.4 + 0.6 * dense**2),
         summits=forecast.summits(blur),
         station=forecast.station(rate),
         width=math.ceil(effort * max(min(3 * pace, 130, 60_000 / pace) * (1 - 0.6 * slow), 32)),
@@ -64,5 +64,5 @@ def tune(forecast: Forecast, rate: float, effort: float = 1.0) -> Tuning:
         # Short-lived targets are replaced sooner, so a plan goes stale sooner.
         stride=min(1 + int(pace * min(forecast.stay, 1) / 100), 8),
         # Waking for each arrival is too dear once there are scores of them to a capture.
-        alert_range=(6 - 3 * heavy) / pace if rate < 70 * pace else 0.0,
+        alert_range=(6 - 3 * heavy) / pace * (1 + (12 / pace) ** 2) if rate < 70 * pace else 0.0,
     )
