@@ -165,7 +165,7 @@ class Engine:
             vx, vy, self._leg_end = self._steering.course(self._leg, wanted, self._command_end)
         if vx != self._leg[3] or vy != self._leg[4]:
             self._leg = (now, x, y, vx, vy)
-            _LEG.pack_into(self.rules, _LEG_OFFSET, now, x, y, vx, vy)
+            _LEG.pack_into(self.rules.data, _LEG_OFFSET, now, x, y, vx, vy)
             self._moving = vx != 0 or vy != 0
         if self._trace is not None:
             self._trace.add_leg((now, x, y, vx, vy), self._aim)

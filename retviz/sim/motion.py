@@ -45,7 +45,7 @@ def _count_to(table: Floats, row: int, value: float) -> int:
 
 @compiled
 def born_by(table: Floats, time: float) -> int:
-    return _count_to(table, np.int64(BIRTH), time)
+    return _count_to(table, BIRTH, time)
 
 
 @compiled
@@ -75,7 +75,7 @@ def polar_place(table: Floats, i: int, rules: Floats, time: float) -> tuple[floa
 @compiled
 def column_of(table: Floats, target: int, time: float) -> int:
     """The column of an outstanding target, or −1."""
-    i = _count_to(table, np.int64(ID), float(target)) - 1
+    i = _count_to(table, ID, float(target)) - 1
     return i if i >= 0 and table[ID, i] == target and is_present(table, i, time) else -1
 
 

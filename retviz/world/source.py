@@ -67,7 +67,9 @@ class Source:
 
     def typical(self, count: int) -> tuple[Floats, Floats]:
         """Evenly spread lines, each with one more number from 0 to 1 for its speed."""
-        tables, spares, tried = [], [], 0
+        tables: list[Floats] = []
+        spares: list[Floats] = []
+        tried = 0
         while sum(map(len, spares)) < count:
             chances = _even_chances(self.draws + 1, tried, tries := self.tries_for(count + 16))
             table, made = self.draw(chances)

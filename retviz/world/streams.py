@@ -87,7 +87,7 @@ class PoissonStream:
         self._time = -scenario.crossing_time
 
     def take(self, count: int) -> tuple[Floats, float]:
-        batches = []
+        batches: list[Floats] = []
         while self._time <= 0 or not batches:
             behind = min(int(-self._time * self._scenario.rate), _FILLING_BATCH)
             if (batch := self._draw(max(count, behind))).size:
