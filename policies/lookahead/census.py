@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from policies.lookahead.forecast import as_targets
-from policies.lookahead.legs import STAY, VX, VY, Floats, X, Y
+from policies.lookahead.legs import STAY, VX, Floats
 from retviz import Scenario, View
 
-_ROUND = 200
+_ROUND = 100
 """The fewest arrivals, seen or expected, in one round of counting."""
 _SAMPLED = 64
 _REMEMBERED = 512
@@ -22,7 +22,8 @@ class Census:
     def __init__(self, scenario: Scenario, newborns: Floats) -> None:
         self.rate = scenario.rate * scenario.radius
         self._scenario = scenario
-        self._believe(newborns)
+        self.newborns = self._stated = newborns
+        self._stay = _mean_stay(newborns)
         self._seen = np.empty((0, 5))
         self._begin_round(0.0)
 
@@ -56,27 +57,41 @@ class Census:
         self._began, self._count = time, 0
         self._sample: list[list[float]] = []
 
-    def _believe(self, newborns: Floats) -> None:
-        self.newborns, self._stay = newborns, max(float(newborns[:, STAY].mean()), 1e-6)
-        self._traits = _traits(newborns)
-
     def _compare_sample(self) -> None:
-        rows = np.reshape(self._sample, (-1, 5))
+        """Believe the earlier arrivals if they foretell the latest far better than the scenario.
+
+        Arrivals in clumps differ from the scenario's too, but each time in another way.
+        """
+        rows, earlier = np.reshape(self._sample, (-1, 5)), self._seen
         latest = as_targets(self._scenario, rows[:, :VX], rows[:, VX:STAY], rows[:, STAY])
-        self._seen = seen = np.vstack([self._seen, latest])[-_REMEMBERED:]
-        if len(seen) < _SAMPLED:
+        self._seen = np.vstack([earlier, latest])[-_REMEMBERED:]
+        if not len(earlier) or not len(latest):
             return
-        (means, spreads), (believed, _) = _traits(seen), self._traits
-        error = np.maximum(spreads, self._traits[1]) * math.sqrt(
-            1 / len(seen) + 1 / len(self.newborns)
-        )
-        # Newcomers are seen a little after their birth, so a small difference means nothing.
-        if (np.abs(means - believed) > _SURPRISE * error + 0.05).any():
-            self._believe(seen)
+        stated = _distance(latest, self._stated)
+        if _distance(latest, earlier) < stated / 2:
+            if _differ(self._seen, self._stated) and _differ(self._seen, self.newborns):
+                self.newborns = self._seen
+        elif stated < _distance(latest, self.newborns):
+            self.newborns = self._stated
+        self._stay = _mean_stay(self.newborns)
 
 
-def _traits(newborns: Floats) -> tuple[Floats, Floats]:
-    """The mean and spread of where newborns are, where they head, and products of the two."""
-    x, y, vx, vy = (newborns[:, column] for column in (X, Y, VX, VY))
-    traits = np.array([x, y, vx, vy, x * x, x * y, y * y, x * vx + y * vy, x * vy - y * vx])
-    return traits.mean(axis=1), traits.std(axis=1)
+def _mean_stay(newborns: Floats) -> float:
+    return max(float(newborns[:, STAY].mean()), 1e-6)
+
+
+def _traits(newborns: Floats) -> Floats:
+    """Where newborns are, where they head, and products of the two."""
+    x, y, vx, vy = newborns[:_REMEMBERED, :STAY].T
+    return np.array([x, y, vx, vy, x * x, x * y, y * y, x * vx + y * vy, x * vy - y * vx])
+
+
+def _distance(first: Floats, second: Floats) -> float:
+    return float(np.linalg.norm(_traits(first).mean(axis=1) - _traits(second).mean(axis=1)))
+
+
+def _differ(first: Floats, second: Floats) -> bool:
+    """Whether some trait differs beyond chance, and beyond what seeing newcomers late explains."""
+    one, other = _traits(first), _traits(second)
+    error = np.sqrt(one.var(axis=1) / one.shape[1] + other.var(axis=1) / other.shape[1])
+    return bool((np.abs(one.mean(axis=1) - other.mean(axis=1)) > _SURPRISE * error + 0.05).any())

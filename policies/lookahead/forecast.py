@@ -157,7 +157,8 @@ class Forecast:
         scenario = self._scenario
         spots = self._places[::2, ::2].reshape(-1, 2)
         count = _TRIED_NEWBORNS
-        if scenario.is_symmetric and len(self.newborns) > count:  # One ray will do, in more detail.
+        # One ray will do, in more detail, unless the newborns are a few that were really seen.
+        if scenario.is_symmetric and len(self.newborns) > count:
             spots, count = np.linspace((0, 0), (1, 0), 51), len(self.newborns)
         spots = spots[[scenario.admits(x, y) for x, y in self.in_world(spots).tolist()]]
         own = (np.array(bounds(scenario).station) - scenario.center) / scenario.radius

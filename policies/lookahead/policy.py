@@ -51,7 +51,7 @@ class Lookahead(Scripted):
 
     def script(self, view: View) -> Iterator[Command]:
         unit = self._scenario.radius
-        self._forecast = _expected(self._scenario)
+        self._forecast = self._stated = _expected(self._scenario)
         self._census = Census(self._scenario, self._forecast.newborns)
         self._adapt()
         self._plan: list[int] = []
@@ -72,10 +72,11 @@ class Lookahead(Scripted):
         return [self._drawn, Caption("following its plan")]
 
     def _adapt(self) -> None:
-        self._symmetric = self._scenario.is_symmetric
-        if self._census.newborns is not self._forecast.newborns:
-            self._forecast = Forecast(self._scenario, self._census.newborns)
-        self._symmetric &= self._forecast is _expected(self._scenario)
+        scenario, newborns = self._scenario, self._census.newborns
+        as_stated = newborns is self._stated.newborns
+        if newborns is not self._forecast.newborns:
+            self._forecast = self._stated if as_stated else Forecast(scenario, newborns)
+        self._symmetric = as_stated and scenario.is_symmetric
         self._tuning = tuning = self.tune(self._forecast, self._census.rate)
         self._beam = Beam(tuning.width, tuning.depth, tuning.candidates)
 

@@ -94,6 +94,14 @@ def test_it_learns_where_targets_really_appear():
     assert math.dist(run.position(150), (0, -0.7)) < 0.2
 
 
+def test_clumps_in_ever_new_places_do_not_change_where_it_expects_targets():
+    even, scenario = steady(20, 30, 0.1), Scenario(20, 0.5)
+    places = even.r * np.exp(1j * even.theta) + 0.6 * np.exp(2.4j * (even.time // 5))
+    arrivals = arrivals_at(even.time, places.real, places.imag)
+    simulate(scenario, policy := Watched(scenario), arrivals=arrivals)
+    assert len({id(forecast) for _, forecast in policy.beliefs}) == 1
+
+
 def test_in_bursts_it_beats_every_other_built_in():
     even = steady(10, 40)
     bursts = Arrivals(even.time // 10 * 10, even.r, even.theta)
