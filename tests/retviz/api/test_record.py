@@ -27,10 +27,10 @@ def decode(path):
                 for f in ImageSequence.Iterator(gif)
             ]
         return [frame for frame, _ in pairs], sum(delay for _, delay in pairs) / 1000
+    # PyAV 14 heeds the source's colour space only if the other is named too.
+    as_rgb = {"format": "rgb24", "src_colorspace": "ITU709", "dst_colorspace": "DEFAULT"}
     with av.open(path) as video:
-        frames = [
-            f.to_ndarray(format="rgb24", src_colorspace="ITU709") for f in video.decode(video=0)
-        ]
+        frames = [f.to_ndarray(**as_rgb) for f in video.decode(video=0)]
         return frames, video.duration / av.time_base
 
 
