@@ -17,7 +17,7 @@ TOP = Path(__file__).resolve().parent.parent
 CRF = 28
 
 CLIPS = {
-    "tour.gif": "--preset tour --start 54.8 --playback 2.4 --seconds 8.7 --fps 12.5 --size 832x468",
+    "tour.gif": "--preset tour --start 55.3 --playback 2.4 --seconds 8.3 --fps 12.5 --size 832x468",
     "tour.mp4": "--preset tour --start 54.8 --playback 1.6 --seconds 13.5 --fps 30 --theme light",
     "snb.mp4": "--preset heavy --start 14.55 --playback 0.5 --seconds 5 --fps 30"
     " --title 'Stay near the boundary'",
