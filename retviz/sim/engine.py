@@ -13,7 +13,7 @@ from retviz.sim.evaders import Evaders
 from retviz.sim.motion import LEG_TIME, rules_of
 from retviz.sim.outcomes import in_time_order, outcomes
 from retviz.sim.pool import Pool
-from retviz.sim.result import Result, summarise
+from retviz.sim.result import Result, summarise, warn_of_a_pile_up
 from retviz.sim.setup import Setup
 from retviz.sim.shortlists import Shortlists
 from retviz.sim.tally import Tally
@@ -92,7 +92,9 @@ class Engine:
 
     def run(self) -> Result:
         self.advance(self.setup.duration)
-        return self.result()
+        result = self.result()
+        warn_of_a_pile_up(self.setup, result)
+        return result
 
     def result(self) -> Result:
         """The figures so far. Every outcome in them has then been passed to `on_outcomes`."""

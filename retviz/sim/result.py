@@ -1,5 +1,6 @@
 """The figures of one run."""
 
+import logging
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -56,3 +57,13 @@ def summarise(policy: str, setup: Setup, pool: Pool, tally: Tally) -> Result:
         ci95=tally.interval(scenario),
         world=scenario.world_summary,
     )
+
+
+def warn_of_a_pile_up(setup: Setup, result: Result) -> None:
+    """Evaders that are held off neither escape nor are caught, which flatters the fraction."""
+    usual = setup.scenario.population
+    if setup.scenario.evade and not setup.listed and result.outstanding > 2 * usual + 30:
+        logging.getLogger("retviz").warning(
+            f"With {result.policy}, {result.outstanding:,} evaders were still at large at the end, "
+            f"against about {usual:,.0f} if none dodged. The capture fraction leaves them out."
+        )

@@ -1,3 +1,4 @@
+import logging
 import math
 
 import numpy as np
@@ -132,3 +133,11 @@ def test_a_plain_pursuer_catches_the_independent_models_share(speed, sight, shar
     result = simulate(Scenario(20, speed, evade=sight), Fickle, duration=400, seed=1)
     error = math.hypot(standard_error(result), 0.001)
     assert result.capture_fraction == pytest.approx(share, abs=3 * error)
+
+
+@pytest.mark.parametrize(("heading", "warned"), [("inward", True), ("outward", False)])
+def test_a_pile_up_of_evaders_that_are_held_off_is_reported(heading, warned, monkeypatch):
+    warnings = []
+    monkeypatch.setattr(logging.getLogger("retviz"), "warning", warnings.append)
+    Run(Scenario(20, 0.3, heading=heading, evade=0.3), idle(), duration=15)
+    assert any("still at large" in text for text in warnings) == warned
