@@ -1,7 +1,5 @@
 """The exact shortest path through a few points, by the Held–Karp recursion over subsets."""
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,37 +11,38 @@ def exact_order(nodes: NDArray[np.float64]) -> NDArray[np.int32]:
     count = len(nodes) - 2
     offsets = nodes[:, None] - nodes
     gaps = np.sqrt((offsets * offsets).sum(axis=2))
-    order = np.empty(count, np.int32)
-    shape = (1 << count, len(nodes))
-    _held_karp(gaps, np.empty(shape), np.empty(shape, np.int32), order)
-    return order
+    remaining = np.full((1 << count, len(nodes)), np.inf)
+    remaining[0] = gaps[1]
+    following = np.empty(remaining.shape, np.int32)
+    _held_karp(count, gaps.ravel(), remaining.ravel(), following.ravel())
+
+    order, subset = [0], (1 << count) - 1
+    while subset:
+        order.append(following.item(subset, order[-1]))
+        subset ^= 1 << (order[-1] - 2)
+    return np.array(order[1:], np.int32)
 
 
 @compiled
 def _held_karp(
+    count: int,
     gaps: NDArray[np.float64],
     remaining: NDArray[np.float64],
     following: NDArray[np.int32],
-    order: NDArray[np.int32],
 ) -> None:
-    """Fill `order`. `remaining[subset, node]` is the least length on to node 1 via subset."""
-    count = len(order)
-    for node in range(count + 2):
-        remaining[0, node] = gaps[node, 1]
+    """Fill `remaining[subset, node]`, the least length on to node 1 via subset, and its next node.
+
+    The tables are flattened, which compiles quicker.
+    """
+    size = count + 2
     for subset in range(1, 1 << count):
-        for node in range(count + 2):
-            remaining[subset, node] = math.inf
         for bit in range(count):
             if subset >> bit & 1:
-                onward = remaining[subset ^ (1 << bit), bit + 2]
-                for node in range(count + 2):
-                    length = gaps[bit + 2, node] + onward
-                    if length < remaining[subset, node]:
-                        remaining[subset, node] = length
-                        following[subset, node] = bit + 2
-
-    subset, node = (1 << count) - 1, 0
-    for turn in range(count):
-        node = following[subset, node]
-        order[turn] = node
-        subset ^= 1 << (node - 2)
+                onward = remaining[(subset ^ (1 << bit)) * size + bit + 2]
+                for node in range(size):
+                    length, at = (
+                        gaps[(bit + 2) * size + node] + onward,
+                        np.uint32(subset * size + node),
+                    )
+                    if length < remaining[at]:
+                        remaining[at], following[at] = length, bit + 2

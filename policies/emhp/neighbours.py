@@ -1,6 +1,10 @@
-"""The few edges at each point that a short tour is likely to use, found with a k-d tree."""
+"""The few edges at each point that a short tour is likely to use, found with a k-d tree.
+
+The kernels index flat arrays and records, which compile far quicker than tables do.
+"""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,133 +17,129 @@ _LEAF_POINTS = 12
 # A quadrant's point may be this much off the nearest, in squared distance. Across a ring a great
 # many are almost equally near, and telling them apart is slow.
 _QUADRANT_SLACK = 2.0
+# A cell holds points `first` up to `stop`. Its children are `child` and the next, or 0 for none.
+_CELL = np.dtype(
+    [(side, np.float64) for side in ("left", "bottom", "right", "top")]
+    + [(name, np.uint32) for name in ("first", "stop", "child")],
+    align=True,
+)
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.uint32]
 
 
-def neighbour_lists(points: NDArray[np.float64]) -> tuple[NDArray[np.uint32], NDArray[np.float64]]:
+def neighbour_lists(points: Floats) -> tuple[Indices, Floats]:
     """Return each point's neighbours and their distances, nearest first, padded with infinity.
 
     They are its few nearest points and a near one in each quadrant, which link up clusters.
     """
     count = len(points)
-    members = np.arange(count, dtype=np.int32)
-    arranged = points.copy()
-    cells = np.empty((2 * count, 3), np.int32)
-    boxes = np.empty((2 * count, 4))
-    _build_tree(arranged, members, cells, boxes)
+    members = np.arange(count, dtype=np.uint32)
+    xs, ys = points.T.copy()
+    cells = np.empty(2 * count, _CELL)
+    cells["first"][0], cells["stop"][0] = 0, count
+    _build_tree(xs, ys, members, cells)
 
     neighbours = np.zeros((count, _WIDTH), np.uint32)
     squares = np.full((count, _WIDTH), np.inf)
-    _search_tree(arranged, members, cells, boxes, np.empty(count, np.int32), neighbours, squares)
+    _search_tree(xs, ys, members, cells, np.empty(count, np.uint32), neighbours, squares)
     return neighbours, np.sqrt(squares, out=squares)
 
 
 @compiled
-def _build_tree(
-    points: NDArray[np.float64],
-    members: NDArray[np.int32],
-    cells: NDArray[np.int32],
-    boxes: NDArray[np.float64],
-) -> None:
-    """Halve each box along its longer side, rearranging `points` and `members` alike.
+def _build_tree(xs: Floats, ys: Floats, members: Indices, cells: NDArray[Any]) -> None:
+    """Halve each box along its longer side, rearranging the points and `members` alike."""
+    done, cell_count = 0, 1
+    while done < cell_count:
+        cell = cells[done]
+        first, stop = cell.first, cell.stop
+        left = bottom = math.inf
+        right = top = -math.inf
+        for i in range(first, stop):
+            x, y = xs[i], ys[i]
+            left, right = x if x < left else left, x if x > right else right
+            bottom, top = y if y < bottom else bottom, y if y > top else top
+        cell.left, cell.bottom, cell.right, cell.top, cell.child = left, bottom, right, top, 0
 
-    A cell is (first point, one past its last, first of its two children or 0 for a leaf), and
-    its box is (left, bottom, right, top).
-    """
-    cells[0, 0], cells[0, 1] = 0, len(points)
-    cell, cell_count = 0, 1
-    while cell < cell_count:
-        first, stop = cells[cell, 0], cells[cell, 1]
-        for axis in range(2):
-            low, high = math.inf, -math.inf
-            for i in range(first, stop):
-                value = points[i, axis]
-                low = value if value < low else low
-                high = value if value > high else high
-            boxes[cell, axis], boxes[cell, axis + 2] = low, high
-
-        cells[cell, 2] = 0
         if stop - first > _LEAF_POINTS:
-            axis = 0 if boxes[cell, 2] - boxes[cell, 0] > boxes[cell, 3] - boxes[cell, 1] else 1
-            middle = (boxes[cell, axis] + boxes[cell, axis + 2]) / 2
-            split = first
+            wide = right - left > top - bottom
+            middle = (left + right if wide else bottom + top) / 2
+            split = np.int64(first)
             for i in range(first, stop):
-                if points[i, axis] < middle:
-                    points[i, 0], points[split, 0] = points[split, 0], points[i, 0]
-                    points[i, 1], points[split, 1] = points[split, 1], points[i, 1]
+                x, y = xs[i], ys[i]
+                if (x if wide else y) < middle:
+                    xs[i], ys[i], xs[split], ys[split] = xs[split], ys[split], x, y
                     members[i], members[split] = members[split], members[i]
                     split += 1
             if split == first:  # The box is as small as rounding allows.
-                split = (first + stop) // 2
-            cells[cell, 2] = cell_count
-            cells[cell_count, 0], cells[cell_count, 1] = first, split
-            cells[cell_count + 1, 0], cells[cell_count + 1, 1] = split, stop
+                split = np.int64(first + stop) // 2
+            cell.child, lower, upper = cell_count, cells[cell_count], cells[cell_count + 1]
+            lower.first, lower.stop, upper.first, upper.stop = first, split, split, stop
             cell_count += 2
-        cell += 1
+        done += 1
 
 
 @compiled
 def _search_tree(
-    points: NDArray[np.float64],
-    members: NDArray[np.int32],
-    cells: NDArray[np.int32],
-    boxes: NDArray[np.float64],
-    stack: NDArray[np.int32],
-    neighbours: NDArray[np.uint32],
-    squares: NDArray[np.float64],
+    xs: Floats,
+    ys: Floats,
+    members: Indices,
+    cells: NDArray[Any],
+    stack: Indices,
+    neighbours: Indices,
+    squares: Floats,
 ) -> None:
     """Fill `neighbours` and their squared distances. A row's last four slots are the quadrants."""
-    for own in range(len(points)):
-        x, y, row = points[own, 0], points[own, 1], members[own]
+    for own in range(len(xs)):
+        x, y, row = xs[own], ys[own], members[own]
+        found, best = neighbours[row], squares[row]
         stack[0], height = 0, 1
         while height:
             height -= 1
-            cell = stack[height]
-            left, bottom = boxes[cell, 0] - x, boxes[cell, 1] - y
-            right, top = boxes[cell, 2] - x, boxes[cell, 3] - y
+            cell = cells[stack[height]]
+            left, bottom, right, top = cell.left - x, cell.bottom - y, cell.right - x, cell.top - y
             dx = left if left > 0 else right if right < 0 else 0.0
             dy = bottom if bottom > 0 else top if top < 0 else 0.0
             square = dx * dx + dy * dy
             slack = _QUADRANT_SLACK * square
             if not (
-                (square < squares[row, _NEAREST - 1])
-                | (slack < squares[row, _NEAREST]) & (left < 0) & (bottom < 0)
-                | (slack < squares[row, _NEAREST + 1]) & (right >= 0) & (bottom < 0)
-                | (slack < squares[row, _NEAREST + 2]) & (left < 0) & (top >= 0)
-                | (slack < squares[row, _NEAREST + 3]) & (right >= 0) & (top >= 0)
+                (square < best[_NEAREST - 1])
+                | (slack < best[_NEAREST]) & (left < 0) & (bottom < 0)
+                | (slack < best[_NEAREST + 1]) & (right >= 0) & (bottom < 0)
+                | (slack < best[_NEAREST + 2]) & (left < 0) & (top >= 0)
+                | (slack < best[_NEAREST + 3]) & (right >= 0) & (top >= 0)
             ):
                 continue
 
-            child = cells[cell, 2]
+            child = np.int64(cell.child)
             if child:
-                nearer = own >= cells[child, 1]
+                nearer = own >= cells[child].stop
                 stack[height], stack[height + 1] = child + 1 - nearer, child + nearer
                 height += 2
                 continue
 
-            for i in range(cells[cell, 0], cells[cell, 1]):
-                if i == own:
-                    continue
-                dx, dy = points[i, 0] - x, points[i, 1] - y
-                square = dx * dx + dy * dy
-                slot = _NEAREST + (dx >= 0) + 2 * (dy >= 0)
-                if square < squares[row, slot]:
-                    squares[row, slot], neighbours[row, slot] = square, members[i]
-                slot = _NEAREST - 1
-                if square < squares[row, slot]:
-                    while slot and square < squares[row, slot - 1]:
-                        squares[row, slot] = squares[row, slot - 1]
-                        neighbours[row, slot] = neighbours[row, slot - 1]
-                        slot -= 1
-                    squares[row, slot], neighbours[row, slot] = square, members[i]
+            for i in range(cell.first, cell.stop):
+                if i != own:
+                    dx, dy, other = xs[i] - x, ys[i] - y, members[i]
+                    square = dx * dx + dy * dy
+                    slot = _NEAREST + (dx >= 0) + 2 * (dy >= 0)
+                    if square < best[slot]:
+                        best[slot], found[slot] = square, other
+                    if square < best[_NEAREST - 1]:
+                        _insert(found, best, _NEAREST - 1, other, square)
 
         # Sort the quadrants' points in behind the nearest, dropping those already listed.
         for slot in range(_NEAREST, _WIDTH):
-            square, other = squares[row, slot], neighbours[row, slot]
+            square, other = best[slot], found[slot]
             for listed in range(_NEAREST):
-                if neighbours[row, listed] == other:
-                    square = math.inf
-            while square < squares[row, slot - 1]:
-                squares[row, slot] = squares[row, slot - 1]
-                neighbours[row, slot] = neighbours[row, slot - 1]
-                slot -= 1
-            squares[row, slot], neighbours[row, slot] = square, other
+                square = math.inf if found[listed] == other else square
+            _insert(found, best, slot, other, square)
+
+
+@compiled
+def _insert(found: Indices, best: Floats, slot: int, other: int, square: float) -> None:
+    """Put a point in order among the slots up to `slot`, whose own entry is dropped."""
+    while slot and square < best[slot - 1]:
+        best[slot], found[slot] = best[slot - 1], found[slot - 1]
+        slot -= 1
+    best[slot], found[slot] = square, other

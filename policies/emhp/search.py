@@ -19,7 +19,9 @@ from numpy.typing import NDArray
 from retviz import compiled
 
 Floats = NDArray[np.float64]
-Ints = NDArray[np.int32]
+# Points and records take one index where a table takes two, which compiles far quicker.
+Points = NDArray[np.complex128]
+Records = NDArray[Any]
 # Unsigned, which spares the compiled code a test for a negative index at each use.
 Indices = NDArray[np.uint32]
 # Keeps numba from compiling a kernel once for each integer type and literal that reaches it.
@@ -34,6 +36,11 @@ _LEHMER_FACTOR, _LEHMER_MODULUS = 48271, 2**31 - 1
 # Above the rounding error of a chain, for nodes that are scaled to unit size.
 _LEAST_GAIN = 1e-13
 
+_FLIP, _REVERSAL, _FORMER = (
+    np.dtype([(name, np.int32) for name in names], align=True)
+    for names in (("low", "high"), ("first", "size"), ("kick", "before", "after"))
+)
+
 
 def improve(
     nodes: Floats, neighbours: Indices, distances: Floats, tour: Indices, effort: float
@@ -44,10 +51,10 @@ def improve(
     places = np.empty(count, np.uint32)
     places[tour] = np.arange(count)
     # The kernels allocate nothing, because allocation is slow to compile.
-    former = np.full((count, 3), -1, np.int32)
-    former[:, 0] = 0
+    former = np.full(count, -1, _FORMER)
+    former["kick"] = 0
     _iterate(
-        nodes,
+        nodes.view(np.complex128).ravel(),
         neighbours,
         distances,
         tour,
@@ -57,16 +64,16 @@ def improve(
         queue=tour.copy(),
         queued=np.ones(count, np.bool_),
         former=former,
-        flips=np.empty((3 * _MAX_STEPS, 2), np.int32),
+        flips=np.empty(3 * _MAX_STEPS, _FLIP),
         touched=np.empty(4 * _MAX_STEPS + 2, np.uint32),
-        journal=np.empty((_JOURNAL_ROWS, 2), np.int32),
+        journal=np.empty(_JOURNAL_ROWS, _REVERSAL),
     )
 
 
 @compiled
-def _gap(nodes: Floats, a: int, b: int) -> float:
-    dx, dy = nodes[a, 0] - nodes[b, 0], nodes[a, 1] - nodes[b, 1]
-    return math.sqrt(dx * dx + dy * dy)
+def _gap(nodes: Points, a: int, b: int) -> float:
+    leg = nodes[a] - nodes[b]
+    return math.sqrt(leg.real * leg.real + leg.imag * leg.imag)
 
 
 @compiled
@@ -77,25 +84,38 @@ def _wrapped(place: int, count: int) -> int:
 
 
 @compiled
-def _rank_of(node: int, places: Indices, origin: int, way: int, flips: Ints, noted: int) -> int:
+def _note(flips: Records, flip: int, low: int, high: int) -> None:
+    span = flips[flip]
+    span.low, span.high = low, high
+
+
+@compiled
+def _join(touched: Indices, edge: int, a: int, b: int) -> None:
+    touched[2 * edge], touched[2 * edge + 1] = a, b
+
+
+@compiled
+def _rank_of(node: int, places: Indices, origin: int, way: int, flips: Records, noted: int) -> int:
     rank = _wrapped((places[node] - origin) * way, len(places))
     for flip in range(noted):
-        low, high = flips[flip, 0], flips[flip, 1]
+        span = flips[flip]
+        low, high = span.low, span.high
         rank = low + high - rank if (low <= rank) & (rank <= high) else rank
     return rank
 
 
 @compiled
-def _node_at(rank: int, tour: Indices, origin: int, way: int, flips: Ints, noted: int) -> int:
+def _node_at(rank: int, tour: Indices, origin: int, way: int, flips: Records, noted: int) -> int:
     for flip in range(noted - 1, -1, -1):
-        low, high = flips[flip, 0], flips[flip, 1]
+        span = flips[flip]
+        low, high = span.low, span.high
         rank = low + high - rank if (low <= rank) & (rank <= high) else rank
     return _int64(tour[_wrapped(origin + way * rank, len(tour))])
 
 
 @compiled
 def _find_chain(
-    nodes: Floats,
+    nodes: Points,
     neighbours: Indices,
     distances: Floats,
     tour: Indices,
@@ -103,7 +123,7 @@ def _find_chain(
     origin: int,
     way: int,
     steps: int,
-    flips: Ints,
+    flips: Records,
     touched: Indices,
 ) -> tuple[float, int, int]:
     """Seek an improving chain from t2 = tour[origin], with ranks rising in the direction `way`.
@@ -137,9 +157,9 @@ def _find_chain(
                     continue
                 gain2 = gain1 + _gap(nodes, t3, t4)
                 if r4 < r3 and gain2 - _gap(nodes, t4, t1) > _LEAST_GAIN:
-                    flips[noted, 0], flips[noted, 1] = 0, r4
-                    touched[4 * step], touched[4 * step + 1] = t2, t3
-                    touched[4 * step + 2], touched[4 * step + 3] = t4, t1
+                    _note(flips, noted, 0, r4)
+                    _join(touched, 2 * step, t2, t3)
+                    _join(touched, 2 * step + 1, t4, t1)
                     return gain2 - _gap(nodes, t4, t1), noted + 1, 4 * step + 4
                 for j in range(neighbours.shape[1]):
                     gain3 = gain2 - distances[t4, j]
@@ -174,21 +194,20 @@ def _find_chain(
             break
 
         if rank4 < rank3:
-            flips[noted, 0], flips[noted, 1] = 0, rank4
-            flips[noted + 1, 0] = 0
-            flips[noted + 1, 1] = rank4 - rank6 if rank5 < rank4 else rank6
+            _note(flips, noted, 0, rank4)
+            _note(flips, noted + 1, 0, rank4 - rank6 if rank5 < rank4 else rank6)
             noted += 2
         else:
             cut = rank5 if rank5 > rank6 else rank6
-            flips[noted, 0], flips[noted, 1] = 0, cut - 1
-            flips[noted + 1, 0], flips[noted + 1, 1] = cut, rank3
-            flips[noted + 2, 0], flips[noted + 2, 1] = 0, rank3
+            _note(flips, noted, 0, cut - 1)
+            _note(flips, noted + 1, cut, rank3)
+            _note(flips, noted + 2, 0, rank3)
             noted += 3 if rank6 > rank5 else 2
-        touched[4 * step], touched[4 * step + 1] = t2, best3
-        touched[4 * step + 2], touched[4 * step + 3] = best4, best5
+        _join(touched, 2 * step, t2, best3)
+        _join(touched, 2 * step + 1, best4, best5)
         gain, t2 = best, best6
         if closes:
-            touched[4 * step + 4], touched[4 * step + 5] = t2, t1
+            _join(touched, 2 * step + 2, t2, t1)
             return gain - _gap(nodes, t2, t1), noted, 4 * step + 6
     return 0.0, 0, 0
 
@@ -212,15 +231,16 @@ def _apply(
     places: Indices,
     origin: int,
     way: int,
-    flips: Ints,
+    flips: Records,
     noted: int,
-    journal: Ints,
+    journal: Records,
     row: int,
 ) -> None:
     """Carry out the flips, and write the reversals that they took in `journal`, from `row`."""
     count = len(tour)
     for flip in range(noted):
-        low, high = flips[flip, 0], flips[flip, 1]
+        span = flips[flip]
+        low, high = span.low, span.high
         first = _wrapped(origin + low if way > 0 else origin - high, count)
         size = high - low + 1
         if 2 * size > count:
@@ -228,12 +248,12 @@ def _apply(
             first, size = _wrapped(first + size, count), count - size
             origin, way = (origin + way * (low + high)) % count, -way
         _reverse(tour, places, first, size)
-        journal[row + flip, 0], journal[row + flip, 1] = first, size
+        journal[row + flip].first, journal[row + flip].size = first, size
 
 
 @compiled
 def _draw_kick(
-    nodes: Floats, tour: Indices, origin: int, draw: int, flips: Ints, touched: Indices
+    nodes: Points, tour: Indices, origin: int, draw: int, flips: Records, touched: Indices
 ) -> float:
     """Note a double bridge, which turns three short runs A B C from `origin` into C B A.
 
@@ -243,12 +263,12 @@ def _draw_kick(
     span = _KICK_SPAN if count - 1 > 3 * _KICK_SPAN else (count - 2) // 3
     rank = 0
     for run in range(3):
-        flips[run, 0], flips[run, 1] = rank, rank + draw % span
+        _note(flips, run, rank, rank + draw % span)
         rank += draw % span + 1
         draw //= span
-    flips[3, 0], flips[3, 1] = 0, rank - 1
+    _note(flips, 3, 0, rank - 1)
     for cut in range(4):
-        place = origin + (flips[cut, 0] if cut < 3 else rank)
+        place = origin + (flips[cut].low if cut < 3 else rank)
         touched[2 * cut] = tour[_wrapped(place - 1, count)]
         touched[2 * cut + 1] = tour[_wrapped(place, count)]
 
@@ -264,7 +284,7 @@ def _draw_kick(
 
 @compiled
 def _iterate(
-    nodes: Floats,
+    nodes: Points,
     neighbours: Indices,
     distances: Floats,
     tour: Indices,
@@ -273,10 +293,10 @@ def _iterate(
     kicks: int,
     queue: Indices,
     queued: NDArray[np.bool_],
-    former: Ints,
-    flips: Ints,
+    former: Records,
+    flips: Records,
     touched: Indices,
-    journal: Ints,
+    journal: Records,
 ) -> None:
     """Run round 0, a descent from every node, then a round of kick and descent for each kick.
 
@@ -300,10 +320,11 @@ def _iterate(
             if noted:
                 for k in range(ends):
                     node = touched[k]
-                    if former[node, 0] != kick:
-                        former[node, 0] = kick
-                        former[node, 1] = tour[_wrapped(places[node] - 1, count)]
-                        former[node, 2] = tour[_wrapped(places[node] + 1, count)]
+                    was = former[node]
+                    if was.kick != kick:
+                        was.kick, place = kick, places[node]
+                        was.before = tour[_wrapped(place - 1, count)]
+                        was.after = tour[_wrapped(place + 1, count)]
                     if not queued[node]:
                         queued[node] = True
                         queue[_wrapped(head + waiting, count)] = node
@@ -318,11 +339,11 @@ def _iterate(
             queued[node] = False
             if rows + len(flips) > len(journal):  # No room to undo another chain.
                 continue
-            origin = _int64(places[node])
+            origin, was = _int64(places[node]), former[node]
             for way in range(-1, 2, 2):
                 # An edge that was there before the kick has already been tried.
                 other = tour[_wrapped(origin - way, count)]
-                if other != former[node, 1] and other != former[node, 2]:
+                if (other != was.before) & (other != was.after):
                     gain, noted, ends = _find_chain(
                         nodes,
                         neighbours,
@@ -340,4 +361,4 @@ def _iterate(
 
         if total < 0:
             for row in range(rows - 1, -1, -1):
-                _reverse(tour, places, _int64(journal[row, 0]), _int64(journal[row, 1]))
+                _reverse(tour, places, _int64(journal[row].first), _int64(journal[row].size))
