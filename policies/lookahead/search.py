@@ -35,7 +35,7 @@ class Prices(NamedTuple):
     leisure: float
     """...and by half as much for one with this long to stay."""
     sweep: float
-    """Worth added for each unit of area swept counterclockwise about the centre, twice over."""
+    """Worth added for each unit of r² Δθ, counterclockwise about the centre."""
     span: float
     """About how long a plan lasts."""
 
@@ -77,20 +77,8 @@ def appraise(
         worth = 1 - prices.patience * stay / (stay + prices.leisure)
         gain = 1 - prices.patience * (stay - later) / (stay - later + prices.leisure) - worth
         slack, rate = 1 - vx * vx - vy * vy, 1 / (later + 1e-9)
-        for row, number in enumerate(
-            (
-                x,
-                y,
-                vx,
-                vy,
-                slack,
-                1 / slack,
-                place,
-                rise * rate,
-                place + worth,
-                (rise + gain) * rate,
-            )
-        ):
+        worths = place, rise * rate, place + worth, (rise + gain) * rate
+        for row, number in enumerate((x, y, vx, vy, slack, 1 / slack) + worths):  # noqa: RUF005
             table[row, k] = number
         dues[0, k] = stay + 1e-6 * (1 + stay)  # Lest rounding hide a capture at the very exit.
 
@@ -136,6 +124,7 @@ def search(
             gain = plan[_WEIGHT] * scale
             base = 0.75 * top + (plan[_SCORE] - lead) * scale - gain * plan[_HERE]
             place = keys[int(plan[_DIGEST]) & (len(keys) - 1)]
+            # A delay costs the toll, and discounts a capture of about the usual worth.
             terms = base, gain, gain * (prices.toll + 0.7) / prices.horizon * 0.95, float(top)
             _offer(
                 table, dues[old + slot], count, plan, terms, prices.sweep, reach, shift, slot, place
