@@ -12,7 +12,7 @@ _LOOKS = style.policy_looks(["sac", "nearest", "lookahead"])
 
 
 def make(lab: Lab) -> Sheet:
-    ranges = (0.0, 0.3, 2.0) if lab.quick else (0.0, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0)
+    ranges = (0.0, 0.3, 2.0) if lab.quick else (0.0, 0.1, 0.3, 0.5, 1.0, 2.0)
     duration, runs = (15.0, 3) if lab.quick else (200.0, 10)
     found = lab.measure(
         [
