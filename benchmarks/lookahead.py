@@ -203,7 +203,7 @@ def ablation(lab: Lab) -> Rows:
     """Each part is taken out where it should matter most."""
     light, slow, dense = Scenario(10, 0.5), Scenario(10, 0.02), Scenario(1000, 0.5)
     wide, drift = Scenario(100, 0.2, capture_radius=0.03), Scenario(10, **WORLDS["drift"])
-    spots = Scenario(100, **UNSEEN["three spots"])
+    spots = Scenario(300, 0.5, hotspots=[(0.5, 0, 0.2), (0.5, 0.1, 0.2), (-0.7, 0, 0.05)])
     yield ["Change", "Case", "× as shipped"]
     whole: dict[Scenario, np.ndarray] = {}
     for label, policy, name, scenario in [
@@ -216,7 +216,12 @@ def ablation(lab: Lab) -> Rows:
         ("No sweep", altered(sweep=0.0), "λ = 10, v = 0.02", slow),
         ("Earliest touch", altered(bends=False), "λ = 100, v = 0.2, radius 0.03", wide),
         ("Forgets the last plan", altered(keeps_incumbent=False), "The same", wide),
-        ("No trip to a denser place", altered(summits=_nowhere), "three spots, λ = 100", spots),
+        (
+            "No trip to a denser place",
+            altered(summits=_nowhere),
+            "Two broad spots, one tight",
+            spots,
+        ),
     ]:
         case = lab.case(scenario, 5000)
         if scenario not in whole:

@@ -36,7 +36,7 @@ UNSEEN: dict[str, dict[str, Any]] = {
         "heading": "random",
         "hotspots": [(0.5, 0, 0.25), (-0.4, 0.5, 0.08), (-0.3, -0.5, 0.15)],
     },
-    "crossing": {"speed": 0.6, "heading": "inward", "births": "edge", "speed_spread": 0.1},
+    "crossing": {"speed": 0.6, "heading": "random", "births": "edge", "speed_spread": 0.1},
 }
 
 
@@ -102,7 +102,7 @@ def _first_of_best(lines: np.ndarray, width: int, depth: int) -> int:
                     heirs[into, 0], heirs[into, 3 + level] = end, k
                     heirs[into, 1], heirs[into, 2] = lines[k, 0] + vx * end, lines[k, 1] + vy * end
                     found, ends[into], heir_sets[into] = max(found, into + 1), end, caught
-                    worst = np.argmax(ends)
+                    worst = int(np.argmax(ends))
         if not found:
             break
         beam, sets, size = heirs, heir_sets, found

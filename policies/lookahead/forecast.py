@@ -165,7 +165,8 @@ class Forecast:
         spots = np.vstack([own, spots])
         newborns, totals = self.newborns[:count], np.zeros((2, len(spots)))
         _try_spots(spots, newborns, self.reach, self.wary, totals)
-        return spots, *(totals / len(newborns))
+        chance, busy = totals / len(newborns)
+        return spots, chance, busy
 
 
 def _neighbours(padded: NDArray[np.generic]) -> list[Floats]:

@@ -41,6 +41,7 @@ class Lookahead(Scripted):
             )
         self._scenario = scenario
         self._effort = effort
+        self._drawn: Path | None = None
 
     def start(self) -> tuple[float, float]:
         return bounds(self._scenario).station
@@ -101,7 +102,7 @@ class Lookahead(Scripted):
         )
         self._plan = ids[route[:, 3].astype(np.intp)].tolist()
         self._route = route[:, :3] * scenario.radius + (*scenario.center, view.time)
-        self._drawn: Path | None = None
+        self._drawn = None
         if not self._plan and not scenario.evade:  # Only rounding can have ruled them all out.
             self._plan = ids[:1].tolist()
             _, times, points = view.route(self._plan)

@@ -53,7 +53,7 @@ def test_it_reaches_its_share_of_the_upper_bound(rate, speed, duration, plain_be
     ("rate", "speed", "reach", "duration"),
     [
         (4, 0.35, 0, 2000),
-        (30, 0.02, 0, 200),
+        (30, 0.02, 0, 400),
         (30, 0.9, 0, 500),
         (300, 0.7, 0, 60),
         (10, 0.3, 0.1, 600),

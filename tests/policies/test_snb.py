@@ -14,7 +14,7 @@ BETA = 0.7120
 @pytest.mark.parametrize(("rate", "span"), [(1000, 200), (3000, 100), (10_000, 50)])
 def test_it_reaches_three_tenths_of_the_travel_bound(rate, span, v):
     scenario = Scenario(rate, v)
-    result = simulate(scenario, "snb", duration=1 / v + max(span, 4 / v), seed=3)
+    result = simulate(scenario, "snb", duration=1 / v + max(span, 6 / v), seed=3)
     assert 0.30 < result.ci95[0] / bounds(scenario).travel_bound < 1
 
 

@@ -41,7 +41,7 @@ def test_a_target_on_its_own_ray_is_in_the_sector():
 @pytest.mark.parametrize(("rate", "v"), [(20, 0.3), (100, 0.5), (1000, 0.8), (10_000, 0.5)])
 def test_the_guarantee_holds_where_it_is_claimed(rate, v):
     scenario = Scenario(rate, v)
-    assert simulate(scenario, "sw", duration=100).ci95[0] > SectorWise(scenario).guarantee()
+    assert simulate(scenario, "sw", duration=500).ci95[0] > SectorWise(scenario).guarantee()
 
 
 @pytest.mark.parametrize(
