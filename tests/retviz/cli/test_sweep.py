@@ -54,9 +54,9 @@ def cli(tmp_path, monkeypatch, capfd):
 
 
 def test_rows_and_summary_are_the_same_for_any_number_of_jobs(cli):
-    one, two = (cli(f"sweep {GRID} --jobs {jobs} --out {jobs}.csv") for jobs in (1, 2))
-    assert one[:2] == two[:2]
-    assert Path("1.csv").read_bytes() == Path("2.csv").read_bytes()
+    one, three = (cli(f"sweep {GRID} --jobs {jobs} --out {jobs}.csv") for jobs in (1, 3))
+    assert one[:2] == three[:2]
+    assert Path("1.csv").read_bytes() == Path("3.csv").read_bytes()
     assert len(rows_of("1.csv")) == 2 * 2 * 3 * 5
     for heading in ("95% interval", "of the paper's bound", "paired difference", "sw - sac"):
         assert heading in one[1]
