@@ -47,9 +47,11 @@ def compare(title: str, worlds: dict[str, dict[str, Any]]) -> None:
     columns = []
     for population, duration in POPULATIONS.items():
         runs = [run_with(population, duration, **world) for world in worlds.values()]
-        seconds = [taken for _, taken in race(*runs)]
+        results, seconds = zip(*race(*runs), strict=True)
+        each = [taken / result.captured for result, taken in zip(results, seconds, strict=True)]
         columns.append([f"{taken:.3f} ({taken / seconds[0]:.2f}×)" for taken in seconds])
-    header = ["World", *(f"{population:,} targets" for population in POPULATIONS)]
+        columns.append([f"{taken / each[0]:.2f}×" for taken in each])
+    header = ["World", *(h for count in POPULATIONS for h in (f"{count:,} targets", "A capture"))]
     print_table(title, header, map(list, zip(worlds, *columns, strict=True)))
 
 
