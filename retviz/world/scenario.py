@@ -162,6 +162,12 @@ class Scenario:
             stays = self.region.distance_to_exit(x, y, vx / speeds, vy / speeds) / speeds
         return np.where(speeds > 0, stays, math.inf)
 
+    def deadline(self, time: Floats, r: Floats) -> Floats:
+        """When targets at radii `r` at `time` reach the edge of the paper's disk."""
+        if not self.is_radial:
+            raise InputError("A radius does not settle a deadline in this world: use `stays`.")
+        return time + (self.radius - r) / self.speed
+
     def clearance(self, positions: ArrayLike) -> Floats:
         """How far points are from the exit; negative beyond it."""
         return self.region.clearance(*np.moveaxis(np.asarray(positions, dtype=np.float64), -1, 0))
