@@ -91,7 +91,7 @@ def test_a_larger_disk_only_stretches_the_run(load, reach, radius):
 
 
 def test_it_laps_slow_targets_counterclockwise():
-    run = Run(Scenario(200, 0.01), "lookahead,effort=0.2", duration=60)
+    run = Run(Scenario(200, 0.01), "lookahead", duration=60)
     x, y = run.outcomes[run.outcomes[:, 1] == 1, 3:].T
     angles = np.unwrap(np.arctan2(y, x))
     assert angles[-1] - angles[0] > 3 * math.tau
