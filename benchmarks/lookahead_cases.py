@@ -7,20 +7,12 @@ from typing import Any
 import numpy as np
 
 from retviz import Arrivals, Command, Scenario, Scripted, View, chase, compiled
-
-BAY = [
-    (1, 0.1), (0.6, 0.7), (0.15, 0.75), (0.05, 0.25), (-0.25, 0.3),
-    (-0.3, 0.8), (-0.85, 0.45), (-0.9, -0.3), (-0.3, -0.8), (0.55, -0.7),
-]  # fmt: skip
-SQUARE = [(1, 1), (-1, 1), (-1, -1), (1, -1)]
+from retviz.world.presets import PRESETS
 
 # The policy's constants were fitted on these worlds and on the paper's disk, with other seeds.
 WORLDS: dict[str, dict[str, Any]] = {
-    "inward": {"speed": 0.3, "inner_radius": 0.25},
-    "perimeter": {"speed": 0.3, "inner_radius": 0.25, "births": "edge"},
-    "hotspots": {"speed": 0.3, "hotspots": [(0.4, 0.3, 0.15), (-0.5, -0.2, 0.1)]},
-    "bay": {"speed": 0.3, "boundary": BAY, "heading": "random", "speed_spread": 0.15},
-    "drift": {"speed": 0.3, "boundary": SQUARE, "heading": -90},
+    name: {"speed": PRESETS[name].speed, **PRESETS[name].world}
+    for name in ("inward", "perimeter", "hotspots", "bay", "drift")
 }
 # These had no part in the fit.
 UNSEEN: dict[str, dict[str, Any]] = {
