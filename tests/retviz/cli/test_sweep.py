@@ -6,12 +6,12 @@ import sys
 from pathlib import Path
 
 import pytest
+from core_runs import DATA
 from sweeps import rows_of, use_inline_workers
 
 import retviz
 from retviz.cli import _dispatch
 
-DATA = Path(__file__).parents[2] / "data"
 GRID = "--policy sac --policy sw --rate 2,10 --speed 0.2:0.6:0.2 --runs 5 --duration 60"
 
 # The version 1 file of a user's policy holds a digest of both texts, so they must never change.

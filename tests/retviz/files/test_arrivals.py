@@ -6,12 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from core_runs import DATA
 
 from retviz import InputError, Scenario, read_arrivals
 from retviz.files import arrivals as reader
 from retviz.limits import MAX_ARRIVAL_FILE_BYTES, MAX_FILE_ARRIVALS
 
-SAMPLE = Path(__file__).parents[2] / "data" / "arrivals.csv"
+SAMPLE = DATA / "arrivals.csv"
 CLEAN = "time,r,theta\n0.5,0.25,1.5\n2,0.75,-3\n"
 EXPECTED = [[0.5, 2], [0.25, 0.75], [1.5, -3]]
 

@@ -76,6 +76,13 @@ def test_a_boundary_sets_the_centre_and_radius():
     assert (*scenario.center, scenario.radius) == pytest.approx((11, 1, math.sqrt(5)))
 
 
+def test_a_deadline_follows_from_a_radius_only_on_the_papers_disk():
+    scenario = Scenario(1, 0.25, 2)
+    assert scenario.deadline(3.0, np.array([0, 1.5, 2])).tolist() == [11, 5, 3]
+    with pytest.raises(InputError, match="stays"):
+        Scenario(1, 0.25, inner_radius=0.5).deadline(3.0, 0.7)
+
+
 def test_the_warm_up_is_the_longest_stay():
     warmups = {name: Setup.of(Scenario(1, 0.3, **world)).warmup for name, world in WORLDS.items()}
     diameter = max(math.dist(a, b) for a in BAY for b in BAY)
