@@ -79,7 +79,7 @@ def against_circles(rate: float, speed: float, policy: str, rounds: int) -> dict
     """
     import numpy as np
 
-    from retviz.render.install import pygame
+    from retviz.render.canvas.install import pygame
 
     frames: list[float] = []
     intervals: list[float] = []

@@ -16,12 +16,12 @@ if TYPE_CHECKING:
     from retviz.files.arrivals import read_arrivals
     from retviz.files.outlines import read_outline
     from retviz.kernels.compiled import compiled
-    from retviz.sim.command import Command
-    from retviz.sim.contract import Policy
+    from retviz.sim.policy.command import Command
+    from retviz.sim.policy.contract import Policy
+    from retviz.sim.policy.script import Scripted, chase, complete
+    from retviz.sim.policy.shapes import Band, Caption, Marker, Path, Region, Ring, Tour
+    from retviz.sim.policy.view import View
     from retviz.sim.result import Result
-    from retviz.sim.script import Scripted, chase, complete
-    from retviz.sim.shapes import Band, Caption, Marker, Path, Region, Ring, Tour
-    from retviz.sim.view import View
     from retviz.theory.bounds import Bounds, bounds
     from retviz.theory.station import best_station
     from retviz.world.arrivals import Arrivals
@@ -73,13 +73,13 @@ _HOMES = {
     "api.sweep": ("SweepRows", "sweep"),
     "world.arrivals": ("Arrivals",),
     "kernels.compiled": ("compiled",),
-    "sim.command": ("Command",),
-    "sim.contract": ("Policy",),
-    "sim.script": ("Scripted", "chase", "complete"),
+    "sim.policy.command": ("Command",),
+    "sim.policy.contract": ("Policy",),
+    "sim.policy.script": ("Scripted", "chase", "complete"),
     "sim.result": ("Result",),
     "world.scenario": ("Scenario",),
-    "sim.shapes": ("Band", "Caption", "Marker", "Path", "Region", "Ring", "Tour"),
-    "sim.view": ("View",),
+    "sim.policy.shapes": ("Band", "Caption", "Marker", "Path", "Region", "Ring", "Tour"),
+    "sim.policy.view": ("View",),
     "theory.bounds": ("Bounds", "bounds"),
     "theory.station": ("best_station",),
 }

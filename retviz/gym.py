@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from retviz.api.scenes import setup_from
 from retviz.errors import InputError
 from retviz.render.options import SIZES
-from retviz.sim.command import Command
 from retviz.sim.engine import Engine
+from retviz.sim.history.trace import Trace
+from retviz.sim.policy.command import Command
+from retviz.sim.policy.view import View
 from retviz.sim.setup import Setup
-from retviz.sim.trace import Trace
-from retviz.sim.view import View
 from retviz.world.arrivals import Arrivals
 from retviz.world.presets import natural_pace
 from retviz.world.scenario import positive

@@ -13,11 +13,11 @@ from retviz.files.output import claiming, prepare_output
 from retviz.files.video import STILLS, VideoFormat, video_format, write_video
 from retviz.limits import MAX_FRAMES
 from retviz.render.camera import Camera
+from retviz.render.canvas.text import warn_of_missing_letters
 from retviz.render.film import Film
 from retviz.render.options import frame_size
 from retviz.render.scene import Scene
 from retviz.render.style import Style
-from retviz.render.text import warn_of_missing_letters
 from retviz.sim.race import Race
 from retviz.sim.setup import Setup
 from retviz.world.presets import natural_pace
@@ -28,7 +28,7 @@ _log = logging.getLogger("retviz")
 
 
 @dataclass(frozen=True)
-class Shot:
+class Recording:
     format: VideoFormat
     style: Style
     camera: Camera
@@ -52,7 +52,7 @@ class Shot:
         show: Iterable[str] = (),
         zoom: float | None = None,
         follow: bool = False,
-    ) -> "Shot":
+    ) -> "Recording":
         format = video_format(path, frame_size(size), fps)
         playback = checked(
             "playback speed", playback, "from 1e-6 to 1e6", lambda x: 1e-6 <= x <= 1e6
@@ -139,7 +139,7 @@ class Shot:
 
 
 class ShotOptions(TypedDict, total=False):
-    """The keywords of `Shot.of`, for the signatures that pass them on."""
+    """The keywords of `Recording.of`, for the signatures that pass them on."""
 
     seconds: float | None
     start: float | None

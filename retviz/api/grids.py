@@ -8,7 +8,7 @@ from typing import Any
 from retviz.api.scenes import default_policy, scenario_keywords, setup_from
 from retviz.errors import InputError
 from retviz.plugins.loading import PolicyLike, choose_policy
-from retviz.plugins.portable import PortablePolicy
+from retviz.plugins.shipping.portable import PortablePolicy
 from retviz.study.sweep.grid import AXES, RUN_AXES, Sweep
 from retviz.study.sweep.values import axis_of, check_size, run_count, spelled
 

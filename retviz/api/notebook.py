@@ -10,12 +10,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from retviz.api.filming import Shot
+from retviz.api.filming import Recording
 from retviz.api.scores import run_text, score_rows
 from retviz.limits import MAX_PANELS
+from retviz.sim.history.trace import Trace
 from retviz.sim.race import Race
 from retviz.sim.result import Result
-from retviz.sim.trace import Trace
 
 _LOOK: dict[str, Any] = {"size": (960, 540), "fps": 25}
 _SECONDS = 8.0
@@ -62,9 +62,9 @@ def preview(traces: Sequence[Trace], results: Sequence[Result], options: dict[st
     )
 
 
-def _shot(race: Race, options: dict[str, Any]) -> tuple[Shot, bool]:
+def _shot(race: Race, options: dict[str, Any]) -> tuple[Recording, bool]:
     """By default the run's last seconds, so that it ends on the scores in the table."""
-    shot = Shot.of(Path("clip.mp4"), **_LOOK | options)
+    shot = Recording.of(Path("clip.mp4"), **_LOOK | options)
     pace, seconds, start = shot.pace(race.setup), shot.seconds or _SECONDS, shot.start
     if start is None:
         start = max(race.reach - seconds * pace, race.earliest)
@@ -79,7 +79,7 @@ class _OutOfTimeError(Exception):
     pass
 
 
-def _video(race: Race, shot: Shot, patient: bool) -> bytes:
+def _video(race: Race, shot: Recording, patient: bool) -> bytes:
     """Unless its length was asked for, a clip that is slow to draw is cut short."""
     spent, last = 0.0, time.monotonic()
 

@@ -4,10 +4,10 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from retviz.api.filming import Shot
+from retviz.api.filming import Recording
 from retviz.api.running import choose_several
 from retviz.errors import InputError, PolicyError
-from retviz.files.replay import read_replay
+from retviz.files.replay.archive import read_replay
 from retviz.plugins.loading import PolicyLike
 from retviz.sim.race import Race
 from retviz.sim.setup import Setup
@@ -48,7 +48,7 @@ def record(
     `PolicyError` is raised once the file is complete.
     """
     output = Path(path).expanduser()
-    shot = Shot.of(
+    shot = Recording.of(
         output,
         seconds=seconds,
         start=start,

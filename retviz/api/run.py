@@ -9,20 +9,20 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from retviz.api.filming import Shot, ShotOptions
+from retviz.api.filming import Recording, ShotOptions
 from retviz.api.notebook import Preview, preview
 from retviz.api.running import choose_several, run_in_turn
 from retviz.errors import InputError, PolicyError
 from retviz.files.events import event_columns
 from retviz.files.output import claiming
-from retviz.files.replay import check_room, expected_bytes, read_replay, write_replay
+from retviz.files.replay.archive import check_room, expected_bytes, read_replay, write_replay
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_REPLAY_BYTES
 from retviz.plugins.loading import PolicyLike
+from retviz.sim.history.trace import LEG_FIELDS, Trace
 from retviz.sim.race import Race, check_panels
 from retviz.sim.result import Result
 from retviz.sim.setup import Setup
-from retviz.sim.trace import LEG_FIELDS, Trace
 from retviz.world.arrivals import Arrivals
 from retviz.world.scenario import Scenario
 
@@ -101,7 +101,7 @@ class Run:
     ) -> Path:
         """Write a clip or a still, with the keywords of `retviz.record`. Returns its path."""
         output = Path(path).expanduser()
-        shot = Shot.of(output, **options)
+        shot = Recording.of(output, **options)
         return shot.take(output, Race(self._panels()), force=force, progress=progress)[0]
 
     def preview(self, **options: Unpack[ShotOptions]) -> Preview:

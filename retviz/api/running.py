@@ -8,9 +8,9 @@ from typing import Any
 from retviz.errors import InputError, PolicyError
 from retviz.plugins.loading import PolicyChoice, PolicyLike, choose_policy
 from retviz.sim.engine import Engine, OutcomeSink
+from retviz.sim.history.trace import Trace
 from retviz.sim.result import Result
 from retviz.sim.setup import Setup
-from retviz.sim.trace import Trace
 
 Watcher = Callable[[str], AbstractContextManager[Callable[[float], None]]]
 """Given a policy's name, opens a function that is called with the share of its run done."""

@@ -9,7 +9,7 @@ from retviz.files.video import VideoFormat, write_video
 from retviz.render.camera import Camera
 from retviz.render.scene import Scene
 from retviz.render.style import Style
-from retviz.sim.trace import Trace
+from retviz.sim.history.trace import Trace
 
 
 def write_still(
@@ -27,8 +27,8 @@ def write_still(
         write_video(path, VideoFormat(suffix, size, 1.0), [frame], list)
         return
 
-    from retviz.render.vector.canvas import VectorCanvas
-    from retviz.render.vector.document import own_settings
+    from retviz.render.canvas.vector.canvas import VectorCanvas
+    from retviz.render.canvas.vector.document import own_settings
 
     with own_settings(), replacing(path) as scratch:
         scene = Scene(size, VectorCanvas(size), cropped=True)

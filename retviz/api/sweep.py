@@ -13,9 +13,9 @@ from retviz.errors import InputError
 from retviz.files.output import claiming, prepare_output
 from retviz.plugins.loading import PolicyLike
 from retviz.study.sweep import report
+from retviz.study.sweep.job import Findings, SweepJob
 from retviz.study.sweep.local import job_count
 from retviz.study.sweep.rows import columns_of
-from retviz.study.sweep.session import Findings, Session
 from retviz.study.sweep.values import spelled
 from retviz.world.arrivals import Arrivals
 
@@ -134,7 +134,7 @@ def carry_out(
             f"Give {spelled('jobs')} or {spelled('scheduler')}, not both: a cluster has its own "
             "workers."
         )
-    session = Session(
+    session = SweepJob(
         job_count(jobs), scheduler, _path("out", out), _path("plot", plot), force, progress
     )
     files = {"out": session.out, "plot": session.plot}

@@ -1,3 +1,3 @@
 """The window. Its thread only draws and answers input; simulating and writing happen on others."""
 
-import retviz.render.install  # noqa: F401  Checks the pygame install before any module here imports it.
+import retviz.render.canvas.install  # noqa: F401  Checks the pygame install before any module here imports it.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from retviz.render.camera import Camera
 from retviz.render.style import THEMES, Style
-from retviz.sim.trace import Trace
+from retviz.sim.history.trace import Trace
 
 
 @dataclass

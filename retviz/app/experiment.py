@@ -7,8 +7,8 @@ from functools import partial
 from retviz.errors import InputError
 from retviz.limits import MAX_PANELS
 from retviz.plugins.loading import PolicyChoice, installed_policies, load_policy
-from retviz.sim.contract import Policy
-from retviz.sim.driver import PolicyBuilder
+from retviz.sim.policy.contract import Policy
+from retviz.sim.policy.driver import PolicyBuilder
 from retviz.sim.race import Entrant
 from retviz.sim.setup import Setup
 from retviz.world.arrivals import Arrivals

@@ -19,7 +19,7 @@ from retviz.app.live import LiveSession
 from retviz.app.session import Session
 from retviz.app.status import STATUS_HEIGHT, draw_splash, draw_status, status_lines
 from retviz.kernels.compiled import compiling
-from retviz.render.pixel_canvas import PixelCanvas
+from retviz.render.canvas.pixels import PixelCanvas
 from retviz.render.scene import Scene
 from retviz.render.wording import caption
 from retviz.sim.race import Race

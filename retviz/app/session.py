@@ -7,9 +7,9 @@ from retviz.app.playhead import Playhead
 from retviz.app.runner import Runner
 from retviz.limits import HISTORY_BYTES
 from retviz.render.detail import past_shown
-from retviz.render.steps import past_read
+from retviz.render.frame.steps import past_read
+from retviz.sim.history.trace import Trace
 from retviz.sim.race import Race
-from retviz.sim.trace import Trace
 from retviz.world.presets import natural_pace
 
 

@@ -9,7 +9,7 @@ from retviz.app.game.round import Round
 from retviz.app.live import LiveSession
 from retviz.app.session import Session
 from retviz.kernels.compiled import compiling
-from retviz.render import text
+from retviz.render.canvas import text
 from retviz.render.style import Colour, Theme
 from retviz.render.wording import caption
 

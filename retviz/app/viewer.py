@@ -5,7 +5,7 @@ import warnings
 import pygame
 
 from retviz.app.display import Display, has_display
-from retviz.render.pixel_canvas import PixelCanvas
+from retviz.render.canvas.pixels import PixelCanvas
 
 _asked_to_close: set[int] = set()  # All windows share one queue of events.
 

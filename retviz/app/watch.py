@@ -14,8 +14,8 @@ from retviz.app.window import Window
 from retviz.errors import InputError
 from retviz.render.camera import Camera
 from retviz.render.style import Style
+from retviz.sim.history.trace import Trace
 from retviz.sim.race import Race
-from retviz.sim.trace import Trace
 
 
 def watch_traces(

@@ -20,7 +20,7 @@ from retviz.app.screen import Screen
 from retviz.app.session import Session
 from retviz.errors import InputError
 from retviz.kernels.compiled import compiling
-from retviz.render.pixel_canvas import PixelCanvas
+from retviz.render.canvas.pixels import PixelCanvas
 from retviz.render.scene import Scene
 from retviz.sim.race import Race
 

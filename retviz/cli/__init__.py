@@ -16,7 +16,7 @@ from retviz.cli.sections import SectionedCommand
 from retviz.cli.spelling import spell_out_on
 from retviz.errors import InputError, PolicyError
 from retviz.files.output import as_command
-from retviz.plugins.streams import data_output, reserved_streams
+from retviz.plugins.isolating.streams import data_output, reserved_streams
 
 app = typer.Typer(
     add_completion=False,

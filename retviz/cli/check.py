@@ -5,7 +5,7 @@ import typer
 from retviz.cli.flags import Json, ScenarioFlags, spreads_flag_groups
 from retviz.cli.report import say, tell
 from retviz.cli.run import run_headless
-from retviz.plugins.streams import data_output
+from retviz.plugins.isolating.streams import data_output
 
 
 @spreads_flag_groups
@@ -21,7 +21,7 @@ def check(
     json: Json = False,
 ) -> None:
     """Test a policy against the contract, then score it against the built-in ones."""
-    from retviz.plugins.checking import check_policy
+    from retviz.plugins.checking.rules import check_policy
     from retviz.plugins.fitting import fitting_built_ins
 
     report = tell if json else say

@@ -21,7 +21,7 @@ def replay(
     window: WindowFlags,
 ) -> None:
     """Show a saved run."""
-    from retviz.files.replay import read_replay
+    from retviz.files.replay.archive import read_replay
 
     saved = read_replay(file)
     if json:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from retviz.api.scores import problem_text, run_text, score_rows
 from retviz.cli.spelling import as_printed
-from retviz.plugins.streams import data_output
+from retviz.plugins.isolating.streams import data_output
 
 if TYPE_CHECKING:
     from retviz.sim.result import Result

@@ -38,8 +38,8 @@ def run_headless(
     from retviz.api.running import run_in_turn
     from retviz.files.events import event_log
     from retviz.files.output import claiming
-    from retviz.files.replay import check_room, write_replay
-    from retviz.sim.trace import Trace
+    from retviz.files.replay.archive import check_room, write_replay
+    from retviz.sim.history.trace import Trace
 
     traces = [Trace(setup, choice.name) for choice in choices if save]
     check_room(traces)

@@ -17,11 +17,11 @@ from retviz.cli.flags import (
     world_flag,
 )
 from retviz.cli.report import print_table, say, tell
-from retviz.plugins.streams import data_output
+from retviz.plugins.isolating.streams import data_output
 from retviz.study.sweep.values import DEFAULT_RUNS, axis_of, check_size, run_count
 
 if TYPE_CHECKING:
-    from retviz.study.sweep.session import Findings
+    from retviz.study.sweep.job import Findings
 
 Jobs = Annotated[int | None, flag("N", "Worker processes. Default: one a core.")]
 

@@ -66,8 +66,8 @@ def open_window(
     from retviz.app.window import Window
     from retviz.files.output import claiming
     from retviz.render.camera import Camera
+    from retviz.render.canvas.text import warn_of_missing_letters
     from retviz.render.style import Style
-    from retviz.render.text import warn_of_missing_letters
 
     playback, size = checked_playback(look.playback), window_size(window_flags.size)
     style = Style.of(look.theme, look.title, look.hidden(hidden), look.shown(), playback)

@@ -9,20 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from retviz.errors import InputError
-from retviz.files.columns import Layout, read_columns
+from retviz.files.columns import ColumnMap, read_columns
 from retviz.files.table import Batch
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_ARRIVAL_FILE_BYTES, MAX_FILE_ARRIVALS
 from retviz.world.arrivals import Arrivals
 from retviz.world.options import FASTEST, SLOWEST
 from retviz.world.places import to_polar, to_xy
+from retviz.world.regions.domain import Domain
 from retviz.world.regions.polygon import Polygon
-from retviz.world.regions.region import Region
 from retviz.world.scenario import Scenario, positive
 from retviz.world.source import region_of
 
 _FULL_TURN = 6.3  # 2π, however it was rounded.
-_PLACES = Layout(
+_PLACES = ColumnMap(
     positions=(("r", "theta"), ("r", "theta_rad"), ("r", "theta_deg"), ("x", "y")),
     others=("time",),
     described="time with r and theta, r and theta_deg, or x and y",
@@ -55,7 +55,7 @@ def read_arrivals(path: str | os.PathLike[str], radius: float | Scenario = 1.0) 
     return arrivals
 
 
-def _read(path: Path, layout: Layout, region: Region) -> tuple[Arrivals, bool]:
+def _read(path: Path, layout: ColumnMap, region: Domain) -> tuple[Arrivals, bool]:
     """The arrivals, and whether the file has columns of velocities."""
     parts, named = [], set()
     for rows in read_columns(path, layout):
@@ -66,7 +66,7 @@ def _read(path: Path, layout: Layout, region: Region) -> tuple[Arrivals, bool]:
     return Arrivals(time, r, theta, vx=vx, vy=vy), {"vx", "vy"} <= named
 
 
-def _checked(batch: Batch, columns: dict[str, Floats], region: Region) -> Floats:
+def _checked(batch: Batch, columns: dict[str, Floats], region: Domain) -> Floats:
     """A batch as rows time, r and theta, and vx and vy if they were read."""
 
     def refuse(wrong: NDArray[np.bool_], names: list[str], cause: str) -> None:

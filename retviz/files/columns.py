@@ -32,7 +32,7 @@ _NAME_AND_UNIT = re.compile(r"(time|r|x|y|vx|vy)(\(.*\)|\[.*\])?")
 
 
 @dataclass(frozen=True)
-class Layout:
+class ColumnMap:
     """A kind of table: it has one pair of `positions`, and all the `others`."""
 
     positions: tuple[tuple[str, str], ...]
@@ -56,7 +56,7 @@ class Rows:
     """The meanings of all the table's columns, read or not."""
 
 
-def read_columns(path: Path, layout: Layout) -> Iterator[Rows]:
+def read_columns(path: Path, layout: ColumnMap) -> Iterator[Rows]:
     with open_text(path, layout.max_bytes, layout.max_rows + _MAX_HEADER_LINE) as (text, lines):
         header, columns, lines_used = _find_header(path, text, layout)
         if lines - lines_used > layout.max_rows:
@@ -71,7 +71,7 @@ def read_columns(path: Path, layout: Layout) -> Iterator[Rows]:
 
 
 def _find_header(
-    path: Path, lines: Iterable[str], layout: Layout
+    path: Path, lines: Iterable[str], layout: ColumnMap
 ) -> tuple[Header, dict[str, int], int]:
     """The header below any title, where each column is, and the non-empty lines read."""
     above: dict[int, str] = {}

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from retviz.files.columns import Layout, read_columns
+from retviz.files.columns import ColumnMap, read_columns
 from retviz.files.text import read_text
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_OUTLINE_CORNERS, MAX_OUTLINE_FILE_BYTES
 
-_CORNERS = Layout(
+_CORNERS = ColumnMap(
     positions=(("x", "y"),),
     others=(),
     described="x and y",

@@ -14,17 +14,17 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from retviz.errors import InputError
-from retviz.plugins import places
-from retviz.plugins.clashes import clash, owner_of
-from retviz.plugins.layout import Layout, layout_of
+from retviz.plugins.importing import places
+from retviz.plugins.importing.clashes import clash, owner_of
+from retviz.plugins.importing.project import Project
+from retviz.plugins.importing.roots import ImportRoots, layout_of
 from retviz.plugins.options import parse_options
-from retviz.plugins.project import Project
-from retviz.sim.contract import Policy
-from retviz.sim.driver import FAILURES, describe
+from retviz.sim.policy.contract import Policy
+from retviz.sim.policy.driver import FAILURES, describe
 from retviz.world.scenario import Scenario
 
 if TYPE_CHECKING:
-    from retviz.plugins.guests import Guest
+    from retviz.plugins.isolating.guests import Guest
 
 PolicyLike = str | Callable[[Scenario], Policy] | Policy
 
@@ -41,7 +41,7 @@ class Site(NamedTuple):
     """Where a user's policy lies, and where its imports are looked for."""
 
     file: Path
-    layout: Layout
+    layout: ImportRoots
 
 
 @dataclass(frozen=True)
@@ -132,13 +132,15 @@ def _is_built_in(point: EntryPoint) -> bool:
 
 
 def _new_guest(project: Project | None = None) -> "Guest":
-    from retviz.plugins.guests import Guest  # A run of built-in policies loads none of this.
+    from retviz.plugins.isolating.guests import (
+        Guest,  # A run of built-in policies loads none of this.
+    )
 
     return Guest(project)
 
 
 def open_project(project: Project) -> "Guest":
-    from retviz.plugins.caches import keep_caches_apart
+    from retviz.plugins.importing.caches import keep_caches_apart
 
     keep_caches_apart()
     guest = _new_guest(project)
@@ -223,7 +225,7 @@ def _site_of(module: str) -> Site | None:
         return None
     file = Path(found.origin)
     root = file.parents[module.count(".") + (file.stem == "__init__")]
-    return Site(file, Layout(module, root, (root,)))
+    return Site(file, ImportRoots(module, root, (root,)))
 
 
 def _explain_name_clash(target: str, module: str, name: str) -> None:

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from retviz.errors import InputError
 from retviz.kernels.arrays import Floats
+from retviz.render.canvas.install import pygame
 from retviz.render.detail import past_shown
-from retviz.render.install import pygame
 from retviz.render.options import MAX_ZOOM
-from retviz.sim.trace import Trace
+from retviz.sim.history.trace import Trace
 from retviz.world.places import Box, Point
 from retviz.world.scenario import checked
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from retviz.render.camera import Camera
+from retviz.render.canvas.pixels import PixelCanvas
 from retviz.render.detail import past_shown
-from retviz.render.pixel_canvas import PixelCanvas
+from retviz.render.frame.steps import past_read
 from retviz.render.scene import Scene
-from retviz.render.steps import past_read
 from retviz.render.style import Style
 from retviz.sim.race import Race
 

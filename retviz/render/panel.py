@@ -8,20 +8,20 @@ from typing import NamedTuple
 import numpy as np
 from pygame import Rect
 
-from retviz.render import plans
 from retviz.render.camera import Camera, Lens
-from retviz.render.canvas import Canvas, circle, closed
+from retviz.render.canvas.protocol import Canvas, circle, closed
 from retviz.render.detail import READABLE_SPACING, Detail, Sizes, spacing
-from retviz.render.field import draw_field, draw_trail, needs_velocities
-from retviz.render.ground import draw_ground
-from retviz.render.layout import FIELD_MARGIN, Panel
+from retviz.render.field import plans
+from retviz.render.field.ground import draw_ground
+from retviz.render.field.movers import draw_field, draw_trail, needs_velocities
+from retviz.render.field.pen import Pen
+from retviz.render.field.reach import Reach
+from retviz.render.frame.layout import FIELD_MARGIN, Panel
 from retviz.render.options import MAX_ZOOM
-from retviz.render.pen import Pen
-from retviz.render.reach import Reach
 from retviz.render.style import Colour, Style
-from retviz.sim.moment import Moment
+from retviz.sim.history.moment import Moment
+from retviz.sim.history.trace import EVERYWHERE, Trace
 from retviz.sim.setup import Setup
-from retviz.sim.trace import EVERYWHERE, Trace
 from retviz.world.places import Point
 from retviz.world.scenario import Scenario
 

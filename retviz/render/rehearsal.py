@@ -5,12 +5,12 @@ A run needs the engine's first, and its policy's, so those come last here.
 
 import numpy as np
 
-from retviz.render.pixel_canvas import PixelCanvas
+from retviz.render.canvas.pixels import PixelCanvas
 from retviz.render.scene import load_kernels
-from retviz.sim.command import Command
+from retviz.sim.policy.command import Command
+from retviz.sim.policy.view import View
 from retviz.sim.race import Race
 from retviz.sim.setup import Setup
-from retviz.sim.view import View
 from retviz.world.scenario import Scenario
 
 

@@ -5,25 +5,25 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar, cast, overload
 
-from retviz.render import legend
-from retviz.render.backdrop import Backdrop
 from retviz.render.camera import Camera
-from retviz.render.canvas import Canvas
-from retviz.render.chart import ChartPainter, History
-from retviz.render.counters import Score, draw_figures, draw_labels
+from retviz.render.canvas.backdrop import Backdrop
+from retviz.render.canvas.install import pygame
+from retviz.render.canvas.pixels import PixelCanvas
+from retviz.render.canvas.protocol import Canvas
 from retviz.render.detail import Detail
-from retviz.render.header import draw_clock, draw_header, fact_widths
-from retviz.render.install import pygame
-from retviz.render.labels import draw_failure, draw_name, draw_step
-from retviz.render.layout import SIDE_LAYERS, Contents, arrange, bounding, unit_for
+from retviz.render.frame import legend
+from retviz.render.frame.chart import ChartPainter, History
+from retviz.render.frame.counters import Score, draw_figures, draw_labels
+from retviz.render.frame.header import draw_clock, draw_header, fact_widths
+from retviz.render.frame.labels import draw_failure, draw_name, draw_step
+from retviz.render.frame.layout import SIDE_LAYERS, Contents, arrange, bounding, unit_for
+from retviz.render.frame.steps import step_shown
 from retviz.render.options import SIZES
 from retviz.render.panel import PanelPainter, panel_aspect
-from retviz.render.pixel_canvas import PixelCanvas
-from retviz.render.steps import step_shown
 from retviz.render.style import Style
 from retviz.render.wording import caption, clock_text, parameters
+from retviz.sim.history.trace import Trace
 from retviz.sim.setup import Setup
-from retviz.sim.trace import Trace
 from retviz.world.places import Point
 
 AnyCanvas = TypeVar("AnyCanvas", bound=Canvas)

@@ -7,7 +7,7 @@ from retviz.errors import InputError
 from retviz.render.detail import is_dense
 from retviz.render.options import LAYERS
 from retviz.render.wording import PAPERS_TITLE, world_title
-from retviz.sim.trace import Trace
+from retviz.sim.history.trace import Trace
 from retviz.world.scenario import Scenario
 
 Colour = tuple[int, int, int]

@@ -3,8 +3,8 @@
 import math
 import re
 
+from retviz.sim.policy.shapes import printable
 from retviz.sim.setup import Setup
-from retviz.sim.shapes import printable
 from retviz.world.scenario import Scenario
 
 PAPERS_TITLE = "Radially Escaping Targets"

@@ -7,19 +7,19 @@ from functools import partial
 from typing import Any
 
 from retviz.kernels.arrays import Floats
-from retviz.sim.contact import CARRY_ON, sweep
-from retviz.sim.driver import Driver, PolicyBuilder
-from retviz.sim.evaders import Evaders
-from retviz.sim.motion import LEG_TIME, rules_of
-from retviz.sim.outcomes import in_time_order, outcomes
-from retviz.sim.pool import Pool
+from retviz.sim.history.trace import Trace
+from retviz.sim.policy.driver import Driver, PolicyBuilder
+from retviz.sim.policy.view import View
 from retviz.sim.result import Result, summarise, warn_of_a_pile_up
 from retviz.sim.setup import Setup
-from retviz.sim.shortlists import Shortlists
 from retviz.sim.tally import Tally
-from retviz.sim.trace import Trace
+from retviz.sim.targets.contact import CARRY_ON, sweep
+from retviz.sim.targets.evaders import Evaders
+from retviz.sim.targets.motion import LEG_TIME, rules_of
+from retviz.sim.targets.outcomes import in_time_order, outcomes
+from retviz.sim.targets.pool import Pool
+from retviz.sim.targets.shortlists import Shortlists
 from retviz.sim.vehicle import Steering, next_tick, within_top_speed
-from retviz.sim.view import View
 from retviz.world.lines import ID
 
 _MOST_INSTANT_COMMANDS = 10_000

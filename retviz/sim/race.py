@@ -7,12 +7,12 @@ from time import monotonic
 
 from retviz.errors import InputError, PolicyError
 from retviz.limits import MAX_PANELS
-from retviz.sim.command import Command
-from retviz.sim.driver import PolicyBuilder
 from retviz.sim.engine import Engine
+from retviz.sim.history.trace import Trace
+from retviz.sim.policy.command import Command
+from retviz.sim.policy.driver import PolicyBuilder
+from retviz.sim.policy.view import View
 from retviz.sim.setup import Setup
-from retviz.sim.trace import Trace
-from retviz.sim.view import View
 from retviz.world.scenario import Scenario
 
 Entrant = tuple[str, PolicyBuilder]

@@ -4,9 +4,9 @@ import logging
 from dataclasses import dataclass, field
 from typing import Any
 
-from retviz.sim.pool import Pool, present_columns
 from retviz.sim.setup import Setup
 from retviz.sim.tally import Tally
+from retviz.sim.targets.pool import Pool, present_columns
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from retviz.kernels.arrays import Floats, Ints
-from retviz.sim.outcomes import count_outcomes
+from retviz.sim.targets.outcomes import count_outcomes
 from retviz.world.scenario import Scenario
 
 MOST_BINS = 512

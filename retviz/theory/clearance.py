@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from retviz.kernels.arrays import Floats
-from retviz.world.regions.region import Region
+from retviz.world.regions.domain import Domain
 from retviz.world.scenario import Scenario
 
 _NODES = 40_000
@@ -37,7 +37,7 @@ def unit_clearance(scenario: Scenario, x: Floats, y: Floats) -> Floats:
 
 
 @lru_cache(maxsize=8)
-def table_of(region: Region) -> Table:
+def table_of(region: Domain) -> Table:
     low, high = (np.reshape(region.box, (2, 2)) - region.center) / region.radius
     size = high - low
     counts = np.sqrt(_NODES * size / size[::-1]).clip(40, _NODES / 40).astype(int)
@@ -46,7 +46,7 @@ def table_of(region: Region) -> Table:
     return Table(xs, ys, _exact(region, *np.meshgrid(xs, ys)).astype(np.float32))
 
 
-def _exact(region: Region, x: Floats, y: Floats) -> Floats:
+def _exact(region: Domain, x: Floats, y: Floats) -> Floats:
     (left, up), scale = region.center, region.radius
     return (
         region.clearance(left + scale * x.ravel(), up + scale * y.ravel()).reshape(x.shape) / scale

@@ -10,7 +10,7 @@ import numpy as np
 from retviz.kernels.arrays import Floats
 from retviz.theory import rings
 from retviz.theory.clearance import table_of
-from retviz.world.regions.region import Region
+from retviz.world.regions.domain import Domain
 from retviz.world.scenario import Scenario
 
 
@@ -39,7 +39,7 @@ def _oval(exit: float, side: int, s: float, vehicle: Floats) -> Floats:
     return radii[:, None] * rings.CIRCLE
 
 
-def _traced(region: Region, s: float, vehicle: Floats) -> list[Floats]:
+def _traced(region: Domain, s: float, vehicle: Floats) -> list[Floats]:
     from contourpy import contour_generator
 
     xs, ys, clearances = table_of(region)  # type: ignore[arg-type]

@@ -8,7 +8,7 @@ import numpy as np
 
 from retviz.kernels.arrays import Floats
 from retviz.world.places import to_polar
-from retviz.world.regions.region import Mask, Region
+from retviz.world.regions.domain import Domain, Mask
 
 Hotspot = tuple[float, float, float]
 """x, y and σ."""
@@ -29,7 +29,7 @@ class ByArea:
 
     least_path = 0.0
 
-    def __init__(self, region: Region) -> None:
+    def __init__(self, region: Domain) -> None:
         self.draws, self._region = region.draws, region
 
     def place(self, chances: Floats) -> tuple[Floats, Floats, Mask | None]:
@@ -41,7 +41,7 @@ class AlongEdge:
 
     draws = 1
 
-    def __init__(self, region: Region) -> None:
+    def __init__(self, region: Domain) -> None:
         self.least_path, self._region = 1e-7 * region.radius, region
 
     def place(self, chances: Floats) -> tuple[Floats, Floats, Mask | None]:
@@ -54,7 +54,7 @@ class AroundHotspots:
     draws = 3
     least_path = 0.0
 
-    def __init__(self, region: Region, spots: Sequence[Hotspot]) -> None:
+    def __init__(self, region: Domain, spots: Sequence[Hotspot]) -> None:
         self._region, self._spots = region, np.array(spots)
 
     def place(self, chances: Floats) -> tuple[Floats, Floats, Mask | None]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from retviz.kernels.arrays import Floats
-from retviz.world.regions.region import Complexes
+from retviz.world.regions.domain import Complexes
 from retviz.world.source import Source
 
 

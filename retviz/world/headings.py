@@ -7,7 +7,7 @@ import numpy as np
 
 from retviz.kernels.arrays import Floats
 from retviz.world.places import Point, to_xy
-from retviz.world.regions.region import Region
+from retviz.world.regions.domain import Domain
 
 Course = tuple[Floats | float, Floats | float, Floats | float, Floats | float]
 """A line's anchor x and y, how far along it the target is born, and its angle."""
@@ -22,7 +22,7 @@ class Headings(Protocol):
     def at(self, x: Floats, y: Floats) -> Floats:
         """The angle at each place; NaN unless `is_field`."""
 
-    def longest_path(self, region: Region) -> float: ...
+    def longest_path(self, region: Domain) -> float: ...
 
 
 class Radial:
@@ -39,7 +39,7 @@ class Radial:
     def at(self, x: Floats, y: Floats) -> Floats:
         return np.arctan2(y - self._center[1], x - self._center[0]) + math.pi * self._inward
 
-    def longest_path(self, region: Region) -> float:
+    def longest_path(self, region: Domain) -> float:
         return region.longest_path(None) if self._inward else region.radius
 
 
@@ -57,7 +57,7 @@ class Parallel:
     def at(self, x: Floats, y: Floats) -> Floats:
         return np.full(np.broadcast(x, y).shape, self._angle)
 
-    def longest_path(self, region: Region) -> float:
+    def longest_path(self, region: Domain) -> float:
         return region.longest_path(self._angle)
 
 
@@ -75,5 +75,5 @@ class Scattered:
     def at(self, x: Floats, y: Floats) -> Floats:
         return np.full(np.broadcast(x, y).shape, math.nan)
 
-    def longest_path(self, region: Region) -> float:
+    def longest_path(self, region: Domain) -> float:
         return region.longest_path(None)

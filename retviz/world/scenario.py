@@ -18,7 +18,7 @@ from retviz.world.headings import Headings
 from retviz.world.lines import DEADLINE, SPEED, UX, UY, birthplaces
 from retviz.world.options import USUAL_REACTION, DefaultRadius, standard_values
 from retviz.world.outline import Outline
-from retviz.world.regions.region import Region
+from retviz.world.regions.domain import Domain
 from retviz.world.source import Source, launch, region_of, source_of
 
 __all__ = ["Scenario", "checked", "positive"]
@@ -175,7 +175,7 @@ class Scenario:
     # What follows serves retviz itself, and is no part of the public interface.
 
     @property
-    def region(self) -> Region:
+    def region(self) -> Domain:
         return region_of(0.0 if self.boundary else self.radius, self.inner_radius, self.boundary)
 
     @property

@@ -25,9 +25,9 @@ from retviz.world.lines import (
     set_headings,
 )
 from retviz.world.outline import Outline
+from retviz.world.regions.annulus import Annulus
 from retviz.world.regions.disk import Disk
-from retviz.world.regions.region import Region
-from retviz.world.regions.ring import Ring
+from retviz.world.regions.domain import Domain
 
 _TRIAL_BIRTHS = 8192
 _LEAST_SHARE_INSIDE = 1 / 200
@@ -37,7 +37,7 @@ _MOST_DRAWN_AT_ONCE = 1 << 18
 class Source:
     """Its tables are for a birth at time 0 and a speed of 1, until `launch` sets those."""
 
-    def __init__(self, region: Region, births: Births, headings: Headings) -> None:
+    def __init__(self, region: Domain, births: Births, headings: Headings) -> None:
         self.region, self.births, self.headings = region, births, headings
         self.draws = births.draws + (not headings.is_field)
 
@@ -104,17 +104,17 @@ def launch(table: Floats, times: Floats | float, speeds: Floats | float) -> Floa
 
 
 @lru_cache(maxsize=16)
-def region_of(radius: float, inner_radius: float | None, boundary: Outline | None) -> Region:
+def region_of(radius: float, inner_radius: float | None, boundary: Outline | None) -> Domain:
     if boundary is not None:
         from retviz.world.regions.polygon import Polygon  # It brings in numba and shapely.
 
         return Polygon(boundary)
-    return Disk(radius) if inner_radius is None else Ring(inner_radius, radius)
+    return Disk(radius) if inner_radius is None else Annulus(inner_radius, radius)
 
 
 @lru_cache(maxsize=64)
 def source_of(
-    region: Region, heading: str | float, births: str, hotspots: tuple[Hotspot, ...]
+    region: Domain, heading: str | float, births: str, hotspots: tuple[Hotspot, ...]
 ) -> Source:
     """Refuses a combination from which next to no target would come."""
     headings: Headings

@@ -14,7 +14,7 @@ from retviz.sim.setup import Setup
 # Counts from what the libraries have already mapped, which grows with the number of cores.
 UNDER_A_CAP = """
 import json, resource, sys
-import retviz.cli, retviz.files.replay, retviz.api.simulate
+import retviz.cli, retviz.files.replay.archive, retviz.api.simulate
 from core_cli import cli
 with open("/proc/self/statm") as pages:
     cap = int(pages.read().split()[0]) * resource.getpagesize() + 200_000_000

@@ -10,8 +10,8 @@ from hypothesis import settings
 from retviz import Arrivals
 from retviz.plugins.loading import choose_policy
 from retviz.sim.engine import Engine
+from retviz.sim.history.trace import LEG_FIELDS, Trace
 from retviz.sim.setup import Setup
-from retviz.sim.trace import LEG_FIELDS, Trace
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"

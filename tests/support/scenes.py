@@ -7,7 +7,7 @@ import numpy as np
 from retviz import Scenario
 from retviz.plugins.loading import load_policy
 from retviz.render.camera import Camera
-from retviz.render.pixel_canvas import PixelCanvas
+from retviz.render.canvas.pixels import PixelCanvas
 from retviz.render.scene import Scene
 from retviz.render.style import Style
 from retviz.sim.race import Race

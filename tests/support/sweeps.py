@@ -13,7 +13,7 @@ def _run_inline(plan, rows, _jobs):
     yield from (run_row(sent, row) for row in rows)
 
 
-use_inline_workers = patch("retviz.study.sweep.session.run_locally", _run_inline)
+use_inline_workers = patch("retviz.study.sweep.job.run_locally", _run_inline)
 """Decorates a test. The plan is still pickled, but run in this process, which saves a second."""
 
 

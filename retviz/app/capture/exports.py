@@ -12,7 +12,7 @@ from retviz.app.notices import log
 from retviz.app.session import Session
 from retviz.errors import InputError
 from retviz.files.output import claiming
-from retviz.files.replay import write_replay
+from retviz.files.replay.archive import write_replay
 from retviz.files.video import VideoFormat, write_video
 from retviz.render.camera import Camera
 from retviz.render.scene import Scene

@@ -9,8 +9,8 @@ from retviz.app.capture.exports import Exports
 from retviz.app.controls.pointer import ZOOM_STEP
 from retviz.app.live import LiveSession
 from retviz.app.session import Session
+from retviz.render.canvas.pixels import PixelCanvas
 from retviz.render.options import LAYERS
-from retviz.render.pixel_canvas import PixelCanvas
 from retviz.render.scene import Scene
 from retviz.world.presets import PRESETS
 

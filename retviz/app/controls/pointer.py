@@ -8,7 +8,7 @@ import pygame
 
 from retviz.app.appearance import Appearance
 from retviz.app.controls.widgets import Point, Widgets
-from retviz.render.pixel_canvas import PixelCanvas
+from retviz.render.canvas.pixels import PixelCanvas
 from retviz.render.scene import Scene
 
 ZOOM_STEP = 1.25

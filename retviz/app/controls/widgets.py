@@ -11,7 +11,7 @@ from typing import NamedTuple
 import pygame
 from pygame import Rect
 
-from retviz.render import text
+from retviz.render.canvas import text
 from retviz.render.style import THEMES, Colour, Theme
 
 Point = tuple[float, float]

@@ -7,9 +7,9 @@ from pygame import Rect
 from retviz.app.controls.actions import Action
 from retviz.app.controls.widgets import Widgets
 from retviz.app.game.round import Round
-from retviz.render.layout import Layout
+from retviz.render.frame.layout import Layout
 from retviz.render.wording import caption
-from retviz.sim.trace import Trace
+from retviz.sim.history.trace import Trace
 
 
 def draw_round(

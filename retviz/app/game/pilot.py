@@ -3,8 +3,8 @@
 import numpy as np
 
 from retviz.app.controls.stick import Click, Stick
-from retviz.sim.command import Command
-from retviz.sim.view import View
+from retviz.sim.policy.command import Command
+from retviz.sim.policy.view import View
 from retviz.world.scenario import Scenario
 
 NAME = "you"

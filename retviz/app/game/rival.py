@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from retviz.sim.command import Command
-from retviz.sim.script import Scripted, chase
-from retviz.sim.shapes import Caption
-from retviz.sim.view import View
+from retviz.sim.policy.command import Command
+from retviz.sim.policy.script import Scripted, chase
+from retviz.sim.policy.shapes import Caption
+from retviz.sim.policy.view import View
 from retviz.world.presets import PLAY_PACE, PLAY_RIVAL_SECONDS
 from retviz.world.scenario import Scenario
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from retviz.errors import PolicyError
 from retviz.kernels.arrays import Floats
-from retviz.plugins.portable import PortablePolicy
+from retviz.plugins.shipping.portable import PortablePolicy
 from retviz.sim.setup import Setup
 from retviz.study.sweep.estimates import Estimate, estimate
 from retviz.study.sweep.grid import replication_seed

@@ -10,10 +10,10 @@ from functools import cached_property
 from typing import Any
 
 from retviz.errors import InputError, PolicyError
-from retviz.plugins.first_release import counted_code
-from retviz.plugins.named_files import digest_of
-from retviz.plugins.portable import PortablePolicy
-from retviz.sim.driver import Driver
+from retviz.plugins.shipping.first_release import counted_code
+from retviz.plugins.shipping.named_files import digest_of
+from retviz.plugins.shipping.portable import PortablePolicy
+from retviz.sim.policy.driver import Driver
 from retviz.sim.setup import Setup
 from retviz.world.arrivals import Arrivals
 from retviz.world.scenario import Scenario

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from retviz.errors import InputError
 from retviz.files.output import replacing
-from retviz.plugins.named_files import ABSENT, digest_at, digest_of
+from retviz.plugins.shipping.named_files import ABSENT, digest_at, digest_of
 from retviz.study.sweep.grid import Sweep
 
 _LONGEST_NAME = 50

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 from retviz.errors import InputError, PolicyError
 
 if TYPE_CHECKING:
-    from retviz.plugins.portable import PortablePolicy
+    from retviz.plugins.shipping.portable import PortablePolicy
     from retviz.sim.setup import Setup
 
 
@@ -35,8 +35,8 @@ class WorkersLost(RuntimeError):
 
 def run_row(plan: Plan, row: int) -> Outcome:
     # Imported here so that the process handing out the work need not load the kernels.
-    from retviz.sim.driver import describe
     from retviz.sim.engine import Engine
+    from retviz.sim.policy.driver import describe
 
     try:
         policy, setup = plan.task(row)

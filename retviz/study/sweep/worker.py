@@ -12,7 +12,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, Any
 
-from retviz.plugins.streams import data_output, reserved_streams, secure_streams
+from retviz.plugins.isolating.streams import data_output, reserved_streams, secure_streams
 from retviz.study.sweep.process import GREETING, read_message, write_message
 from retviz.study.sweep.tasks import Outcome, Plan, run_row
 
@@ -66,7 +66,7 @@ class _Runner:
         return outcome._replace(seen=seen, written=written)
 
     def _settle(self, policy: Any) -> Any:
-        from retviz.plugins.usage import Usage
+        from retviz.plugins.shipping.usage import Usage
 
         if self.scratch is None or policy.parcel.is_at_home():
             return Usage(policy.parcel)

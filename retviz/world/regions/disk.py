@@ -6,7 +6,7 @@ import numpy as np
 
 from retviz.kernels.arrays import Floats
 from retviz.world.places import Point
-from retviz.world.regions.region import EDGE_TOLERANCE, Arena, Complexes, Mask
+from retviz.world.regions.domain import EDGE_TOLERANCE, Arena, Complexes, Mask
 
 _CORNERS = 360
 

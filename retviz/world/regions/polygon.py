@@ -10,7 +10,7 @@ from retviz.kernels.arrays import Floats
 from retviz.world.outline import Outline, area_and_centroid
 from retviz.world.places import Point, to_polar, to_xy
 from retviz.world.regions import edges
-from retviz.world.regions.region import EDGE_TOLERANCE, Arena, Complexes, Mask
+from retviz.world.regions.domain import EDGE_TOLERANCE, Arena, Complexes, Mask
 
 _MOST_CELLS = 50_000
 _DIAMETER_DIRECTIONS = 180

@@ -14,7 +14,7 @@ from sweeps import use_inline_workers
 
 import retviz
 from retviz import InputError, PolicyError, sweep
-from retviz.plugins.anatomy import Anatomy
+from retviz.plugins.shipping.anatomy import Anatomy
 
 GRID = {"rate": [2, 10], "speed": "0.2:0.4:0.2", "runs": 3, "duration": 30, "jobs": 1}
 SHORT = {"runs": 2, "duration": 8, "jobs": 1}

@@ -6,7 +6,7 @@ from windows import session_of
 
 from retviz import Arrivals, Scenario, simulate
 from retviz.app.experiment import Experiment
-from retviz.files.replay import read_replay
+from retviz.files.replay.archive import read_replay
 from retviz.world.presets import PRESETS
 
 RING = Scenario(20, 0.3, inner_radius=0.25)

@@ -14,7 +14,7 @@ from windows import session_of, wait_for
 from xvfb import RealWindow, x_server
 
 from retviz import Arrivals
-from retviz.files.replay import read_replay
+from retviz.files.replay.archive import read_replay
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from xvfb import RealWindow, x_server
 NOTEBOOK = """
 import pathlib, signal, sys
 from retviz.app.watch import watch_traces
-from retviz.files.replay import read_replay
+from retviz.files.replay.archive import read_replay
 
 def state():
     return sys.getswitchinterval(), signal.getsignal(signal.SIGINT)

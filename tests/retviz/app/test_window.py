@@ -12,7 +12,7 @@ from windows import session_of, wait_for
 from retviz import Arrivals, Scenario, simulate
 from retviz.app.process import window_in_charge
 from retviz.app.session import Session
-from retviz.files.replay import read_replay
+from retviz.files.replay.archive import read_replay
 from retviz.sim.race import Race
 from retviz.world.presets import PRESETS
 

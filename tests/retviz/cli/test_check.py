@@ -8,7 +8,7 @@ from core_runs import ROOT
 from worlds import EVERY_WORLD
 
 from retviz import Arrivals, Scenario, View, simulate
-from retviz.plugins.awkward import awkward_setup
+from retviz.plugins.checking.awkward import awkward_setup
 from retviz.sim.setup import Setup
 
 TEMPLATE = """\
@@ -97,7 +97,7 @@ class Mine:
         ),
         ({"top": "math.gamma = abs"}, "replaces math.gamma"),
         ({"init": "np.fmin = np.fmax"}, "replaces numpy.fmin"),
-        ({"top": "View.route = lambda *_: None"}, "replaces retviz.sim.view.View.route"),
+        ({"top": "View.route = lambda *_: None"}, "replaces retviz.sim.policy.view.View.route"),
         ({"init": "signal.signal(signal.SIGINT, signal.SIG_IGN)"}, "off the main thread"),
     ],
 )

@@ -10,7 +10,7 @@ from core_cli import COMMAND, cli, spawn
 from core_runs import DATA, Run
 
 from retviz import Scenario, simulate
-from retviz.files.replay import read_replay
+from retviz.files.replay.archive import read_replay
 
 FAULTY = """\
 print("loading")

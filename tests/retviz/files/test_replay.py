@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from retviz import InputError, Scenario
-from retviz.files import replay as replay_module
-from retviz.files.replay import read_replay, write_replay
-from retviz.sim.shapes import Shape
+from retviz.files.replay import archive as replay_module
+from retviz.files.replay.archive import read_replay, write_replay
+from retviz.sim.policy.shapes import Shape
 
 FIXTURE = DATA / "version1.retviz"
 with zipfile.ZipFile(FIXTURE) as fixture:

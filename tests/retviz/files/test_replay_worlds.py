@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from worlds import EVERY_WORLD, WORLDS, Greedy
 
 from retviz import Caption, InputError, Marker, Scenario, Tour
-from retviz.files import replay_targets
-from retviz.files.replay import read_replay, write_replay
-from retviz.sim import pool
+from retviz.files.replay import targets as replay_targets
+from retviz.files.replay.archive import read_replay, write_replay
+from retviz.sim.targets import pool
 
 
 def members_of(path):

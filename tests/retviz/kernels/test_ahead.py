@@ -7,7 +7,7 @@ import pytest
 
 from retviz import compiled
 from retviz.kernels import ahead
-from retviz.render import raster
+from retviz.render.canvas import raster
 from retviz.render.rehearsal import rehearse
 
 # It loads no part of retviz, to be quick.

@@ -11,9 +11,9 @@ from core_cli import COMMAND, spawn
 from races import SCENARIO, race
 
 from retviz import simulate
-from retviz.plugins import guests
+from retviz.plugins.isolating import guests
 from retviz.plugins.loading import choose_policy, load_policy
-from retviz.sim.driver import Hosted
+from retviz.sim.policy.driver import Hosted
 
 IMPORTS = "import builtins, decimal, gc, io, logging, os, random, signal, sys, warnings\n"
 IMPORTS += "import multiprocessing as mp, numpy as np"

@@ -5,7 +5,7 @@ import pytest
 from scenes import SLIDE, Picture, preset_traces, traces_of
 
 from retviz import Scenario
-from retviz.render.layout import Contents, arrange, unit_for
+from retviz.render.frame.layout import Contents, arrange, unit_for
 from retviz.render.options import LAYERS, SIZES
 
 SIDE = ["chart", "counters", "legend"]

@@ -5,8 +5,8 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from retviz.render.canvas import circle
-from retviz.render.pixel_canvas import PixelCanvas
+from retviz.render.canvas.pixels import PixelCanvas
+from retviz.render.canvas.protocol import circle
 
 WHITE, BLUE = (255, 255, 255), (0, 0, 255)
 

@@ -5,8 +5,8 @@ from scenes import Parked, Picture, preset_traces, traces_of
 
 from retviz import Arrivals, Band, Marker, Path, Region, Ring, Scenario, Tour
 from retviz.render.camera import Camera
-from retviz.render.chart import Axes
-from retviz.render.counters import Score
+from retviz.render.frame.chart import Axes
+from retviz.render.frame.counters import Score
 from retviz.render.options import LAYERS, SIZES
 from retviz.render.scene import Scene
 from retviz.render.style import THEMES, Style

@@ -5,9 +5,9 @@ import pytest
 from scenes import Picture, preset_traces
 
 from retviz import Scenario
-from retviz.render.steps import past_read, step_shown
+from retviz.render.frame.steps import past_read, step_shown
+from retviz.sim.history.trace import Trace
 from retviz.sim.setup import Setup
-from retviz.sim.trace import Trace
 from retviz.world.presets import natural_pace
 
 SCENARIO = Scenario(1, 0.3)  # Plays at one unit of time a second.

@@ -6,8 +6,8 @@ import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 
-from retviz.render import fonts, text
-from retviz.render.pixel_canvas import PixelCanvas
+from retviz.render.canvas import fonts, text
+from retviz.render.canvas.pixels import PixelCanvas
 
 WHITE = (255, 255, 255)
 

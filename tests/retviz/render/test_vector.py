@@ -15,15 +15,15 @@ from scipy.ndimage import uniform_filter
 from retviz import Arrivals, Scenario
 from retviz.api.still import write_still
 from retviz.plugins.loading import load_policy
-from retviz.render import fonts
 from retviz.render.camera import Camera
-from retviz.render.canvas import circle
-from retviz.render.pixel_canvas import PixelCanvas
+from retviz.render.canvas import fonts
+from retviz.render.canvas.pixels import PixelCanvas
+from retviz.render.canvas.protocol import circle
+from retviz.render.canvas.vector.canvas import VectorCanvas
+from retviz.render.canvas.vector.document import own_settings
+from retviz.render.canvas.vector.embedding import cut_down
 from retviz.render.scene import Scene
 from retviz.render.style import Style
-from retviz.render.vector.canvas import VectorCanvas
-from retviz.render.vector.document import own_settings
-from retviz.render.vector.embedding import cut_down
 from retviz.sim.race import Race
 from retviz.sim.setup import Setup
 

@@ -7,9 +7,9 @@ from core_runs import POLICIES, Run, Steer, idle, listed
 
 from retviz import Command, PolicyError, Scenario, simulate
 from retviz.plugins.loading import load_policy
-from retviz.sim import pool
 from retviz.sim.engine import Engine
 from retviz.sim.setup import Setup
+from retviz.sim.targets import pool
 
 HALF = Scenario(1, 0.5)
 FAR_OFF = listed((100, 0.5, 1))

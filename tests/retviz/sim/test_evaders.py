@@ -7,9 +7,9 @@ from core_runs import Run, Steer, idle, standard_error, view_of
 from worlds import EVERY_WORLD, SQUARE, Greedy, arrivals_at
 
 from retviz import Command, Scenario, simulate
-from retviz.sim import pool
 from retviz.sim.engine import Engine
 from retviz.sim.setup import Setup
+from retviz.sim.targets import pool
 
 
 def one_at(x, y, time=0.0):

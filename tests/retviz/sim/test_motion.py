@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from retviz import Command, Scenario
-from retviz.sim import motion
+from retviz.sim.targets import motion
 
 SPEEDS = st.floats(0.001, 0.999)
 ANGLES = st.floats(0, math.tau)

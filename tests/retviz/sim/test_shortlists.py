@@ -6,8 +6,9 @@ from core_runs import Run
 from worlds import EVERY_WORLD, Greedy
 
 from retviz import Scenario
-from retviz.sim import engine, evaders
-from retviz.sim.shortlists import Shortlists
+from retviz.sim import engine
+from retviz.sim.targets import evaders
+from retviz.sim.targets.shortlists import Shortlists
 
 
 class Checked(Greedy):

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from retviz.plugins.portable import PortablePolicy
+from retviz.plugins.shipping.portable import PortablePolicy
 from retviz.study.sweep.grid import AXES, Sweep
 
 GATED = """

@@ -9,7 +9,7 @@ from PIL import Image
 from windows import session_of
 
 from retviz.app.capture.new_file import NewFile
-from retviz.files.replay import read_replay
+from retviz.files.replay.archive import read_replay
 
 
 def test_a_screenshot_is_the_scene_and_never_replaces_another(show, tmp_path):

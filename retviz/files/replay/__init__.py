@@ -1,0 +1,1 @@
+"""The replay file. docs/replay-format.md describes it."""

@@ -1,0 +1,202 @@
+"""The replay file: a ZIP of one JSON header and raw float64 tables. See docs/replay-format.md."""
+
+import json
+import math
+import struct
+import zipfile
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from retviz.errors import InputError
+from retviz.files.output import replacing
+from retviz.files.replay.fields import Members, floats, number, parse_json, require, table_bytes
+from retviz.files.replay.panel import pack_panel, unpack_panel, unpack_result
+from retviz.files.replay.targets import target_bytes
+from retviz.limits import MAX_PANELS, MAX_REPLAY_BYTES
+from retviz.sim.history.trace import Trace
+from retviz.sim.policy.shapes import printable
+from retviz.sim.result import Result
+from retviz.sim.setup import Setup, checked_seed, checked_warmup
+from retviz.world.scenario import Scenario
+
+FORMAT = "retviz replay"
+VERSION = 2
+"""The latest. The paper's problem is still written as version 1."""
+_OUTLINE = "outline.f64"
+_HEADER = "retviz.json"
+_MOST_HEADER_BYTES = 1_000_000
+_JSON_WEIGHT = 10  # Parsed JSON takes about this many times its own size in memory.
+_DAMAGE = (
+    ArithmeticError,
+    EOFError,
+    LookupError,
+    OSError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+    struct.error,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+
+
+@dataclass(frozen=True)
+class Replay:
+    traces: list[Trace]
+    results: list[Result]
+    """As they were when saved, less those of any policy that failed."""
+
+
+def check_room(traces: Sequence[Trace]) -> None:
+    """Refuse a run, before or while it is traced, that could not be stored."""
+    if len(traces) > MAX_PANELS:
+        raise InputError(f"A replay holds at most {MAX_PANELS} policies, not {len(traces)}.")
+    _check_size(expected_bytes(traces))
+
+
+def expected_bytes(traces: Sequence[Trace]) -> float:
+    """The size unpacked: every target that is to come, and all else that has been traced so far."""
+    total = 0.0
+    for trace in traces:
+        setup, scenario = trace.setup, trace.setup.scenario
+        expected = setup.duration * scenario.rate + scenario.population
+        targets = expected if setup.arrivals is None else len(setup.arrivals)
+        total += targets * target_bytes(scenario) + trace.drawing_bytes
+        if scenario.evade:
+            total += sum(pool.turns.rows.nbytes for pool, _ in list(trace.pools))
+    return total
+
+
+def write_replay(path: Path, traces: Sequence[Trace], end: float) -> None:
+    """Store the traces, which share a setup, up to time `end`."""
+    setup = traces[0].setup
+    scenario, panels, members = setup.scenario, [], {}
+    if scenario.boundary is not None:
+        members[_OUTLINE] = table_bytes(scenario.boundary.corners.T)
+    for index, trace in enumerate(traces):
+        description, tables = pack_panel(trace, end)
+        panels.append(description)
+        members.update({f"{index}/{name}": table for name, table in tables.items()})
+    header = {
+        "format": FORMAT,
+        "version": 1 if scenario.is_papers else VERSION,
+        "scenario": {
+            name: getattr(scenario, name) for name in ("rate", "speed", "radius", "capture_radius")
+        }
+        | scenario.world_summary,
+        "seed": setup.seed,
+        "warmup": setup.warmup,
+        "dt": setup.dt,
+        "listed_arrivals": setup.listed,
+        "panels": panels,
+    }
+    members = {_HEADER: json.dumps(header, allow_nan=False).encode(), **members}
+    _check_size(sum(_weight(name) * len(content) for name, content in members.items()))
+    with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        for name, content in members.items():
+            # A bare ZipInfo carries no clock time, so the same run gives the same bytes.
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 1)
+
+
+def read_replay(path: Path) -> Replay:
+    try:
+        if path.exists() and not path.is_file():  # Opening a pipe could wait for ever.
+            raise InputError(f"{path} is not a regular file: name a .retviz file.")
+        with path.open("rb") as file:
+            opening = file.read(30 + len(_HEADER))
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    ours = opening.startswith(b"PK") and _HEADER.encode().startswith(opening[30:])
+    foreign = InputError(f"{path} is not a retviz replay: make one with --save.")
+    if not opening.startswith(b"PK"):
+        raise foreign
+    if path.stat().st_size > 1.01 * MAX_REPLAY_BYTES:
+        raise _oversized(path)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if not ours and _HEADER not in archive.namelist():
+                raise foreign
+            return _unpack(path, archive)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        if not ours and isinstance(error, zipfile.BadZipFile):
+            raise foreign from error
+        raise InputError(f"{path} is a damaged replay: {_cause(error)}.") from error
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, KeyError):
+        return f"it lacks the field {error}"
+    if isinstance(error, TypeError):
+        return "a field has the wrong type"
+    if isinstance(error, zipfile.BadZipFile | zlib.error | EOFError | OSError | struct.error):
+        return "it is cut short or corrupt"
+    return printable(str(error))[:200].rstrip(".")
+
+
+def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
+    if sum(_weight(m.filename) * m.file_size for m in archive.infolist()) > MAX_REPLAY_BYTES:
+        raise _oversized(path)
+
+    text = Members(archive).read(_HEADER)
+    require(len(text) <= _MOST_HEADER_BYTES, "its header is too large")
+    header = parse_json(text)
+    require(header["format"] == FORMAT, "its header names another format")
+    if type(header["version"]) is int and header["version"] > VERSION:
+        raise InputError(
+            f"{path} is a version {header['version']} replay and this retviz reads up to "
+            f"version {VERSION}: upgrade retviz."
+        )
+    require(header["version"] in (1, VERSION), "its version is not valid")
+    panels = header["panels"]
+    require(1 <= len(panels) <= MAX_PANELS, f"it needs 1 to {MAX_PANELS} panels")
+    try:
+        setup = _unpack_setup(header, Members(archive))
+        with np.errstate(all="ignore"):  # What overflows fails a check, and needs no warning too.
+            traces = [
+                unpack_panel(setup, panel, Members(archive, f"{index}/"))
+                for index, panel in enumerate(panels)
+            ]
+    except InputError as error:  # The file's fault, not the user's.
+        raise ValueError(str(error)) from error
+    return Replay(
+        traces, [unpack_result(setup, p["result"]) for p in panels if p["failure"] is None]
+    )
+
+
+def _unpack_setup(header: dict[str, Any], members: Members) -> Setup:
+    values = dict(header["scenario"])
+    if "boundary" in values:  # Never the header's own text, which would be taken for a path.
+        values["boundary"] = floats(members.read(_OUTLINE), 2).T
+        del values["radius"]  # It follows from the corners, to the last digit of this machine.
+    scenario = Scenario(**values)
+    end = max(number(panel["end"]) for panel in header["panels"])
+    require(0 <= end <= 1e9 * scenario.radius, "its end time is out of range")
+    seed, warmup = checked_seed(header["seed"]), checked_warmup(number(header["warmup"]), scenario)
+    dt, listed = number(header["dt"]), bool(header["listed_arrivals"])
+    require(0 < dt < math.inf, "its tick length is out of range")
+    return Setup(scenario, seed, end, warmup, dt, listed=listed)
+
+
+def _weight(member: str) -> int:
+    return _JSON_WEIGHT if member.endswith(".json") else 1
+
+
+def _check_size(size: float) -> None:
+    if size > MAX_REPLAY_BYTES:
+        raise InputError(
+            f"The replay would unpack to {size / 1e6:,.0f} MB and the limit is "
+            f"{MAX_REPLAY_BYTES / 1e6:,.0f} MB: shorten the run."
+        )
+
+
+def _oversized(path: Path) -> InputError:
+    return InputError(
+        f"{path} is too large: a replay unpacks to at most {MAX_REPLAY_BYTES / 1e6:,.0f} MB."
+    )

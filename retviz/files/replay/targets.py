@@ -1,0 +1,157 @@
+"""The targets and their turns as a replay file holds them.
+
+Kernels do not check indices, so everything that they rely on is checked here.
+"""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from retviz.files.replay.fields import Members, ascending, floats, require, table_bytes
+from retviz.kernels.arrays import Floats
+from retviz.sim.history.trace import Trace
+from retviz.sim.tally import Tally
+from retviz.sim.targets.pool import LEAST_BATCH, LEAST_TURNS, Pool
+from retviz.sim.targets.turns import (
+    COLUMN,
+    HEADING_X,
+    HEADING_Y,
+    NEW_DEADLINE,
+    TIME,
+    TURN_FIELDS,
+    X,
+    Y,
+)
+from retviz.world.lines import (
+    ALONG,
+    ANGLE,
+    AX,
+    AY,
+    BIRTH,
+    CAUGHT,
+    DEADLINE,
+    ID,
+    ROWS,
+    SPEED,
+    UX,
+    UY,
+    join_tables,
+)
+from retviz.world.scenario import Scenario
+from retviz.world.source import launch
+
+_FACTS = CAUGHT + 1
+"""The rows that every replay holds. In the paper's problem the rest follow from them."""
+
+
+def target_bytes(scenario: Scenario) -> int:
+    return 8 * (_FACTS if scenario.is_papers else ROWS)
+
+
+def pack_targets(trace: Trace, end: float) -> dict[str, bytes]:
+    scenario, pools = trace.setup.scenario, [pool for pool, _ in trace.pools]
+    rows = target_bytes(scenario) // 8
+    fresh = [
+        pool.opening[:rows, pool.table.shape[1] - (pool.next_id - previous.next_id) :]
+        for previous, pool in pairwise(pools)
+    ]
+    targets = join_tables(pools[0].opening[:rows], *fresh)
+    for pool in pools:  # A capture is marked only in the pool in which it happened.
+        caught = pool.table[:_FACTS, pool.table[CAUGHT] < math.inf]
+        targets[CAUGHT, np.searchsorted(targets[ID], caught[ID])] = caught[CAUGHT]
+    targets = targets[:, targets[BIRTH] <= end]
+    targets[CAUGHT, targets[CAUGHT] > end] = math.inf
+    members = {"targets.f64": table_bytes(targets[:_FACTS])}
+    if not scenario.is_papers:
+        members["lines.f64"] = table_bytes(targets[_FACTS:])
+    if scenario.evade:
+        turns = [pool.turns.between(-math.inf, end).copy() for pool in pools]
+        for pool, part in zip(pools, turns, strict=True):
+            part[:, COLUMN] = pool.table[ID].take(part[:, COLUMN].astype(np.int64))
+        members["turns.f64"] = table_bytes(np.concatenate(turns).T)
+    return members
+
+
+def unpack_targets(trace: Trace, members: Members, earlier: Tally, arrived: int) -> None:
+    scenario, facts = trace.setup.scenario, floats(members.read("targets.f64"), _FACTS)
+    require(arrived == sum(earlier.counts.ravel().tolist()) + facts.shape[1], "its counts disagree")
+    require(((facts[ID] >= 0) & (facts[ID] < arrived)).all(), "a target's id is out of range")
+    require(np.isfinite(facts[:CAUGHT]).all(), "a target is not finite")
+    in_order = (np.diff(facts[ID]) >= 1).all() and ascending(facts[BIRTH])
+    require(in_order, "its targets are out of order")
+    require((facts[BIRTH] <= trace.end).all(), "a target appears after the end")
+    table = _radial(scenario, facts) if scenario.is_papers else _general(scenario, facts, members)
+    require(table[CAUGHT] >= table[BIRTH], "a target is caught before it appears")
+    require(np.minimum(table[CAUGHT], table[DEADLINE]) >= earlier.time, "a target is too early")
+    turns = np.empty((TURN_FIELDS, 0))
+    if scenario.evade:
+        turns = floats(members.read("turns.f64"), TURN_FIELDS)
+        timely = (turns[TIME] >= earlier.time) & (turns[TIME] <= trace.end)
+        require(ascending(turns[TIME]) and timely.all(), "its turns are out of order")
+        require(turns[NEW_DEADLINE] >= turns[TIME], "a turn is invalid")
+        require(
+            _plausible(scenario, turns[X], turns[Y], turns[HEADING_X], turns[HEADING_Y]),
+            "a turn is invalid",
+        )
+    _add_pools(trace, table, turns, earlier, arrived)
+
+
+def _radial(scenario: Scenario, facts: Floats) -> Floats:
+    require((facts[ALONG] >= 0) & (facts[ALONG] <= scenario.radius), "a target is outside the disk")
+    table = scenario.source.lines(facts[ALONG], facts[ANGLE], np.empty(0))
+    table[ID], table[CAUGHT] = facts[ID], facts[CAUGHT]
+    return launch(table, facts[BIRTH], scenario.speed)
+
+
+def _general(scenario: Scenario, facts: Floats, members: Members) -> Floats:
+    lines = floats(members.read("lines.f64"), ROWS - _FACTS)
+    require(lines.shape[1] == facts.shape[1], "its lines disagree with its targets")
+    table = np.vstack([facts, lines])
+    require((table[SPEED] > 0) & (table[SPEED] < 1), "a target's speed is out of range")
+    require(table[DEADLINE] >= table[BIRTH], "a target escapes before it appears")
+    require(_plausible(scenario, table[AX], table[AY], table[UX], table[UY]), "a line is invalid")
+    require(abs(table[ALONG]) <= 1e9 * scenario.radius, "a line is invalid")
+    return table
+
+
+def _plausible(scenario: Scenario, x: Floats, y: Floats, ux: Floats, uy: Floats) -> bool:
+    near = np.hypot(x - scenario.center[0], y - scenario.center[1]) <= 1e9 * scenario.radius
+    return bool(near.all() and (abs(np.hypot(ux, uy) - 1) < 1e-9).all())
+
+
+def _add_pools(trace: Trace, table: Floats, turns: Floats, earlier: Tally, arrived: int) -> None:
+    """Cut the targets into pools again, so that a frame reads only those near its time."""
+    total, taken, turned = table.shape[1], 0, 0
+    pool = Pool.before_the_run(may_turn=trace.setup.scenario.evade > 0)
+    while pool.end < math.inf:
+        survivors = pool.survivors()
+        room = survivors.shape[1]
+        ends = [
+            float(times[last]) if last < len(times) else math.inf
+            for times, last in (
+                (table[BIRTH], taken + max(LEAST_BATCH, room)),
+                (turns[TIME], turned + max(LEAST_TURNS, room)),
+            )
+        ]
+        end = max(min(ends), trace.start)
+        last = int(np.searchsorted(table[BIRTH], end, side="right"))
+        joined = join_tables(survivors, table[:, taken:last])
+        pool, taken = pool.followed_by(joined, end, arrived - (total - last)), last
+        last_turn = int(np.searchsorted(turns[TIME], end, side="right"))
+        if last_turn > turned:
+            pool.add_turns(_by_column(turns[:, turned:last_turn], joined[ID]))
+            pool.end, turned = end, last_turn
+        caught = joined[CAUGHT] <= min(end, trace.end)
+        late = (joined[CAUGHT] > joined[DEADLINE]) & (caught | (joined[DEADLINE] <= end))
+        require(~(late & (joined[CAUGHT] < math.inf)), "a target is caught after it has escaped")
+        trace.add_pool(pool, earlier)
+        if end < math.inf:
+            earlier = earlier.plus(pool.table, end)
+
+
+def _by_column(turns: Floats, ids: Floats) -> Floats:
+    require(np.isin(turns[COLUMN], ids), "a turn has no target")
+    rows = turns.T.copy()
+    rows[:, COLUMN] = np.searchsorted(ids, turns[COLUMN])
+    return rows

@@ -1,0 +1,1 @@
+"""What a scene draws on: the protocol, pixels, vectors, text and fonts."""

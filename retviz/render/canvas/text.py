@@ -1,0 +1,135 @@
+"""Measuring, fitting and drawing a line of text."""
+
+import logging
+import unicodedata
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from retviz.render.canvas import fonts
+from retviz.render.canvas.install import pygame
+from retviz.render.canvas.protocol import Colour
+from retviz.sim.policy.shapes import printable
+
+ALIGNMENTS = {"left": 0.0, "centre": 0.5, "right": 1.0}
+"""The share of a line that lies to the left of its anchor."""
+
+
+class Run(NamedTuple):
+    font: Path
+    text: str
+    left: int
+
+
+class Line(NamedTuple):
+    """A line as it is set, the same on every canvas."""
+
+    runs: tuple[Run, ...]
+    size: int
+    width: int
+    height: int
+    baseline: int
+
+    def place(self, at: tuple[float, float], align: str) -> pygame.Rect:
+        left, top = at[0] - ALIGNMENTS[align] * self.width, at[1] - self.height / 2
+        return pygame.Rect(round(left), round(top), self.width, self.height)
+
+
+def fitted(text: str, size: float, bold: bool, room: float | None) -> Line:
+    """If wider than `room`, a line shrinks a little and then loses its middle."""
+    return _fitted(text, round(size), bold, None if room is None else int(room))
+
+
+def width(text: str, size: float, bold: bool = False) -> int:
+    return _set(printable(text), round(size), bold).width
+
+
+def wrap(text: str, size: float, room: float) -> list[str]:
+    lines = [""]
+    for word in text.split():
+        if lines[-1] and width(f"{lines[-1]} {word}", size) > room:
+            lines.append("")
+        lines[-1] = f"{lines[-1]} {word}".lstrip()
+    return lines
+
+
+def write(
+    surface: pygame.Surface,
+    text: str,
+    at: tuple[float, float],
+    size: float,
+    colour: Colour,
+    *,
+    align: str = "left",
+    bold: bool = False,
+    room: float | None = None,
+    opacity: float = 1.0,
+) -> pygame.Rect:
+    """`Canvas.text`, on any surface."""
+    line = fitted(text, size, bold, room)
+    place = line.place(at, align)
+    for run in line.runs:
+        image, ascent = _lettering(run.font, run.text, line.size, colour)
+        if opacity < 1:
+            image = image.copy()
+            image.set_alpha(round(255 * max(opacity, 0)))
+        surface.blit(image, (place.left + run.left, place.top + line.baseline - ascent))
+    return place
+
+
+def warn_of_missing_letters(title: str) -> None:
+    if missing := {c for c in printable(_shortened(title)) if not fonts.font_with(c, True)}:
+        message = "No installed font has %s, so the title shows a box there."
+        logging.getLogger("retviz").warning(message, " ".join(sorted(missing)))
+
+
+@lru_cache(maxsize=512)
+def _fitted(text: str, size: int, bold: bool, room: int | None) -> Line:
+    whole = printable(_shortened(text))
+    line, kept = _set(whole, size, bold), len(whole)
+    if room is not None and line.width > max(room, 0):
+        size = max(int(size * room / line.width), int(0.75 * size))
+        line = _set(whole, size, bold)
+        while kept > 0 and line.width > room:
+            kept -= 1
+            line = _set(
+                f"{whole[: kept - kept // 2]}…{whole[len(whole) - kept // 2 :]}", size, bold
+            )
+    return line
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= 300 else f"{text[:200]}…{text[-99:]}"
+
+
+@lru_cache(maxsize=512)
+def _set(text: str, size: int, bold: bool) -> Line:
+    runs, left, size = [], 0, max(size, 4)
+    with fonts.lock:
+        for font, part in fonts.runs(text, bold):
+            # A lone combining mark has no width, and SDL refuses to draw it.
+            if advance := _face(font, size, _is_leftward(part)).size(part)[0]:
+                runs.append(Run(font, part, left))
+                left += advance
+        own = _face(fonts.bundled(bold), size, False)
+        return Line(tuple(runs), size, left, own.size(" ")[1], own.get_ascent())
+
+
+@lru_cache(maxsize=512)
+def _lettering(font: Path, text: str, size: int, colour: Colour) -> tuple[pygame.Surface, int]:
+    with fonts.lock:
+        face = _face(font, size, _is_leftward(text))
+        return face.render(text, True, colour), face.get_ascent()
+
+
+@lru_cache(maxsize=64)
+def _face(font: Path, size: int, leftward: bool) -> pygame.font.Font:
+    pygame.font.init()
+    face = pygame.font.Font(font, size)
+    if leftward:
+        face.set_direction(pygame.DIRECTION_RTL)
+    return face
+
+
+def _is_leftward(text: str) -> bool:
+    return not text.isascii() and unicodedata.bidirectional(text[0]) in ("R", "AL")

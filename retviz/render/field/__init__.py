@@ -1,0 +1,1 @@
+"""What lies in the world: the ground, targets, vehicles, plans and sets."""

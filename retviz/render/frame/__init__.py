@@ -1,0 +1,1 @@
+"""What surrounds a field: the layout, header, counters, chart and legend."""

@@ -1,0 +1,166 @@
+"""The key to what is drawn on the fields."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from pygame import Rect
+
+from retviz.render.canvas import text
+from retviz.render.canvas.protocol import Canvas, circle, closed
+from retviz.render.field import glyphs
+from retviz.render.field.ground import has_inlets
+from retviz.render.field.movers import shows_headings
+from retviz.render.field.reach import has_set
+from retviz.render.frame.flow import legend_columns, legend_rows
+from retviz.render.frame.layout import LEGEND_ROW
+from retviz.render.style import Style, Theme
+from retviz.sim.history.trace import Trace
+from retviz.world.scenario import Scenario
+
+_TEXT_SIZE = 18
+_MOST_POLICY_ENTRIES = 6
+_TOUR_PARTS = ("served", "to come", "skipped")
+_BOX = np.array([(-11, -7), (11, -7), (11, 7), (-11, 7)])
+
+
+class Entry(NamedTuple):
+    kind: str
+    label: str
+    panel: int = 0
+
+
+def entries(traces: Sequence[Trace], time: float, style: Style) -> tuple[Entry, ...]:
+    found = list(_entries_of_world(traces[0].setup.scenario, style.layers, len(traces) == 1))
+    shapes: dict[tuple[str, str], Entry] = {}
+    for panel, trace in enumerate(traces if "plan" in style.layers else ()):
+        for (kind, label), since in list(trace.legend.items()):
+            if since < time or not since:
+                shapes.setdefault((kind, label), Entry(kind, label, panel))
+    for entry in list(shapes.values())[:_MOST_POLICY_ENTRIES]:
+        parts = _TOUR_PARTS if entry.kind == "tour" else ()
+        found += [Entry(part, f"{entry.label}: {part}", entry.panel) for part in parts] or [entry]
+    return tuple(found)
+
+
+@lru_cache(maxsize=8)
+def _entries_of_world(scenario: Scenario, layers: frozenset[str], alone: bool) -> tuple[Entry, ...]:
+    evade, guarded = bool(scenario.evade), scenario.inner_radius is not None
+    way = " heading" * shows_headings(scenario)
+    rows = [
+        (True, f"capturable{way}", "cannot get away" if evade else "can be caught"),
+        (True, f"lost{way}", "may get away" if evade else "out of reach"),
+        ("marks" in layers, "capture", "capture"),
+        ("marks" in layers, "escape", "gets through" if guarded else "escape"),
+        (guarded, "zone", "zone to guard"),
+        (not guarded, "exit", "exit"),
+        (scenario.births == "edge", "entry", "targets enter"),
+        (bool(scenario.hotspots), "hotspot", "hotspot"),
+        (has_inlets(scenario), "hull", "vehicle's limit"),
+        (alone, "vehicle", "vehicle"),
+        (
+            "capturable" in layers and has_set(scenario),
+            "set",
+            "sure set" if evade else "capturable set",
+        ),
+        ("capturable" in layers and evade, "range", "notice range"),
+        ("trail" in layers and evade, "tail", "has turned"),
+        ("aim" in layers, "aim", "intercept point"),
+        ("aim" in layers and evade, "apollonius", "where it can flee"),
+    ]
+    return tuple(Entry(kind, label) for shown, kind, label in rows if shown)
+
+
+def widths(shown: Sequence[Entry], u: float) -> tuple[float, ...]:
+    return tuple(min(text.width(e.label, _TEXT_SIZE * u), 200 * u) + 50 * u for e in shown)
+
+
+def draw_legend(canvas: Canvas, area: Rect, u: float, theme: Theme, shown: Sequence[Entry]) -> None:
+    """Columns in a narrow area; centred rows in a wide one."""
+    spans, pitch = widths(shown, u), LEGEND_ROW * u
+    places: dict[int, tuple[float, int]] = {}
+    if area.width < 600 * u:
+        columns = legend_columns(spans, area.width)
+        edges = np.cumsum([0, *(max(spans[k] for k in column) for column in columns)])
+        stretch = area.width / (edges[-1] - 14 * u)
+        squeeze = min(stretch, 1.0)
+        for column, edge in zip(columns, edges, strict=False):
+            places |= {k: (edge * stretch, row) for row, k in enumerate(column)}
+    else:
+        rows = legend_rows(spans, area.width)
+        squeeze = min(area.width / max(sum(spans[k] for k in row) for row in rows), 1.0)
+        for number, row in enumerate(rows):
+            edges = squeeze * np.cumsum([0, *(spans[k] for k in row)])
+            indent = (area.width - edges[-1] + 18 * u) / 2
+            places |= {k: (indent + edge, number) for k, edge in zip(row, edges, strict=False)}
+    u *= squeeze
+    for k, (across, number) in places.items():
+        x, y = area.left + across, area.top + (number + 0.5) * pitch
+        _symbol(canvas, shown[k], np.array([x + 12 * u, y]), u, theme)
+        canvas.text(shown[k].label, (x + 31 * u, y), _TEXT_SIZE * u, theme.muted, room=210 * u)
+
+
+def _symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme) -> None:
+    colour = theme.vehicles[entry.panel]
+    across = at + u * np.array([(-12, 0), (12, 0)])
+    match entry.kind:
+        case "capturable":
+            canvas.rings(at, 6.5 * u, theme.capturable)
+        case "lost":
+            canvas.rings(at, 6 * u, theme.lost, width=2.3 * u)
+        case "capturable heading" | "lost heading":
+            kind = entry.kind.split()[0]
+            place, east = at - (4 * u, 0), np.array([(1.0, 0.0)])
+            glyphs.arrowheads(canvas, place[None], east, 6.5 * u, getattr(theme, kind), np.ones(1))
+            _symbol(canvas, Entry(kind, ""), place, u, theme)
+        case "zone":
+            glyphs.zone(canvas, at, 11 * u, 0.6 * u, theme)
+        case "exit":
+            canvas.line(across, 2.4 * u, theme.exit)
+        case "entry":
+            canvas.line(across, 2.6 * u, theme.capturable, dash=4 * u)
+        case "hull":
+            canvas.line(across, 1.4 * u, theme.lost, dash=4 * u)
+        case "hotspot":
+            radii = u * np.array([12, 9, 6])
+            canvas.rings([at] * 3, radii, theme.ink, 3 * glyphs.HOTSPOT_TINT)
+        case "range":
+            canvas.line(circle(at, 10 * u), 1.6 * u, colour, dash=math.pi * u)
+        case "tail":
+            tail = at + u * np.array([(-12, 6), (-3, 5), (6, -2)])
+            canvas.line(tail, 2.8 * u, theme.muted, (0.2, 0.6, 0.9))
+            canvas.rings(tail[-1], 4.5 * u, theme.capturable)
+        case "apollonius":
+            canvas.rings(at, 11 * u, theme.capturable, glyphs.APOLLONIUS_TINT)
+            canvas.rings(at, 11 * u, theme.capturable, width=1.6 * u)
+            canvas.rings(at - (3 * u, 0), 3.5 * u, theme.capturable)
+        case "capture":
+            canvas.rings(at, 10 * u, theme.ink, 0.9, width=2 * u)
+        case "escape":
+            canvas.line(at + u * np.array([(-5, 4), (5, -4)]), 4 * u, theme.escape)
+        case "vehicle":
+            glyphs.vehicle(canvas, at, 0.9 * u, colour, theme)
+        case "aim":
+            glyphs.cross(canvas, at, u, theme.ink)
+        case "marker":
+            glyphs.diamond(canvas, at, 0.55 * u, colour)
+        case "ring":
+            canvas.line(across, 2 * u, colour, dash=4 * u)
+        case "path":
+            canvas.line(across, 2 * u, theme.ink, 0.9)
+        case "served":
+            canvas.line(across, 2.2 * u, colour)
+            canvas.rings(at, 3.6 * u, colour)
+        case "to come":
+            canvas.line(across, 2 * u, theme.ink)
+            canvas.rings(at, 5 * u, theme.ink)
+        case "skipped":
+            canvas.line(across, 1.2 * u, theme.escape)
+            canvas.rings(at, 5.5 * u, theme.escape)
+            canvas.rings(at, 3.3 * u, theme.disk)
+        case _:
+            colour = theme.capturable if entry.kind == "set" else colour
+            canvas.polygon(at + u * _BOX, colour, glyphs.REGION_TINT)
+            canvas.line(closed(at + u * _BOX), 1.5 * u, colour, 0.75)

@@ -1,0 +1,1 @@
+"""The trace of a run, and any one moment of it."""
