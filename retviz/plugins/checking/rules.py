@@ -93,7 +93,7 @@ def _courses(setup: Setup, *choices: PolicyChoice, drawn: bool = False) -> list[
     while steps < _MOST_STEPS and any(engine.time < setup.duration for engine in engines):
         steps += 1 + steps // 4
         for engine, course in zip(engines, courses, strict=True):
-            with engine.driver.turn():
+            with engine.driver.activated():
                 while engine.time < setup.duration and len(course) < steps:
                     engine.step()
                     course.append((engine.time, engine.x, engine.y))

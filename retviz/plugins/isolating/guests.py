@@ -11,7 +11,7 @@ from retviz.plugins.importing.project import Project
 from retviz.plugins.isolating.state import SETTINGS, STOP_HANDLERS, Setting, handler_of
 from retviz.plugins.isolating.streams import lend_streams, reclaim_descriptors, secure_streams
 from retviz.sim.policy.contract import Policy
-from retviz.sim.policy.driver import Hosted
+from retviz.sim.policy.driver import Isolated
 from retviz.sim.policy.view import View
 
 _PATIENCE_SECONDS = 1.0
@@ -21,7 +21,7 @@ _turns: list["_Turn"] = []
 """Those under way, all on one thread. There are several if a policy runs policies itself."""
 
 
-class Guest(Hosted):
+class Guest(Isolated):
     """One user's code with its own copy of the process's state: a loaded file, or one run of it."""
 
     def __init__(self, project: Project | None = None, parent: "Guest | None" = None) -> None:
@@ -52,7 +52,7 @@ class Guest(Hosted):
         self.calls += 1
         turn = self._turn
         if turn is None:
-            with self.turn():
+            with self.activated():
                 return self._context.run(function, *arguments)
         answer = self._context.run(function, *arguments)
         if (handler_of(SIGINT), handler_of(SIGTERM)) != turn.stop_handlers:
@@ -60,7 +60,7 @@ class Guest(Hosted):
         return answer
 
     @contextmanager
-    def turn(self) -> Iterator[None]:
+    def activated(self) -> Iterator[None]:
         turn = None
         try:
             with _floor:

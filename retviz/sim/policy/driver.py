@@ -42,8 +42,8 @@ _PYTHON = (f"{Path(inspect.__file__).parent}{os.sep}", f"{Path(sys.base_prefix, 
 _INSTALLED = {"site-packages", "dist-packages"}
 
 
-class Hosted(ABC):
-    """A policy that must be called through its host, which keeps it apart from the process."""
+class Isolated(ABC):
+    """A policy that is called through this wrapper, which gives it process state of its own."""
 
     policy: Policy
 
@@ -54,7 +54,7 @@ class Hosted(ABC):
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any: ...
 
     @abstractmethod
-    def turn(self) -> AbstractContextManager[object]:
+    def activated(self) -> AbstractContextManager[object]:
         """A stretch of calls, which then share the cost of keeping the policy apart."""
 
 
@@ -65,9 +65,11 @@ class Driver:
         self.name = name
         try:
             self._asked = built = build(scenario)
-            self._host = built if isinstance(built, Hosted) else None
-            self.policy = self._host.policy if self._host else built
-            self._call: Callable[..., Any] = self._host.call if self._host else operator.call
+            self._isolated = built if isinstance(built, Isolated) else None
+            self.policy = self._isolated.policy if self._isolated else built
+            self._call: Callable[..., Any] = (
+                self._isolated.call if self._isolated else operator.call
+            )
             start = self._call(self._optional, "start")
             guarantee = self._call(self._optional, "guarantee")
         except FAILURES as error:
@@ -89,13 +91,15 @@ class Driver:
         self.guarantee = None if guarantee is None else float(guarantee)
 
     @property
-    def is_hosted(self) -> bool:
-        """Whether each call outside a `turn` pays for one of its own."""
-        return self._host is not None
+    def is_isolated(self) -> bool:
+        """Whether each call outside `activated` pays for swapping the process's state."""
+        return self._isolated is not None
 
-    def turn(self) -> AbstractContextManager[object]:
+    def activated(self) -> AbstractContextManager[object]:
         """Wraps many steps in a row, to make a user's policy cheaper to call."""
-        return self._host.turn() if self._host else nullcontext()
+        return self._isolated.activated() if self._isolated else nullcontext()
+
+    turn, is_hosted = activated, is_isolated
 
     def command(self, view: View) -> Order:
         try:
