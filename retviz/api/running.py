@@ -7,6 +7,7 @@ from typing import Any
 
 from retviz.errors import InputError, PolicyError
 from retviz.plugins.loading import PolicyChoice, PolicyLike, choose_policy
+from retviz.plugins.naming import distinct, label_of
 from retviz.sim.engine import Engine, OutcomeSink
 from retviz.sim.history.trace import Trace
 from retviz.sim.result import Result
@@ -19,21 +20,15 @@ _STEPS = 500
 
 
 def choose_several(policy: PolicyLike | Sequence[PolicyLike]) -> list[PolicyChoice]:
-    """One policy or a list, named so that two of one class can be told apart."""
+    """One policy or a list, each with a name of its own."""
     several: Sequence[Any] = policy if isinstance(policy, list | tuple) else [policy]
     if not several:
         raise InputError("Give at least one policy.")
-    choices, labels = [], []
-    for one in several:
-        choice = choose_policy(one)
-        if not isinstance(one, str | PolicyChoice):
-            keywords = getattr(one, "keywords", {}) if hasattr(one, "func") else {}
-            label = ",".join([choice.name, *(f"{key}={value}" for key, value in keywords.items())])
-            labels.append(label)
-            repeat = labels.count(label)
-            choice = replace(choice, name=label if repeat == 1 else f"{label} ({repeat})")
-        choices.append(choice)
-    return choices
+    choices = [choose_policy(one) for one in several]
+    names = distinct(
+        one.name if isinstance(one, PolicyChoice) else label_of(one) for one in several
+    )
+    return [replace(choice, name=name) for choice, name in zip(choices, names, strict=True)]
 
 
 def run_in_turn(
