@@ -37,6 +37,8 @@ def print_table(rows: Sequence[Sequence[str]], *, left: Sequence[int] = (0,)) ->
 
 
 def print_results(results: Sequence["Result"], *, as_json: bool, advice: bool = True) -> None:
+    from retviz.sim.result import warn_about
+
     if as_json:
         for result in results:
             say(json.dumps(result.to_dict()))
@@ -44,12 +46,16 @@ def print_results(results: Sequence["Result"], *, as_json: bool, advice: bool = 
         say(run_text(results[0]))
         print_table(score_rows(results))
     data_output().flush()
+    warn_about(results)
     if not advice:
         return
     if any(result.capture_fraction is None for result in results):
         tell("The run is too short: no outcome came after the warm-up. Raise --duration.")
     elif any(result.ci95 is None for result in results):
-        tell("The run is too short, or has too few captures or escapes, for a 95% interval.")
+        tell(
+            "The run is too short, or its captures and escapes are too few, too bunched in time "
+            "or too regular, for a 95% interval."
+        )
 
 
 def scenario_text(scenario: "Scenario") -> str:

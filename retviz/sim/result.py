@@ -1,6 +1,8 @@
 """The figures of one run."""
 
 import logging
+import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -29,17 +31,21 @@ class Result:
     ci95: tuple[float, float] | None
     world: dict[str, Any] = field(default_factory=dict, hash=False)
     """The scenario's keywords that depart from the paper's problem. A boundary is a short text."""
+    cautions: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """Sentences that say why the capture fraction may mislead. Most runs have none."""
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `retviz run --json` prints."""
         figures = {**vars(self), "ci95": None if self.ci95 is None else list(self.ci95)}
         del figures["world"]
+        figures.pop("cautions", None)
         return figures | self.world
 
 
 def summarise(policy: str, setup: Setup, pool: Pool, tally: Tally) -> Result:
     """The result at `tally.time`, which `pool` covers."""
     scenario, arrived = setup.scenario, pool.arrived(tally.time)
+    outstanding = len(present_columns(pool.at(tally.time), tally.time))
     return Result(
         policy=policy,
         rate=scenario.rate,
@@ -52,18 +58,44 @@ def summarise(policy: str, setup: Setup, pool: Pool, tally: Tally) -> Result:
         arrived=arrived,
         captured=tally.captured,
         escaped=tally.escaped,
-        outstanding=len(present_columns(pool.at(tally.time), tally.time)),
+        outstanding=outstanding,
         capture_fraction=tally.capture_fraction,
-        ci95=tally.interval(scenario),
+        ci95=tally.interval(setup),
         world=scenario.world_summary,
+        cautions=tuple(cautions(setup, policy, tally.time, arrived, outstanding)),
     )
 
 
-def warn_of_a_pile_up(setup: Setup, result: Result) -> None:
-    """Evaders that are held off neither escape nor are caught, which flatters the fraction."""
-    usual = setup.scenario.population
-    if setup.scenario.evade and not setup.listed and result.outstanding > 2 * usual + 30:
-        logging.getLogger("retviz").warning(
-            f"With {result.policy}, {result.outstanding:,} evaders were still at large at the end, "
-            f"against about {usual:,.0f} if none dodged. The capture fraction leaves them out."
+def cautions(
+    setup: Setup, policy: str, end: float, arrived: int, outstanding: int
+) -> Iterator[str]:
+    """Why a capture fraction may mislead. It needs no more of a run than a sweep's row holds."""
+    scenario, births = setup.scenario, setup.births
+    if births is None:
+        usual = scenario.population
+        plausible = 2 * usual + min(3 + 4 * math.sqrt(usual), 30)
+    else:  # Only the latest arrivals could still be there.
+        usual = int(((end - scenario.crossing_time < births) & (births <= end)).sum())
+        plausible = usual + min(arrived / 100, 30)
+    if scenario.evade and outstanding > plausible:
+        yield (
+            f"With {policy}, {outstanding:,} evaders were still at large at the end, against "
+            f"{'about' if births is None else 'at most'} {usual:,.0f} if none dodged. "
+            "The capture fraction leaves them out."
         )
+    for name, time in (("run", end), ("warm-up", setup.warmup)):
+        if 0 < time < setup.begin:
+            yield (
+                f"The {name} ends at t = {time:.12g}, before the first arrival at "
+                f"t = {setup.begin:.12g}. It counts from t = 0, so add that time to it."
+            )
+
+
+def warn_about(results: Iterable[Result]) -> None:
+    """Log each caution once. Whatever hands results to a user calls this."""
+    for caution in dict.fromkeys(caution for result in results for caution in result.cautions):
+        logging.getLogger("retviz").warning(caution)
+
+
+def warn_of_a_pile_up(setup: Setup, result: Result) -> None:
+    warn_about([result])

@@ -1,16 +1,23 @@
 """Everything about a run but its policy."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from retviz.errors import InputError
-from retviz.limits import MAX_RUN_ARRIVALS, MAX_TICKS, MAX_TURNING_TIMES, MAX_TURNS
+from retviz.kernels.arrays import Floats
+from retviz.limits import MAX_CLOCK, MAX_RUN_ARRIVALS, MAX_TICKS, MAX_TURNING_TIMES, MAX_TURNS
 from retviz.world.arrivals import Arrivals
+from retviz.world.checks import checked, positive, whole
 from retviz.world.lines import DEADLINE
-from retviz.world.scenario import Scenario, checked, positive
+from retviz.world.scenario import Scenario
 from retviz.world.streams import ListedStream, PoissonStream, Stream, listed_speeds
+
+_LONGEST_LEAD_IN = 1e5
+"""In units of D. A policy that answers every tick takes about a minute to get through this."""
+_SHORT_LEAD_IN = 100
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,15 @@ class Setup:
     arrivals: Arrivals | None = None
     listed: bool = False
     """Whether the arrivals came from a list. A replay keeps this fact but not the list."""
+    births: Floats | None = field(default=None, compare=False, repr=False)
+    """The times of the listed arrivals. A replay has those of the targets that it holds."""
+    begin: float = 0.0
+    """When the data begin: 0, or the first listed arrival if a long gap comes before it."""
+
+    def __post_init__(self) -> None:
+        if self.arrivals is not None:
+            births = self.arrivals.time
+            vars(self).update(births=births, begin=beginning_of(births, self.scenario))
 
     @classmethod
     def of(
@@ -57,51 +73,64 @@ class Setup:
         dt = scenario.radius / 100 if dt is None else positive("tick length dt", dt)
         if duration is not None:
             duration = positive("duration", duration)
+            cause = f"a duration of {duration:.12g}"
         elif last_outcome is not None:
-            duration = last_outcome
+            duration, cause = last_outcome, f"arrivals that last until t = {last_outcome:.12g}"
+        elif endless:
+            duration, cause = math.inf, f"even a duration of D = {scenario.radius:g}"
         else:
-            duration = math.inf if endless else max(100 * scenario.radius, 11 * warmup)
+            duration = max(100 * scenario.radius, 11 * warmup)
+            basis = "11 warm-ups" if duration == 11 * warmup else "100 D"
+            cause = f"the default duration of {duration:g} ({basis})"
         setup = cls(scenario, seed, duration, warmup, dt, arrivals, arrivals is not None)
-        setup.check_span(scenario.radius if duration == math.inf else duration)
+        setup.check_span(scenario.radius if duration == math.inf else duration, cause)
         return setup
 
-    def check_span(self, span: float) -> None:
-        """Refuse to simulate for so long that it would never finish."""
-        if span / self.dt > MAX_TICKS:
-            raise InputError(
-                f"A duration of {span:g} at dt = {self.dt:g} is {span / self.dt:.3g} ticks and "
-                f"the limit is {MAX_TICKS:,}: shorten the run or raise dt."
-            )
-        if span > 1e9 * self.scenario.radius:
-            raise InputError(
-                f"The duration must be at most 1e9 times the radius, not {span:g}: "
-                "beyond that the clock is too coarse to aim by."
-            )
-        scenario = self.scenario
-        expected = span * scenario.rate
-        if self.arrivals is None and expected > MAX_RUN_ARRIVALS:
-            raise InputError(
-                f"The run would have {expected:.3g} arrivals and the limit is "
-                f"{MAX_RUN_ARRIVALS:,}: shorten it or lower the rate."
-            )
-        if scenario.evade:
-            self._check_turns(span)
+    @cached_property
+    def gaps(self) -> Floats:
+        """The long gaps in listed arrivals after `begin`, as rows (last arrival, next arrival)."""
+        if self.births is None:
+            return np.empty((0, 2))
+        before = np.flatnonzero(np.diff(self.births) > _long_gap(self.births, self.scenario))
+        return np.column_stack([self.births[before], self.births[before + 1]])
 
-    def _check_turns(self, span: float) -> None:
-        scenario = self.scenario
-        times = span / scenario.reaction_time
-        in_range = min(
-            math.pi * min(scenario.evade, 2 * scenario.radius) ** 2 / scenario.region.area, 1
-        )
-        turns = times * scenario.population * in_range
-        for count, limit, what in (
-            (times, MAX_TURNING_TIMES, "turning times"),
-            (turns, MAX_TURNS, "turns"),
-        ):
+    @property
+    def first_command(self) -> float:
+        """The vehicle stands at its start until then. It is 0 unless the data begin very late."""
+        radius = self.scenario.radius
+        is_far = self.begin > _LONGEST_LEAD_IN * radius
+        return self.begin - _SHORT_LEAD_IN * radius if is_far else 0.0
+
+    def check_span(self, end: float, cause: str | None = None) -> None:
+        """Refuse to simulate until `end` if that could never finish. `cause` is what set it."""
+        scenario, cause = self.scenario, cause or f"a run until t = {end:.12g}"
+        shorten = "give a shorter duration"
+        if end > (latest := MAX_CLOCK * scenario.radius):
+            shift = f"subtract {self.begin:.12g} from every time"
+            raise InputError(
+                f"With {cause}, the clock would be too coarse to aim by. It may reach "
+                f"{MAX_CLOCK:.0e} times the radius, which is {latest:.12g}: "
+                f"{shift if self.begin and end - self.begin <= latest else shorten}."
+            )
+        ticks = (end - self.first_command) / self.dt
+        counts = [(ticks, MAX_TICKS, "ticks", f"raise dt from {self.dt:g}")]
+        if not self.listed:
+            counts.append((end * scenario.rate, MAX_RUN_ARRIVALS, "arrivals", "lower the rate"))
+        if scenario.evade:
+            idle = (
+                self.begin
+                + (np.diff(self.gaps.clip(max=end)) - scenario.crossing_time).clip(0).sum()
+            )
+            times = (end - idle) / scenario.reaction_time
+            seen = math.pi * min(scenario.evade, 2 * scenario.radius) ** 2 / scenario.region.area
+            turns, fix = times * scenario.population * min(seen, 1), "raise the reaction time"
+            counts.append((times, MAX_TURNING_TIMES, "turning times", fix))
+            counts.append((turns, MAX_TURNS, "turns", fix))
+        for count, limit, what, fix in counts:
             if count > limit:
                 raise InputError(
-                    f"The evaders would have {count:.3g} {what} and the limit is {limit:,}: "
-                    "shorten the run or raise the reaction time."
+                    f"With {cause}, the run would have {_above(count, limit)} {what} and the "
+                    f"limit is {limit:,}: {shorten}, or {fix}."
                 )
 
     def with_seed(self, seed: int) -> "Setup":
@@ -112,16 +141,30 @@ class Setup:
             return PoissonStream(self.scenario, self.seed)
         return ListedStream(self.scenario, self.arrivals, self.seed)
 
-    @property
-    def follows_the_paper(self) -> bool:
-        """Whether the paper's bounds cover this run."""
-        return not self.listed and self.scenario.is_papers and self.scenario.capture_radius == 0
+
+def memory_of(scenario: Scenario) -> float:
+    """How long an event can matter: a target's longest stay, or the longest round trip."""
+    return max(scenario.crossing_time, 4 * scenario.radius)
+
+
+def beginning_of(births: Floats, scenario: Scenario) -> float:
+    """The first of some listed times if a long gap comes before it, or else 0."""
+    return float(births[0]) if len(births) and births[0] > _long_gap(births, scenario) else 0.0
+
+
+def _long_gap(births: Floats, scenario: Scenario) -> float:
+    """Longer than anything is remembered, and than a steady stream would ever pause by chance."""
+    usual = np.quantile(np.diff(births), 0.9, method="lower") if len(births) > 1 else 0.0
+    return max(2 * memory_of(scenario), 10 * float(usual))
+
+
+def _above(count: float, limit: int) -> str:
+    """Briefly, unless rounding would hide that it is over the limit."""
+    return f"{count:.3g}" if count > 1.01 * limit else f"{math.ceil(count):,}"
 
 
 def checked_seed(seed: object) -> int:
-    if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or not 0 <= seed < 2**64:
-        raise InputError(f"The seed must be a whole number from 0 to 2^64 - 1, not {seed!r}.")
-    return int(seed)
+    return whole("seed", seed, 0, 2**64 - 1)
 
 
 def checked_warmup(warmup: object, scenario: Scenario) -> float:

@@ -22,7 +22,7 @@ from retviz.files.replay.targets import pack_targets, unpack_targets
 from retviz.sim.history.trace import LEG_FIELDS, Trace
 from retviz.sim.result import Result
 from retviz.sim.setup import Setup
-from retviz.sim.tally import MOST_BINS, Tally
+from retviz.sim.tally import Tally
 
 
 def pack_panel(trace: Trace, end: float) -> tuple[dict[str, Any], dict[str, bytes]]:
@@ -85,7 +85,11 @@ def unpack_panel(setup: Setup, panel: dict[str, Any], members: Members) -> Trace
 
 
 def unpack_result(setup: Setup, stored: dict[str, Any]) -> Result:
-    values = {field.name: stored[field.name] for field in fields(Result) if field.name != "world"}
+    values = {
+        field.name: stored[field.name]
+        for field in fields(Result)
+        if field.name not in ("world", "cautions")
+    }
     for name, value in values.items():
         if name == "policy":
             values[name] = text(value)
@@ -103,7 +107,7 @@ def _unpack_tally(setup: Setup, stored: dict[str, Any]) -> Tally:
     time, width = number(stored["time"]), number(stored["width"])
     counts = np.array(stored["counts"], dtype=np.int64)
     narrowest = Tally.empty(setup.scenario, setup.warmup).width
-    require(width >= narrowest and 0 <= time <= MOST_BINS * width, "its tally is invalid")
+    require(width >= narrowest and 0 <= time <= 512 * width, "its tally is invalid")
     bins = math.floor((time - setup.warmup) / width) - math.floor(-setup.warmup / width) + 1
     require(counts.shape == (2, bins) and counts.min() >= 0, "its tally is invalid")
     return Tally(setup.warmup, time, width, counts)

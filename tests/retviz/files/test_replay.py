@@ -134,7 +134,7 @@ def test_a_round_trip_keeps_the_results_and_every_moment(path, scenario, options
     assert replay.results == [run.result for run in runs]
     for saved, run in zip(replay.traces, runs, strict=True):
         assert (saved.guarantee, saved.legend) == (run.trace.guarantee, run.trace.legend)
-        assert saved.setup.follows_the_paper == run.setup.follows_the_paper
+        assert saved.setup.listed == run.setup.listed
         assert_same_moments(saved, run.trace, [*np.linspace(0, end, 15), *run.legs[:5, 0]])
 
 

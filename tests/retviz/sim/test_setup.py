@@ -33,7 +33,7 @@ def test_the_default_duration_outlasts_a_long_warm_up():
 
 def test_listed_arrivals_run_until_all_are_resolved():
     setup = Setup.of(Scenario(1, 0.5), arrivals=listed((1, 0, 0), (2, 0.9, 0)))
-    assert (setup.warmup, setup.duration, setup.follows_the_paper) == (0, 3, False)
+    assert (setup.warmup, setup.duration, setup.listed) == (0, 3, True)
 
 
 @pytest.mark.parametrize(
