@@ -108,8 +108,8 @@ class Setup:
         if end > (latest := MAX_CLOCK * scenario.radius):
             shift = f"subtract {self.begin:.12g} from every time"
             raise InputError(
-                f"With {cause}, the clock would be too coarse to aim by. It may reach "
-                f"{MAX_CLOCK:.0e} times the radius, which is {latest:.12g}: "
+                f"With {cause}, the clock would be too coarse to aim by. Its limit is "
+                f"{MAX_CLOCK:,} times the radius, which is {latest:.12g}: "
                 f"{shift if self.begin and end - self.begin <= latest else shorten}."
             )
         ticks = (end - self.first_command) / self.dt

@@ -85,7 +85,7 @@ def test_values_at_the_limits_are_accepted_and_just_past_them_are_not():
         return Arrivals(*np.zeros((3, int(share * limits.MAX_FILE_ARRIVALS))))
 
     def clock(share):
-        return Setup.of(Scenario(1, 0.5), duration=share * 1e9, dt=1)
+        return Setup.of(Scenario(1, 0.5), duration=share * limits.MAX_CLOCK, dt=2)
 
     for build in (population, ticks, arrivals, listed, clock):
         build(1)

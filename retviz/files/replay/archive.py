@@ -177,7 +177,7 @@ def _unpack_setup(header: dict[str, Any], members: Members) -> Setup:
         del values["radius"]  # It follows from the corners, to the last digit of this machine.
     scenario = Scenario(**values)
     end = max(number(panel["end"]) for panel in header["panels"])
-    require(0 <= end <= 1e9 * scenario.radius, "its end time is out of range")
+    require(0 <= end <= 1e10 * scenario.radius, "its end time is out of range")
     seed, warmup = checked_seed(header["seed"]), checked_warmup(number(header["warmup"]), scenario)
     dt, listed = number(header["dt"]), bool(header["listed_arrivals"])
     require(0 < dt < math.inf, "its tick length is out of range")
