@@ -23,6 +23,7 @@ from retviz.sim.vehicle import Steering, next_tick, within_top_speed
 from retviz.world.lines import ID
 
 _MOST_INSTANT_COMMANDS = 10_000
+_STEPS_BETWEEN_CHECKS = 64
 _LEG, _LEG_OFFSET = struct.Struct("5d"), 8 * LEG_TIME  # Several times quicker than a slice.
 
 OutcomeSink = Callable[[Floats], None]
@@ -79,16 +80,27 @@ class Engine:
         )  # Whatever starts within reach is caught before the policy looks.
         if trace is not None:
             trace.guarantee = self.driver.guarantee
-            trace.add_leg(self._leg, None)
-            trace.reach(0.0)
+            trace.tracks[0].add_leg(self._leg, None)
+            trace.end = 0.0
 
-    def advance(self, time: float) -> None:
-        """Simulate at least up to `time`, stopping at the run's duration."""
+    def advance(self, time: float, check_size: Callable[[], object] | None = None) -> None:
+        """Simulate at least up to `time`, stopping at the run's duration.
+
+        `check_size` is called whenever the trace may have grown by much.
+        """
         time = min(time, self.setup.duration)
-        if self.time < time:
-            with self.driver.turn():
-                while self.time < time:
-                    self.step()
+        if self.time >= time:
+            return
+        with self.driver.activated():
+            steps, pool = 0, self.pool
+            while self.time < time:
+                self.step()
+                if check_size is None:
+                    continue
+                steps += 1
+                if steps == _STEPS_BETWEEN_CHECKS or pool is not self.pool:
+                    steps, pool = 0, self.pool
+                    check_size()
 
     def run(self) -> Result:
         self.advance(self.setup.duration)
@@ -118,9 +130,9 @@ class Engine:
             self._earlier = self._earlier.plus(self.pool.table, now)
             self._open_pool()
         if now >= self._command_end:
-            vx, vy, until, self._wake, self._aim = self.driver.command(self.view)
+            vx, vy, until, self._wake, self._aim = self.driver.command(self.view)[:5]
             if trace is not None:
-                trace.add_overlay(now, self.driver.overlay(self.view))
+                trace.tracks[0].add_overlay(now, self.driver.overlay(self.view))
             if self._evaders is not None:
                 self._note_quarry(vx, vy)
             if until - now > self._instant:
@@ -147,7 +159,7 @@ class Engine:
         if self._evaders is not None and now >= self._evaders.next_time:
             self._turn(self._evaders)
         if trace is not None:
-            trace.reach(now)
+            trace.end = now
         return now >= self._command_end
 
     def _brief_command_end(self, until: float) -> float:
@@ -170,7 +182,7 @@ class Engine:
             _LEG.pack_into(self.rules.data, _LEG_OFFSET, now, x, y, vx, vy)
             self._moving = vx != 0 or vy != 0
         if self._trace is not None:
-            self._trace.add_leg((now, x, y, vx, vy), self._aim)
+            self._trace.tracks[0].add_leg((now, x, y, vx, vy), self._aim)
 
     def _note_quarry(self, vx: float, vy: float) -> None:
         """A command that is given again, as `complete` does, is still after the same target."""
@@ -178,7 +190,7 @@ class Engine:
         self._quarry, self._bearing = self.bearings.get((vx, vy), repeated), (vx, vy)
         self.bearings.clear()
         if self._trace is not None:
-            self._trace.add_chase(self.time, self._quarry)
+            self._trace.tracks[0].add_chase(self.time, self._quarry)
 
     def _turn(self, evaders: Evaders) -> None:
         turned = evaders.turn(self.time, self.x, self.y)

@@ -8,6 +8,7 @@ from time import monotonic
 from retviz.errors import InputError, PolicyError
 from retviz.limits import MAX_PANELS
 from retviz.sim.engine import Engine
+from retviz.sim.history import cap
 from retviz.sim.history.trace import Trace
 from retviz.sim.policy.command import Command
 from retviz.sim.policy.driver import PolicyBuilder
@@ -17,19 +18,21 @@ from retviz.world.scenario import Scenario
 
 Entrant = tuple[str, PolicyBuilder]
 
-_STRETCH_SECONDS = 0.005
+_BURST_SECONDS = 0.005
 
 
 class Race:
     """A policy that fails stops its own trace, and the others go on.
 
-    Made from traces alone, it is a race that is already over.
+    While it runs, its history is kept within the cap. Made from traces alone, it is a race that is
+    already over, and is kept whole.
     """
 
     def __init__(self, traces: Sequence[Trace]) -> None:
         self.traces = list(traces)
         self.setup = self.traces[0].setup
         self._running: dict[Engine, Trace] = {}
+        self._needed = math.inf
 
     @classmethod
     def start(cls, setup: Setup, entrants: Sequence[Entrant], *, lenient: bool = False) -> "Race":
@@ -45,6 +48,7 @@ class Race:
                 Engine(setup, name, _Absent, trace=trace).close()  # Its panel needs a first moment.
                 trace.failure = str(error)
         race.advance(math.ulp(0.0))  # The picture of time 0 shows each policy's first plan.
+        race._needed = math.inf
         return race
 
     @property
@@ -71,19 +75,30 @@ class Race:
     def nbytes(self) -> int:
         return sum(trace.nbytes for trace in self.traces)
 
+    def keep_from(self, time: float) -> None:
+        """Say which is the earliest time still to be drawn. Past the cap, earlier ones may go."""
+        self._needed = time
+        if self._running:
+            cap.trim(self.traces, time)
+
     def step_toward(self, time: float) -> bool:
-        """Move the policy that is furthest behind on a little. Returns whether any was behind."""
+        """Run the policy that is furthest behind for a moment, and say whether one could run.
+
+        This works ahead of the picture, so it forgets nothing. At the cap it waits for `keep_from`.
+        """
         engine = min(self._running, key=lambda engine: engine.time, default=None)
         if engine is None or engine.time >= min(time, self.setup.duration):
             return False
-        self._attempt(
-            engine, partial(_stretch, engine, time) if engine.driver.is_hosted else engine.step
-        )
+        if engine.time > self._needed and cap.is_full(self.traces):
+            return False
+        self._attempt(engine, partial(_burst, engine, time))
         return True
 
     def advance(self, time: float) -> None:
+        """Run up to `time`, which is the next to be drawn."""
         for engine in self._running:
-            self._attempt(engine, partial(engine.advance, time))
+            self._attempt(engine, partial(engine.advance, time, partial(self.keep_from, time)))
+        self.keep_from(time)
 
     def _attempt(self, engine: Engine, work: Callable[[], object]) -> None:
         try:
@@ -105,10 +120,10 @@ class Race:
             trace.forget_before(time)
 
 
-def _stretch(engine: Engine, time: float) -> None:
+def _burst(engine: Engine, time: float) -> None:
     """Steps that share the cost of isolating a user's policy. No result depends on how many."""
-    time, enough = min(time, engine.setup.duration), monotonic() + _STRETCH_SECONDS
-    with engine.driver.turn():
+    time, enough = min(time, engine.setup.duration), monotonic() + _BURST_SECONDS
+    with engine.driver.activated():
         engine.step()
         while engine.time < time and monotonic() < enough:
             engine.step()

@@ -9,6 +9,7 @@ from retviz.kernels.arrays import Floats
 from retviz.sim.history import snapshots
 from retviz.sim.history.recent import Recent
 from retviz.sim.history.snapshots import Crowd
+from retviz.sim.policy.command import NO_TARGET
 from retviz.sim.policy.shapes import Shape
 from retviz.sim.tally import Tally
 from retviz.sim.targets.motion import rules_of
@@ -112,7 +113,7 @@ class Excerpt:
         )
 
     def _quarry(self, table: Floats) -> tuple[Point, Point] | None:
-        if self.quarry < 0:
+        if self.quarry == NO_TARGET:
             return None
         column = columns_of(table, np.array([self.quarry]), self.time)
         if column[0] < 0:

@@ -3,18 +3,16 @@
 import copy
 import math
 import threading
-from array import array
-from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from bisect import bisect_left
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from retviz.kernels.arrays import Floats
 from retviz.sim.history.moment import Excerpt, Moment
-from retviz.sim.policy.shapes import Caption, Drawn, Shape
+from retviz.sim.history.track import LEG_FIELDS as LEG_FIELDS
+from retviz.sim.history.track import Track
 from retviz.sim.result import Result, summarise
 from retviz.sim.setup import Setup
 from retviz.sim.tally import Tally
@@ -23,20 +21,33 @@ from retviz.sim.targets.pool import Pool, places_of, present_columns, velocities
 from retviz.world.lines import ID
 from retviz.world.places import Box
 
-LEG_FIELDS = 7
-"""time, x, y, vx, vy, and the aim's x and y (NaN for none)."""
-
 EVERYWHERE: Box = (-math.inf, -math.inf, math.inf, math.inf)
 
-_SHAPE_OVERHEAD_BYTES = 500
-_ENTRY_BYTES = 200
+
+def _of_first_track(name: str) -> Any:
+    return property(
+        lambda trace: getattr(trace.tracks[0], name),
+        lambda trace, value: setattr(trace.tracks[0], name, value),
+    )
 
 
 class Trace:
-    """Targets, the vehicle's legs and the policy's shapes from time `start` to `end`.
+    """The targets, and a track for each vehicle, from time `start` to `end`.
 
     One thread may write it while another reads.
     """
+
+    legs, overlays, captions, chases = map(
+        _of_first_track, ("legs", "overlays", "captions", "chases")
+    )
+
+    @property
+    def legend(self) -> dict[tuple[str, str], float]:
+        return {(kind, label): at for kind, label, at in self.tracks[0].first_labels(math.inf)}
+
+    @legend.setter
+    def legend(self, first: dict[tuple[str, str], float]) -> None:
+        self.tracks[0].restore_legend([(*row, time) for row, time in first.items()])
 
     def __init__(self, setup: Setup, policy: str) -> None:
         self.setup = setup
@@ -47,92 +58,51 @@ class Trace:
         self.end = -math.inf
         self.pools: list[tuple[Pool, Tally]] = []
         """Each with the tally of all before it."""
-        self.legs = array("d")
-        self.overlays: list[tuple[float, tuple[Shape, ...]]] = []
-        self.captions: list[tuple[float, str]] = []
-        """Each change of caption. An empty text takes the last one away."""
-        self.chases: list[tuple[float, int]] = []
-        """Each change of the evader being chased: its id, or −1."""
-        self.legend: dict[tuple[str, str], float] = {}
-        """When each labelled (kind, label) of shape was first shown."""
         self.lock = threading.RLock()
-        self._last_leg: tuple[float, float, tuple[float, float] | None] | None = None
+        self.tracks = [Track(self.lock)]
         self._pool_bytes = 0
-        self._overlay_bytes = 0
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "lock": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, lock=threading.RLock())
+        self.tracks = [track.copy(self.lock) for track in self.tracks]
 
     def add_pool(self, pool: Pool, earlier: Tally) -> None:
         with self.lock:
             self._pool_bytes += _pool_bytes(self.pools[-1:])  # The last can grow until now.
             self.pools.append((pool, earlier))
 
-    def add_leg(
-        self, leg: tuple[float, float, float, float, float], aim: tuple[float, float] | None
-    ) -> None:
-        if (leg[3], leg[4], aim) != self._last_leg:
-            self._last_leg = (leg[3], leg[4], aim)
-            with self.lock:
-                self.legs.extend((*leg, *(aim or (math.nan, math.nan))))
-
-    def add_overlay(self, time: float, drawn: tuple[Drawn, ...]) -> None:
-        text = next((item.text for item in drawn if isinstance(item, Caption)), "")
-        if text != (self.captions[-1][1] if self.captions else ""):
-            with self.lock:
-                self.captions.append((time, text))
-        shapes = tuple(item for item in drawn if isinstance(item, Shape))
-        previous = self.overlays[-1][1] if self.overlays else ()
-        if len(shapes) == len(previous) and all(map(Shape.same_as, shapes, previous)):
-            return
-        with self.lock:
-            self.overlays.append((time, shapes))
-            self._overlay_bytes += _overlay_bytes(shapes, previous)
-            for shape in shapes:
-                if shape.label and len(self.legend) < 8:
-                    self.legend.setdefault((shape.kind, shape.label), time)
-
-    def add_chase(self, time: float, target: int) -> None:
-        if target != (self.chases[-1][1] if self.chases else -1):
-            with self.lock:
-                self.chases.append((time, target))
-
-    def reach(self, time: float) -> None:
-        self.end = time
-
     @property
     def nbytes(self) -> int:
         return self._pool_bytes + _pool_bytes(self.pools[-1:]) + self.drawing_bytes
 
     @property
+    def present_bytes(self) -> int:
+        """The part of `nbytes` that a picture of the latest time may need for its targets."""
+        return _pool_bytes(self.pools[-2:])
+
+    @property
     def drawing_bytes(self) -> int:
         """The memory that all but the targets take."""
-        entries = (len(self.captions) + len(self.chases)) * _ENTRY_BYTES
-        return self._overlay_bytes + len(self.legs) * self.legs.itemsize + entries
+        return sum(track.nbytes for track in self.tracks)
 
     def forget_before(self, time: float) -> None:
         with self.lock:
             self.start = time = max(self.start, min(time, self.end))
             self._pool_bytes -= _pool_bytes(self.pools[: self._pool_at(time)])
             del self.pools[: self._pool_at(time)]
-            del self.legs[: self._leg_at(time) * LEG_FIELDS]
-            stale = max(_entry_at(self.overlays, time), 0)
-            for (_, gone), (_, kept) in pairwise(self.overlays[: stale + 1]):
-                self._overlay_bytes -= _overlay_bytes(gone, kept)
-            del self.overlays[:stale]
-            for entries in (self.captions, self.chases):
-                del entries[: max(_entry_at(entries, time), 0)]
+            for track in self.tracks:
+                track.forget_before(time)
 
-    def positions(self, times: Floats) -> Floats:
-        """Where the vehicle is (n×2) at some times, or at the nearest that the trace holds."""
+    def positions(self, times: Floats, vehicle: int = 0) -> Floats:
+        """Where a vehicle is (n×2) at some times, or at the nearest that the trace holds."""
         with self.lock:
             times = np.clip(times, self.start, max(self.end, self.start))
             if not len(times):
                 return np.empty((0, 2))
-            legs = self._legs_between(times.min(), times.max())
+            legs = self.tracks[vehicle].legs_between(times.min(), times.max())
         legs = legs[(np.searchsorted(legs[:, 0], times) - 1).clip(0)]
         return legs[:, 1:3] + legs[:, 3:5] * (times - legs[:, 0])[:, None]
 
@@ -162,15 +132,15 @@ class Trace:
         with self.lock:
             time = self._clamp(time)
             since = max(time - trail_span, self.start)
-            overlay, chase = _entry_at(self.overlays, time), _entry_at(self.chases, time)
+            (track,) = self.tracks
             excerpt = Excerpt(
                 self.setup.scenario,
                 time,
                 since,
-                legs=self._legs_between(since, time),
+                legs=track.legs_between(since, time),
                 pools=self.pools[self._pool_at(time - outcome_span) : self._pool_at(time) + 1],
-                shapes=self.overlays[overlay][1] if overlay >= 0 else (),
-                quarry=self.chases[chase][1] if chase >= 0 else -1,
+                shapes=track.shapes(time),
+                quarry=track.quarry(time),
             )
         return excerpt.moment(outcome_span, target_stride, escape_stride, box, velocities)
 
@@ -195,9 +165,8 @@ class Trace:
     def copy(self) -> "Trace":
         """One that shares the data so far, but forgets by itself."""
         with self.lock:
-            twin = copy.copy(self)
-            for name in ("pools", "legs", "overlays", "captions", "chases", "legend"):
-                setattr(twin, name, copy.copy(getattr(self, name)))
+            twin = copy.copy(self)  # Its state is set afresh, with a lock and tracks of its own.
+            twin.pools = list(self.pools)
         return twin
 
     def without_warmup(self) -> "Trace":
@@ -217,34 +186,11 @@ class Trace:
             pool, earlier = self.pools[self._pool_at(time)]
         return pool, earlier.plus(pool.at(time), time)
 
-    def _legs_between(self, since: float, time: float) -> Floats:
-        first, last = self._leg_at(since), self._leg_at(time)
-        legs = np.array(self.legs[first * LEG_FIELDS : (last + 1) * LEG_FIELDS])
-        return legs.reshape(-1, LEG_FIELDS)
-
     def _clamp(self, time: float) -> float:
         return float(max(min(time, self.end), self.start))
 
     def _pool_at(self, time: float) -> int:
         return min(bisect_left(self.pools, time, key=lambda p: p[0].end), len(self.pools) - 1)
-
-    # A leg or overlay shows only after its first instant (bar the run's own), since at that very
-    # time the engine may not yet have asked for it, and the picture must not depend on that.
-    def _leg_at(self, time: float) -> int:
-        starts = range(0, len(self.legs), LEG_FIELDS)
-        find = bisect_left if time > 0 else bisect_right
-        return max(find(starts, time, key=self.legs.__getitem__) - 1, 0)
-
-
-def _entry_at(entries: Sequence[tuple[float, Any]], time: float) -> int:
-    find = bisect_left if time > 0 else bisect_right
-    return find(entries, time, key=lambda entry: entry[0]) - 1
-
-
-def _overlay_bytes(shapes: tuple[Shape, ...], neighbours: tuple[Shape, ...]) -> int:
-    """A shape that is shown on through several overlays is stored, and counted, once."""
-    own = set(shapes).difference(neighbours)
-    return _ENTRY_BYTES + sum(_SHAPE_OVERHEAD_BYTES + shape.numbers.nbytes for shape in own)
 
 
 def _pool_bytes(pools: list[tuple[Pool, Tally]]) -> int:

@@ -4,6 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+NO_TARGET = -1
+"""In place of an id."""
+
 
 class Command(NamedTuple):
     """A velocity, and how long it holds. A capture always ends it early."""
@@ -15,6 +18,12 @@ class Command(NamedTuple):
     """Whether a new target also ends it early."""
     aim: tuple[float, float] | None = None
     """An intercept point to draw. It has no effect on the motion."""
+
+
+class Bearing(tuple[float, float]):
+    """A velocity that knows whom it chases, so a command stays a chase however it is passed on."""
+
+    target: int
 
 
 AWAIT_ARRIVAL = Command((0.0, 0.0), math.inf, True)
