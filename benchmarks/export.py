@@ -15,7 +15,7 @@ from unittest.mock import patch
 
 import retviz
 from retviz.files.video import Frame, VideoFormat, write_video
-from retviz.render.options import SIZES
+from retviz.render.canvas.sizes import SIZES
 from retviz.world.presets import PRESETS, Preset
 
 SECONDS = 5

@@ -16,6 +16,7 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -32,20 +33,19 @@ class Player:
 
     def __init__(self, scenario: Any, policy: str, hide: tuple[str, ...] = ()) -> None:
         # Imported only now, since `release` chooses the checkout that they come from.
+        from retviz.plugins.loading import load_policy
         from retviz.render.scene import Scene
-        from retviz.render.style import Style
         from retviz.sim.race import Race
         from retviz.sim.setup import Setup
+        from retviz.world.presets import natural_pace
 
-        if (Path(sys.modules["retviz"].__path__[0]) / "loading.py").exists():  # Its old layout.
-            from retviz.loading import load_policy
-            from retviz.presets import natural_pace
-        else:
-            from retviz.plugins.loading import load_policy
-            from retviz.world.presets import natural_pace
+        if find_spec("retviz.render.look"):
+            from retviz.render.look import Look
+        else:  # Its name in 0.2.0.
+            from retviz.render.style import Style as Look
 
         self.race = Race.start(Setup.of(scenario, endless=True), [(policy, load_policy(policy))])
-        self.scene, self.style = Scene(SIZE), Style.of(hide=hide)
+        self.scene, self.look = Scene(SIZE), Look.of(hide=hide)
         self.screen = sys.modules["pygame"].Surface(SIZE)
         self.now, self.step = START, natural_pace(scenario.rate, scenario.radius) / 60
         self.play()
@@ -56,7 +56,7 @@ class Player:
         for _ in range(FRAMES_A_ROUND):
             self.now += self.step
             self.race.advance(self.now)
-            canvas = self.scene.draw(self.race.traces, self.now, self.style)
+            canvas = self.scene.draw(self.race.traces, self.now, self.look)
             self.screen.blit(canvas.opaque, (0, 0))
         return time.process_time() - began
 
@@ -65,7 +65,7 @@ class Player:
         panel = self.scene.layout.panels[0]
         places = self.race.traces[0].moment(self.now, 0, 0).targets[:, :2]
         dots = (places * panel.radius + panel.centre).astype(int).tolist()
-        circle, colour = sys.modules["pygame"].draw.circle, self.style.theme.capturable
+        circle, colour = sys.modules["pygame"].draw.circle, self.look.colours.capturable
         began = time.process_time()
         for dot in dots:
             circle(self.screen, colour, dot, 2)

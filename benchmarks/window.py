@@ -30,7 +30,7 @@ def show(rate: float, speed: float, policy: str, after_frame: Any) -> None:
     from retviz.app.experiment import Experiment, Shelf
     from retviz.app.live import LiveSession
     from retviz.app.window import Window
-    from retviz.render.style import Style
+    from retviz.render.look import Look
 
     class Timed(Window):
         def frame(self, elapsed: float) -> None:
@@ -39,7 +39,7 @@ def show(rate: float, speed: float, policy: str, after_frame: Any) -> None:
             self.open = not after_frame(self, began, time.perf_counter())
 
     session = LiveSession(Experiment(Scenario(rate, speed), (policy,)), Shelf([]))
-    Timed(Display(STAGE_720P), session, Appearance(Style()), Path("recordings")).run()
+    Timed(Display(STAGE_720P), session, Appearance(Look()), Path("recordings")).run()
 
 
 def smoothness(rate: float, speed: float, policy: str, seconds: float) -> dict[str, float]:
@@ -91,7 +91,7 @@ def against_circles(rate: float, speed: float, policy: str, rounds: int) -> dict
         session = window.session
         if session.playhead.time < 2 * session.pace:
             return False
-        assert window.appearance.style.shows("inset", session.traces)
+        assert window.screen.scene.layout.panels[0].inset
         frames.append(ended - began)
         cpu.append(time.process_time())
         intervals.extend(began - before for before in last_began)

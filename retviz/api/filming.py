@@ -2,26 +2,26 @@
 
 import logging
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypedDict
+from typing import Unpack
 
+from retviz.api.keywords import with_keywords_of
 from retviz.api.still import write_still
 from retviz.errors import InputError
 from retviz.files.output import claiming, prepare_output
 from retviz.files.video import STILLS, VideoFormat, video_format, write_video
 from retviz.limits import MAX_FRAMES
-from retviz.render.camera import Camera
+from retviz.render.canvas.sizes import frame_size
 from retviz.render.canvas.text import warn_of_missing_letters
 from retviz.render.film import Film
-from retviz.render.options import frame_size
+from retviz.render.look import Look, LookKeywords
 from retviz.render.scene import Scene
-from retviz.render.style import Style
 from retviz.sim.race import Race
 from retviz.sim.setup import Setup
+from retviz.world.checks import checked, positive
 from retviz.world.presets import natural_pace
-from retviz.world.scenario import checked, positive
 
 _DEFAULT_SECONDS = 10.0
 _log = logging.getLogger("retviz")
@@ -30,42 +30,38 @@ _log = logging.getLogger("retviz")
 @dataclass(frozen=True)
 class Recording:
     format: VideoFormat
-    style: Style
-    camera: Camera
+    look: Look
     seconds: float | None
     start: float | None
-    playback: float
 
     @classmethod
+    @with_keywords_of(Look)
     def of(
         cls,
         path: Path,
         *,
         seconds: float | None = None,
         start: float | None = None,
-        playback: float = 1.0,
         fps: float | None = None,
         size: str | tuple[int, int] = "720p",
-        theme: str = "dark",
-        title: str | None = None,
-        hide: Iterable[str] = (),
-        show: Iterable[str] = (),
-        zoom: float | None = None,
-        follow: bool = False,
+        **look: Unpack[LookKeywords],
     ) -> "Recording":
         format = video_format(path, frame_size(size), fps)
-        playback = checked(
-            "playback speed", playback, "from 1e-6 to 1e6", lambda x: 1e-6 <= x <= 1e6
-        )
-        style = Style.of(theme, title, hide, show, 0.0 if format.suffix in STILLS else playback)
         seconds = None if seconds is None else positive("length in seconds", seconds)
         if start is not None:
             start = checked("start time", start, "0 or more", lambda time: time >= 0)
-        return cls(format, style, Camera.of(zoom, follow), seconds, start, playback)
+        recording = cls(format, Look.of(**look), seconds, start)
+        if recording.is_still and fps is not None:
+            _log.warning("A still is one frame, so fps has no effect.")
+        return recording
+
+    @property
+    def is_still(self) -> bool:
+        return self.format.suffix in STILLS
 
     def pace(self, setup: Setup) -> float:
         """Simulated time in a second of the clip."""
-        return self.playback * natural_pace(setup.scenario.rate, setup.scenario.radius)
+        return self.look.playback * natural_pace(setup.scenario.rate, setup.scenario.radius)
 
     def check(self, path: Path, setup: Setup, *, force: bool) -> None:
         """Refuse now what `take` would, since starting a policy can take seconds."""
@@ -81,6 +77,8 @@ class Recording:
         progress: Callable[[float], None] | None = None,
     ) -> tuple[Path, float]:
         """Film `race`, which forgets its past. Returns the file, and the last time shown."""
+        if progress is not None and not callable(progress):
+            raise InputError(f"progress must be a function of the share done, not {progress!r}.")
         first, step, count = self._schedule(race.setup, race.earliest)
         last, end = first + (count - 1) * step, race.setup.duration
         with claiming(path, force=force) as claim:
@@ -89,8 +87,12 @@ class Recording:
                     "The run ends %.3g s into the clip, and its last frame holds.",
                     (end - first) / self.pace(race.setup),
                 )
-            warn_of_missing_letters(self.style.title)
-            film = Film(race, self.style, Scene(self.format.size), first, step, count, self.camera)
+            fixed = self.seconds is None and (self.start is not None or end < math.inf)
+            if self.is_still and fixed and self.look.playback != 1:
+                _log.warning("This still is of t = %.12g, so playback has no effect.", first)
+            warn_of_missing_letters(self.look.title or "")
+            look = replace(self.look, playback=0.0) if count == 1 else self.look
+            film = Film(race, look, Scene(self.format.size), first, step, count)
             try:
                 self._shoot(film, path, progress or (lambda _share: None))
             finally:  # An interrupted or failed run leaves a file too.
@@ -100,7 +102,7 @@ class Recording:
 
     def _schedule(self, setup: Setup, earliest: float) -> tuple[float, float, int]:
         """The first frame's time, the time between frames, and their count."""
-        pace, fps, still = self.pace(setup), self.format.fps, self.format.suffix in STILLS
+        pace, fps, still = self.pace(setup), self.format.fps, self.is_still
         first, end = earliest if self.start is None else self.start, setup.duration
         if not earliest <= first <= end:
             raise InputError(f"The start time must be from {earliest:g} to {end:g}, not {first:g}.")
@@ -129,26 +131,19 @@ class Recording:
         ahead = max(film.start - film.race.reach, 0.0)
         winding = ahead / (ahead + 20 * film.step * film.count) if ahead else 0.0
         film.wind(lambda share: progress(share * winding))
-        if self.format.suffix in STILLS:
+        if self.is_still:
             time = min(film.start, film.race.finish)
-            write_still(path, film.race.traces, time, self.style, self.camera, self.format.size)
+            write_still(path, film.race.traces, time, film.look, self.format.size)
         else:
             frames = film.frames(lambda share: progress(winding + share * (1 - winding)))
-            write_video(path, self.format, frames, film.samples, self.style.theme.colours)
+            write_video(path, self.format, frames, film.samples, self.look.colours.palette)
         progress(1.0)
 
 
-class ShotOptions(TypedDict, total=False):
+class RecordingKeywords(LookKeywords, total=False):
     """The keywords of `Recording.of`, for the signatures that pass them on."""
 
     seconds: float | None
     start: float | None
-    playback: float
     fps: float | None
     size: str | tuple[int, int]
-    theme: str
-    title: str | None
-    hide: Iterable[str]
-    show: Iterable[str]
-    zoom: float | None
-    follow: bool

@@ -1,6 +1,7 @@
 """A run as a piece of a web page: a short embedded clip, and the scores."""
 
 import base64
+import io
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,11 +14,12 @@ from typing import Any
 from retviz.api.filming import Recording
 from retviz.api.scores import run_text, score_rows
 from retviz.limits import MAX_PANELS
+from retviz.render.scene import Scene
 from retviz.sim.history.trace import Trace
 from retviz.sim.race import Race
 from retviz.sim.result import Result
 
-_LOOK: dict[str, Any] = {"size": (960, 540), "fps": 25}
+_DEFAULTS: dict[str, Any] = {"size": (960, 540), "fps": 25}
 _SECONDS = 8.0
 _VIDEO_BYTES = 2_500_000
 _PATIENCE_SECONDS = 3.5
@@ -32,6 +34,11 @@ class Preview:
 
     html: str
     """Complete in itself, for any web page."""
+    png: bytes = b""
+    """The clip's first frame."""
+
+    def _repr_png_(self) -> bytes:
+        return self.png
 
     def _repr_html_(self) -> str:
         return self.html
@@ -42,44 +49,48 @@ class Preview:
 
 def preview(traces: Sequence[Trace], results: Sequence[Result], options: dict[str, Any]) -> Preview:
     race = Race([trace.copy() for trace in traces[:MAX_PANELS]])
-    shot, patient = _shot(race, options)
+    clip, patient = _clip(race, options)
     notes = [run_text(results[0])] if results else []
     if race.setup.warmup:
         notes.append("The table's counts include the warm-up, and its fractions do not.")
-    notes.append(f"The clip starts at t = {shot.start:.6g}.")
+    notes.append(f"The clip starts at t = {clip.start:.6g}.")
     if len(traces) > MAX_PANELS:
         notes[-1] += f" It shows the first {MAX_PANELS} policies."
     notes += [trace.failure for trace in traces if trace.failure]
-    label = options.get("title") or ", ".join(trace.policy for trace in race.traces)
-    video = base64.b64encode(_video(race, shot, patient)).decode("ascii")
-    return Preview(
+    label = clip.look.title or ", ".join(trace.policy for trace in race.traces)
+    video = _video(race, clip, patient)
+    still, name = _still(traces, clip), _text(label)
+    image, fit = _address("image/png", still), "max-width:100%;height:auto"
+    # A viewer that drops the video's tags shows the image, and one that blocks it, the poster.
+    html = (
         f'<div class="{_NO_MATHS}">'
-        f'<video controls autoplay muted playsinline width="{shot.format.size[0]}" '
-        f'style="max-width:100%;height:auto" aria-label="{_text(str(label))}" '
-        f'src="data:video/mp4;base64,{video}"></video>'
+        f'<video controls autoplay muted playsinline width="{clip.format.size[0]}" '
+        f'style="{fit}" aria-label="{name}" poster="{image}" src="{_address("video/mp4", video)}">'
+        f'<img style="{fit}" alt="{name}" src="{image}"></video>'
         f"{_table(score_rows(results))}"
         f"<p>{'<br>'.join(map(_text, notes))}</p></div>"
     )
+    return Preview(html, still)
 
 
-def _shot(race: Race, options: dict[str, Any]) -> tuple[Recording, bool]:
+def _clip(race: Race, options: dict[str, Any]) -> tuple[Recording, bool]:
     """By default the run's last seconds, so that it ends on the scores in the table."""
-    shot = Recording.of(Path("clip.mp4"), **_LOOK | options)
-    pace, seconds, start = shot.pace(race.setup), shot.seconds or _SECONDS, shot.start
+    clip = Recording.of(Path("clip.mp4"), **_DEFAULTS | options)
+    pace, seconds, start = clip.pace(race.setup), clip.seconds or _SECONDS, clip.start
     if start is None:
         start = max(race.reach - seconds * pace, race.earliest)
-    # With no length a shot goes on to the run's end.
+    # With no length a clip goes on to the run's end.
     to_the_end = start >= race.reach - seconds * pace
-    format = replace(shot.format, max_bitrate=round(8 * _VIDEO_BYTES / (seconds + 2)))
-    chosen = replace(shot, format=format, start=start, seconds=None if to_the_end else seconds)
-    return chosen, shot.seconds is not None
+    format = replace(clip.format, max_bitrate=round(8 * _VIDEO_BYTES / (seconds + 2)))
+    chosen = replace(clip, format=format, start=start, seconds=None if to_the_end else seconds)
+    return chosen, clip.seconds is not None
 
 
 class _OutOfTimeError(Exception):
     pass
 
 
-def _video(race: Race, shot: Recording, patient: bool) -> bytes:
+def _video(race: Race, clip: Recording, patient: bool) -> bytes:
     """Unless its length was asked for, a clip that is slow to draw is cut short."""
     spent, last = 0.0, time.monotonic()
 
@@ -93,8 +104,22 @@ def _video(race: Race, shot: Recording, patient: bool) -> bytes:
     with TemporaryDirectory(prefix="retviz-") as folder:
         path = Path(folder, "clip.mp4")
         with suppress(_OutOfTimeError):
-            shot.take(path, race, progress=hurry)
+            clip.take(path, race, progress=hurry)
         return path.read_bytes()
+
+
+def _still(traces: Sequence[Trace], clip: Recording) -> bytes:
+    """In 256 colours, since a notebook stores it three times."""
+    from PIL import Image
+
+    frame = Scene(clip.format.size).draw(traces[:MAX_PANELS], clip.start or 0.0, clip.look).frame()
+    picture = Image.fromarray(frame[..., 2::-1]).quantize(method=Image.Quantize.MAXCOVERAGE)
+    picture.save(file := io.BytesIO(), "png")
+    return file.getvalue()
+
+
+def _address(kind: str, data: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(data).decode('ascii')}"
 
 
 def _table(rows: list[list[str]]) -> str:

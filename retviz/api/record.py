@@ -1,10 +1,12 @@
 """Recording a scene to a file, with no display."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Unpack
 
-from retviz.api.filming import Recording
+from retviz.api.filming import Recording, RecordingKeywords
+from retviz.api.keywords import with_keywords_of
 from retviz.api.running import choose_several
 from retviz.errors import InputError, PolicyError
 from retviz.files.replay.archive import read_replay
@@ -15,23 +17,13 @@ from retviz.world.arrivals import Arrivals
 from retviz.world.scenario import Scenario
 
 
+@with_keywords_of(Recording.of)
 def record(
     path: str | os.PathLike[str],
     scenario: Scenario | None = None,
     policy: PolicyLike | Sequence[PolicyLike] | None = None,
     *,
     replay: str | os.PathLike[str] | None = None,
-    seconds: float | None = None,
-    start: float | None = None,
-    playback: float = 1.0,
-    fps: float | None = None,
-    size: str | tuple[int, int] = "720p",
-    theme: str = "dark",
-    title: str | None = None,
-    hide: Iterable[str] = (),
-    show: Iterable[str] = (),
-    zoom: float | None = None,
-    follow: bool = False,
     seed: int = 0,
     duration: float | None = None,
     warmup: float | None = None,
@@ -39,6 +31,7 @@ def record(
     arrivals: Arrivals | None = None,
     force: bool = False,
     progress: Callable[[float], None] | None = None,
+    **options: Unpack[RecordingKeywords],
 ) -> Path:
     """Write a clip or a still of one to four policies in a scenario, or of a `replay` file.
 
@@ -48,20 +41,7 @@ def record(
     `PolicyError` is raised once the file is complete.
     """
     output = Path(path).expanduser()
-    shot = Recording.of(
-        output,
-        seconds=seconds,
-        start=start,
-        playback=playback,
-        fps=fps,
-        size=size,
-        theme=theme,
-        title=title,
-        hide=hide,
-        show=show,
-        zoom=zoom,
-        follow=follow,
-    )
+    recording = Recording.of(output, **options)
     if replay is not None:
         if seed or any(v is not None for v in (scenario, policy, duration, warmup, dt, arrivals)):
             raise InputError("A replay fixes its own scenario and policies: leave them out.")
@@ -79,10 +59,10 @@ def record(
             endless=True,
         )
         entrants = [(choice.name, choice) for choice in choose_several(policy)]
-        shot.check(output, setup, force=force)
+        recording.check(output, setup, force=force)
         race = Race.start(setup, entrants)
 
-    written, last = shot.take(output, race, force=force, progress=progress)
+    written, last = recording.take(output, race, force=force, progress=progress)
     failures = [trace.failure for trace in race.traces if trace.failure and trace.end <= last]
     if failures and replay is None:
         raise PolicyError(" ".join(failures))

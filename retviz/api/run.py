@@ -1,15 +1,16 @@
 """A whole run, kept: its scores, events and paths, and the ways to store and show it."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from retviz.api.filming import Recording, ShotOptions
+from retviz.api.filming import Recording, RecordingKeywords
+from retviz.api.keywords import with_keywords_of
 from retviz.api.notebook import Preview, preview
 from retviz.api.running import choose_several, run_in_turn
 from retviz.errors import InputError, PolicyError
@@ -19,6 +20,7 @@ from retviz.files.replay.archive import check_room, expected_bytes, read_replay,
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_REPLAY_BYTES
 from retviz.plugins.loading import PolicyLike
+from retviz.render.look import Look, LookKeywords
 from retviz.sim.history.trace import LEG_FIELDS, Trace
 from retviz.sim.race import Race, check_panels
 from retviz.sim.result import Result
@@ -91,51 +93,42 @@ class Run:
             write_replay(output, self._traces, self.duration)
         return claim.written or output
 
+    @with_keywords_of(Recording.of)
     def record(
         self,
         path: str | os.PathLike[str],
         *,
         force: bool = False,
         progress: Callable[[float], None] | None = None,
-        **options: Unpack[ShotOptions],
+        **options: Unpack[RecordingKeywords],
     ) -> Path:
         """Write a clip or a still, with the keywords of `retviz.record`. Returns its path."""
         output = Path(path).expanduser()
-        shot = Recording.of(output, **options)
-        return shot.take(output, Race(self._panels()), force=force, progress=progress)[0]
+        recording = Recording.of(output, **options)
+        return recording.take(output, Race(self._panels()), force=force, progress=progress)[0]
 
-    def preview(self, **options: Unpack[ShotOptions]) -> Preview:
+    @with_keywords_of(Recording.of)
+    def preview(self, **options: Unpack[RecordingKeywords]) -> Preview:
         """What a notebook shows for this run, with the keywords of `record` to choose the clip."""
         return preview(self._traces, self._results, dict(options))
 
+    @with_keywords_of(Look)
     def watch(
         self,
         *,
-        theme: str = "dark",
-        title: str | None = None,
-        hide: Iterable[str] = (),
-        show: Iterable[str] = (),
-        playback: float = 1.0,
-        zoom: float | None = None,
-        follow: bool = False,
         size: str | tuple[int, int] | None = None,
         paused: bool = False,
+        **look: Unpack[LookKeywords],
     ) -> None:
         """Open the window of `retviz replay`, and return when it is closed."""
-        from retviz.app.watch import watch_traces  # The one import against the order of layers.
+        from retviz.app.watch import replaying, watch  # The one import against the order of layers.
 
-        watch_traces(
-            self._panels(),
-            theme=theme,
-            title=title,
-            hide=hide,
-            show=show,
-            playback=playback,
-            zoom=zoom,
-            follow=follow,
-            size=size,
-            paused=paused,
-        )
+        start = partial(replaying, self._panels())
+        watch(start, look, size=size, paused=paused, instead="`record`")
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what is cached: a clip is large, and a copied column would become writable."""
+        return {"_traces": self._traces, "_results": self._results}
 
     def __eq__(self, other: object) -> bool:
         """The same scenario, policies, results, events and paths."""
@@ -158,6 +151,9 @@ class Run:
 
     def _repr_html_(self) -> str:
         return self._preview.html
+
+    def _repr_png_(self) -> bytes:
+        return self._preview.png
 
     @cached_property
     def _preview(self) -> Preview:

@@ -1,35 +1,41 @@
 """How the window looks at the moment, as opposed to what it runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from retviz.render.camera import Camera
-from retviz.render.style import THEMES, Style
+from retviz.render.canvas.theme import THEMES
+from retviz.render.look import Look
+from retviz.render.scene import shows
 from retviz.sim.history.trace import Trace
 
 
 @dataclass
 class Appearance:
-    style: Style
+    look: Look
     presenting: bool = False
-    camera: Camera = field(default_factory=Camera)
     popup: str | None = None
     """The one menu or card that is open, by its action's label."""
 
-    def reset_camera(self) -> None:
-        self.camera = Camera()
+    @property
+    def camera(self) -> Camera:
+        return self.look.camera
+
+    def move_camera(self, camera: Camera) -> None:
+        self.look = self.look.with_camera(camera)
 
     def toggle_theme(self) -> None:
-        other = next(theme for theme in THEMES.values() if theme != self.style.theme)
-        self.style = replace(self.style, theme=other)
+        other = next(name for name in THEMES if name != self.look.theme)
+        self.look = replace(self.look, theme=other)
 
     def toggle_layer(self, layer: str, traces: Sequence[Trace]) -> None:
-        self.style = self.style.toggled(layer, traces)
+        if traces:
+            self.look = self.look.with_layers(**{layer: not shows(self.look, layer, traces)})
 
-    def keep_up_with(self, playback: float) -> None:
+    def set_playback(self, playback: float) -> None:
         """Captions are held for a time on the clock, so the scene must know the speed."""
-        if playback != self.style.playback:
-            self.style = replace(self.style, playback=playback)
+        if playback != self.look.playback:
+            self.look = replace(self.look, playback=playback)
 
     def toggle_presenting(self) -> None:
         self.presenting, self.popup = not self.presenting, None

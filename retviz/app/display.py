@@ -2,13 +2,14 @@
 
 import os
 import sys
+import threading
 
 import pygame
 
 from retviz.errors import InputError
 from retviz.limits import MAX_FRAME_SIDE
-from retviz.render.options import frame_size
-from retviz.render.style import THEMES
+from retviz.render.canvas.sizes import frame_size
+from retviz.render.canvas.theme import THEMES
 
 LEAST_SIZE = (800, 600)
 _USUAL_SIZE = (1280, 824)
@@ -25,6 +26,17 @@ def has_display() -> bool:
     except pygame.error:
         return False
     return pygame.display.get_driver() not in _INVISIBLE_DRIVERS
+
+
+def require_main_thread() -> None:
+    """On any other, macOS answers SDL's calls by aborting the process."""
+    is_real = os.environ.get("SDL_VIDEODRIVER") not in _INVISIBLE_DRIVERS
+    is_main = threading.current_thread() is threading.main_thread()
+    if sys.platform == "darwin" and is_real and not is_main:
+        raise InputError(
+            "macOS allows a window only on the program's main thread: use it from there, "
+            "or record a video, which works on any thread."
+        )
 
 
 def window_size(asked: str | tuple[int, int] | None) -> tuple[int, int] | None:
@@ -71,12 +83,14 @@ class Display:
             self.window.set_windowed()
 
     def close(self) -> None:
+        require_main_thread()
         pygame.mouse.set_visible(True)
         self.window.destroy()
         pygame.event.pump()  # macOS removes a window only once its events are read.
 
 
 def _start_video() -> None:
+    require_main_thread()
     # Without this, Windows stretches and blurs the window on a dense screen.
     os.environ.setdefault("SDL_WINDOWS_DPI_SCALING", "1")
     os.environ.setdefault("SDL_MOUSE_FOCUS_CLICKTHROUGH", "1")

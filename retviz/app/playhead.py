@@ -2,10 +2,10 @@
 
 from collections import deque
 
-from retviz.render.options import PLAYBACK_RANGE
-from retviz.world.scenario import checked
+from retviz.world.checks import checked
 
 FRAME_SECONDS = 1 / 60
+PLAYBACK_RANGE = (0.1, 100.0)
 _STALL_SECONDS = 0.2
 _JUDGED_SECONDS = 1.0
 _STOPS = (0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0)

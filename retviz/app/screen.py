@@ -20,8 +20,8 @@ from retviz.app.session import Session
 from retviz.app.status import STATUS_HEIGHT, draw_splash, draw_status, status_lines
 from retviz.kernels.compiled import compiling
 from retviz.render.canvas.pixels import PixelCanvas
+from retviz.render.frame.wording import caption, heading
 from retviz.render.scene import Scene
-from retviz.render.wording import caption
 from retviz.sim.race import Race
 
 _POINTER_SECONDS = 2.0
@@ -54,7 +54,7 @@ class Screen:
         self._follow_presenting()
         surface = self._display.refresh()
         whole = surface.get_rect()
-        widgets.begin(surface, appearance.style.theme, self._unit(whole))
+        widgets.begin(surface, appearance.look.colours, self._unit(whole))
         stage = whole.copy()
         strip = Rect(0, 0, whole.width - 24 * widgets.u, STATUS_HEIGHT * widgets.u)
         strip.midbottom = (whole.centerx, whole.bottom - round(3 * widgets.u))
@@ -63,7 +63,7 @@ class Screen:
             self._bar.draw(Rect(0, stage.bottom, whole.width, whole.height - stage.height))
         if session.race is None:
             self._compiled_any |= compiling.is_set()
-            draw_splash(widgets, stage, appearance.style.heading(None), self._compiled_any)
+            draw_splash(widgets, stage, heading(appearance.look.title, None), self._compiled_any)
         else:
             scene = self._draw_scene(session.race, stage)
             strip = scene.layout.notices or strip
@@ -97,11 +97,11 @@ class Screen:
             # With no bar to hold the notices, the scene leaves a line free for them.
             self.scene = Scene(size, notices=appearance.presenting)
             self._scene_made_for = (size, appearance.presenting)
-        now, style, camera = self._session.playhead.time, appearance.style, appearance.camera
-        wanted = (self.scene, race, now, style, camera, [trace.failure for trace in race.traces])
+        now, look = self._session.playhead.time, appearance.look
+        wanted = (self.scene, race, now, look, [trace.failure for trace in race.traces])
         if wanted != self._drawn:
             self._drawn = wanted
-            self.scene.draw(race.traces, now, style, camera)
+            self.scene.draw(race.traces, now, look)
             title = f"{', '.join(caption(trace.policy) for trace in race.traces)} - retviz"
             if title != self._display.window.title:
                 self._display.window.title = title

@@ -6,7 +6,7 @@ from retviz.app.notices import Notices, log
 from retviz.app.playhead import Playhead
 from retviz.app.runner import Runner
 from retviz.limits import HISTORY_BYTES
-from retviz.render.detail import past_shown
+from retviz.render.field.detail import past_shown
 from retviz.render.frame.steps import past_read
 from retviz.sim.history.trace import Trace
 from retviz.sim.race import Race

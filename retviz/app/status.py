@@ -10,8 +10,8 @@ from retviz.app.live import LiveSession
 from retviz.app.session import Session
 from retviz.kernels.compiled import compiling
 from retviz.render.canvas import text
-from retviz.render.style import Colour, Theme
-from retviz.render.wording import caption
+from retviz.render.canvas.theme import Colour, Theme
+from retviz.render.frame.wording import caption
 
 _KEEPING_PACE = 0.85
 _SIZE = 16

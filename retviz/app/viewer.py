@@ -4,7 +4,7 @@ import warnings
 
 import pygame
 
-from retviz.app.display import Display, has_display
+from retviz.app.display import Display, has_display, require_main_thread
 from retviz.render.canvas.pixels import PixelCanvas
 
 _asked_to_close: set[int] = set()  # All windows share one queue of events.
@@ -22,6 +22,7 @@ class Viewer:
     def show(self, canvas: PixelCanvas, fps: float) -> None:
         if self._display is None:
             return
+        require_main_thread()
         for event in pygame.event.get():
             if event.type == pygame.WINDOWCLOSE and event.window is not None:
                 _asked_to_close.add(event.window.id)

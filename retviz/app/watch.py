@@ -1,8 +1,8 @@
-"""Shows finished traces to a caller that lives on afterwards, such as a notebook."""
+"""Opens the window, for a command or for a caller that lives on afterwards, such as a notebook."""
 
 import math
-import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 
@@ -12,33 +12,47 @@ from retviz.app.playhead import checked_playback
 from retviz.app.session import Session
 from retviz.app.window import Window
 from retviz.errors import InputError
-from retviz.render.camera import Camera
-from retviz.render.style import Style
+from retviz.files.output import claiming
+from retviz.render.canvas.text import warn_of_missing_letters
+from retviz.render.look import Look, LookKeywords, checked_switch
 from retviz.sim.history.trace import Trace
 from retviz.sim.race import Race
 
 
-def watch_traces(
-    traces: Sequence[Trace],
+def watch(
+    start: Callable[[float], Session],
+    keywords: LookKeywords,
     *,
-    theme: str = "dark",
-    title: str | None = None,
-    hide: Iterable[str] = (),
-    show: Iterable[str] = (),
-    playback: float = 1.0,
-    zoom: float | None = None,
-    follow: bool = False,
+    instead: str,
     size: str | tuple[int, int] | None = None,
+    present: bool = False,
     paused: bool = False,
-    recordings: str | os.PathLike[str] = "recordings",
+    recordings: Path = Path("recordings"),
+    save: Path | None = None,
+    force: bool = False,
+    on_close: Callable[[Session], None] = lambda _session: None,
 ) -> None:
-    """Returns when the window is closed. An interrupt closes it and raises KeyboardInterrupt."""
-    playback, pixels = checked_playback(playback), window_size(size)
-    style = Style.of(theme, title, hide, show, playback)
-    appearance = Appearance(style, camera=Camera.of(zoom, follow))
+    """Show the session that `start(playback)` makes. `instead` says what to use with no display.
+
+    Returns when the window is closed. An interrupt closes it and raises KeyboardInterrupt.
+    """
+    checked_playback(keywords.get("playback", 1))  # First, since a clip's range is wider.
+    look, pixels, paused = Look.of(**keywords), window_size(size), checked_switch("paused", paused)
     if not has_display():
-        raise InputError("There is no display to open a window on: use `record` for a video.")
+        raise InputError(f"There is no display to open a window on: use {instead} for a video.")
+    warn_of_missing_letters(look.title or "")
+    # Absolute before any policy runs, since one may change the working folder.
+    folder, save = recordings.absolute(), save and save.absolute()
+    with nullcontext() if save is None else claiming(save, force=force):
+        session = start(look.playback)
+        session.playhead.paused = paused
+        try:
+            Window(Display(pixels), session, Appearance(look, present), folder, save).run()
+        finally:
+            on_close(session)
+
+
+def replaying(traces: Sequence[Trace], playback: float) -> Session:
     session = Session(partial(Race, traces), playback)
-    session.playhead.paused = paused
     session.history_bytes = math.inf  # The traces are the caller's, and must stay whole.
-    Window(Display(pixels), session, appearance, Path(recordings).absolute()).run()
+    return session

@@ -20,6 +20,7 @@ from retviz.app.screen import Screen
 from retviz.app.session import Session
 from retviz.errors import InputError
 from retviz.kernels.compiled import compiling
+from retviz.render.camera import Camera
 from retviz.render.canvas.pixels import PixelCanvas
 from retviz.render.scene import Scene
 from retviz.sim.race import Race
@@ -76,9 +77,9 @@ class Window:
         before = self.session.race
         self.session.update(elapsed)
         if self.appearance.camera.centre is not None and _moved(before, self.session.race):
-            self.appearance.reset_camera()
-        self.appearance.keep_up_with(self.session.playhead.playback)
-        self.exports.follow(self.appearance.style, self.appearance.camera)
+            self.appearance.move_camera(Camera())
+        self.appearance.set_playback(self.session.playhead.playback)
+        self.exports.follow(self.appearance.look)
         self.session.trim_history(self.exports.earliest_needed)
         self.screen.draw()
         self.session.work_ahead(elapsed)

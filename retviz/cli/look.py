@@ -1,37 +1,28 @@
-"""The flags that choose how a scene looks, in the window or in a recording."""
+"""The flags that choose how a scene looks, one for each option of `Look`."""
 
-from dataclasses import dataclass
-from typing import Annotated
+from collections.abc import Iterable
+from dataclasses import Field, make_dataclass
+from typing import Annotated, Any
 
-import typer
-
-from retviz.cli.flags import flag, one_of
-from retviz.render.options import LAYERS
-
-
-@dataclass(frozen=True)
-class LookFlags:
-    theme: Annotated[str, flag("NAME", "dark (default) or light.")] = "dark"
-    title: Annotated[str | None, flag("TEXT", "The heading.", "--title")] = None
-    hide: Annotated[
-        list[str] | None, flag("LAYERS", f"Leave out any of {', '.join(LAYERS)}. Comma-separated.")
-    ] = None
-    show: Annotated[list[str] | None, flag("LAYERS", "Show only these layers.")] = None
-    playback: Annotated[float, flag("NUMBER", "Playback speed. Default 1.")] = 1.0
-    zoom: Annotated[float | None, flag("N", "Magnify the field N times.")] = None
-    follow: Annotated[bool, typer.Option("--follow", help="Zoom in and follow the vehicle.")] = (
-        False
-    )
-
-    def shown(self) -> list[str]:
-        return _layers(self.show)
-
-    def hidden(self, by_default: tuple[str, ...] = ()) -> list[str]:
-        shown = self.shown()
-        unasked = [layer for layer in LAYERS if layer not in shown] if self.show else by_default
-        return [*unasked, *_layers(self.hide)]
+from retviz.cli.flags import flag
+from retviz.render.look import LAYERS, OPTIONS
 
 
-def _layers(lists: list[str] | None) -> list[str]:
-    names = (name.strip().lower() for text in lists or () for name in text.split(","))
-    return [one_of("layer", name, LAYERS) for name in names if name]
+def _as_flag(option: Field[Any]) -> tuple[str, Any, Any]:
+    """An option that is a list becomes a flag that may be repeated."""
+    kind, default = option.type, option.default
+    if kind == Iterable[str]:
+        kind, default = list[str] | None, None
+    name, about = f"--{option.name.replace('_', '-')}", option.metadata
+    return option.name, Annotated[kind, flag(about["metavar"], about["help"], name)], default
+
+
+_Flags: Any = make_dataclass("_Flags", map(_as_flag, OPTIONS.values()), frozen=True)
+
+
+class LookFlags(_Flags):
+    def keywords(self, hidden: Iterable[str] = ()) -> Any:
+        """As the library takes them. The `hidden` layers are left out unless --show is given."""
+        if self.show:  # Naming no layer shows none, where the library's empty list shows all.
+            hidden = () if "".join(self.show).strip(", ") else LAYERS
+        return vars(self) | {"hide": [*hidden, *(self.hide or ())]}

@@ -48,20 +48,5 @@ def record(
     for number in stop_signals():
         signal.signal(number, signal.default_int_handler)
     with progress_bar(out.name) as show:
-        recording.record(
-            out,
-            **scene,
-            seconds=seconds,
-            start=start,
-            playback=look.playback,
-            fps=fps,
-            size=size,
-            theme=look.theme,
-            title=look.title,
-            hide=look.hidden(),
-            show=look.shown(),
-            zoom=look.zoom,
-            follow=look.follow,
-            force=force,
-            progress=show,
-        )
+        options = {"seconds": seconds, "start": start, "fps": fps, "size": size, **look.keywords()}
+        recording.record(out, **scene, **options, force=force, progress=show)

@@ -1,7 +1,6 @@
 """What `watch`, `play` and `replay` share: their flags, and opening the window."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,7 +10,6 @@ import typer
 from retviz.cli.flags import ScenarioFlags, flag
 from retviz.cli.look import LookFlags
 from retviz.cli.report import print_results, tell
-from retviz.errors import InputError
 
 if TYPE_CHECKING:
     from retviz.app.experiment import Experiment, Shelf
@@ -56,38 +54,21 @@ def open_window(
     force: bool = False,
     json: bool | None = None,
 ) -> None:
-    """Check the flags, then show the session that `start(playback)` makes until it is closed.
+    """Show the session that `start(playback)` makes until it is closed.
 
     Unless `json` is None, the last run's results are then printed, however it was closed.
     """
-    from retviz.app.appearance import Appearance
-    from retviz.app.display import Display, has_display, window_size
-    from retviz.app.playhead import checked_playback
-    from retviz.app.window import Window
-    from retviz.files.output import claiming
-    from retviz.render.camera import Camera
-    from retviz.render.canvas.text import warn_of_missing_letters
-    from retviz.render.style import Style
+    from retviz.app.watch import watch
 
-    playback, size = checked_playback(look.playback), window_size(window_flags.size)
-    style = Style.of(look.theme, look.title, look.hidden(hidden), look.shown(), playback)
-    appearance = Appearance(style, window_flags.present, Camera.of(look.zoom, look.follow))
-    if not has_display():
-        raise InputError(
-            "There is no display to open a window on: use `retviz run` for the figures, "
-            "or `retviz record` for a video."
-        )
-    warn_of_missing_letters(style.heading(None))
-    # Absolute before any policy runs, since one may change the working folder.
-    folder, save = window_flags.recordings.absolute(), save and save.absolute()
-    with nullcontext() if save is None else claiming(save, force=force):
-        session = start(playback)
-        session.playhead.paused = window_flags.paused
-        try:
-            Window(Display(size), session, appearance, folder, save).run()
-        finally:
-            if json is not None:
-                _print_outcome(session, as_json=json)
+    def report(session: "Session") -> None:
+        if json is not None:
+            _print_outcome(session, as_json=json)
+
+    if force and save is None:
+        tell("--force has no effect without --save.")
+    instead, flags = "`retviz run` for the figures, or `retviz record`", vars(window_flags)
+    keywords = look.keywords(hidden)
+    watch(start, keywords, **flags, save=save, force=force, on_close=report, instead=instead)
 
 
 def _print_outcome(session: "Session", *, as_json: bool) -> None:

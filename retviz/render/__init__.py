@@ -1,4 +1,4 @@
-"""Draws traces at a time. It knows no window, so watching and recording share one picture."""
+"""Draws traces at a time, with a look. It knows no window, so every output shares one picture."""
 
 import os
 

@@ -1,17 +1,16 @@
 """A stretch of a race as a stream of video frames."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from retviz.render.camera import Camera
 from retviz.render.canvas.pixels import PixelCanvas
-from retviz.render.detail import past_shown
+from retviz.render.field.detail import past_shown
 from retviz.render.frame.steps import past_read
+from retviz.render.look import Look
 from retviz.render.scene import Scene
-from retviz.render.style import Style
 from retviz.sim.race import Race
 
 _SAMPLED_FRAMES = 8
@@ -26,12 +25,11 @@ class Film:
     """Frame k shows time `start + k × step`. The race is run as needed, and forgotten behind."""
 
     race: Race
-    style: Style
+    look: Look
     scene: Scene[PixelCanvas]
     start: float
     step: float
     count: int
-    camera: Camera = field(default_factory=Camera)
 
     def wind(self, progress: Callable[[float], None]) -> None:
         """Run up to the first frame, reporting the share done."""
@@ -54,12 +52,9 @@ class Film:
     def _reach(self, time: float) -> None:
         self.race.advance(time)
         scenario = self.race.setup.scenario
-        read = past_read(scenario, self.style.playback) if "caption" in self.style.layers else 0
+        read = past_read(scenario, self.look.playback) if "caption" in self.look.layers else 0
         kept = max(past_shown(scenario), min(read, _MOST_KEPT_FOR_CAPTIONS / scenario.rate))
         self.race.forget_before(min(time, self.race.finish) - kept)
 
     def _draw(self, time: float) -> NDArray[np.uint8]:
-        style = self.style if self.count > 1 else replace(self.style, playback=0.0)
-        return self.scene.draw(
-            self.race.traces, min(time, self.race.finish), style, self.camera
-        ).frame()
+        return self.scene.draw(self.race.traces, min(time, self.race.finish), self.look).frame()

@@ -1,4 +1,4 @@
-"""The whole picture, as a function of traces, a time and a camera."""
+"""The whole picture, as a function of traces, a time and a look."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,24 +10,23 @@ from retviz.render.canvas.backdrop import Backdrop
 from retviz.render.canvas.install import pygame
 from retviz.render.canvas.pixels import PixelCanvas
 from retviz.render.canvas.protocol import Canvas
-from retviz.render.detail import Detail
+from retviz.render.canvas.sizes import SIZES
+from retviz.render.field.detail import Detail, is_dense
 from retviz.render.frame import legend
 from retviz.render.frame.chart import ChartPainter, History
 from retviz.render.frame.counters import Score, draw_figures, draw_labels
 from retviz.render.frame.header import draw_clock, draw_header, fact_widths
 from retviz.render.frame.labels import draw_failure, draw_name, draw_step
 from retviz.render.frame.layout import SIDE_LAYERS, Contents, arrange, bounding, unit_for
+from retviz.render.frame.panel import PanelPainter, panel_aspect
 from retviz.render.frame.steps import step_shown
-from retviz.render.options import SIZES
-from retviz.render.panel import PanelPainter, panel_aspect
-from retviz.render.style import Style
-from retviz.render.wording import caption, clock_text, parameters
+from retviz.render.frame.wording import caption, clock_text, heading, parameters
+from retviz.render.look import Look
 from retviz.sim.history.trace import Trace
 from retviz.sim.setup import Setup
 from retviz.world.places import Point
 
 AnyCanvas = TypeVar("AnyCanvas", bound=Canvas)
-_WHOLE_FIELD = Camera()
 
 
 class Pick(NamedTuple):
@@ -72,19 +71,17 @@ class Scene(Generic[AnyCanvas]):
         self._backdrop, self._history = Backdrop(self.canvas), History()
         self._painters: list[PanelPainter] = []
 
-    def draw(
-        self, traces: Sequence[Trace], time: float, style: Style, camera: Camera = _WHOLE_FIELD
-    ) -> AnyCanvas:
-        canvas, setup, playback = self.canvas, traces[0].setup, style.playback
-        style = self._as_shown(style, traces)
+    def draw(self, traces: Sequence[Trace], time: float, look: Look) -> AnyCanvas:
+        canvas, setup, playback, camera = self.canvas, traces[0].setup, look.playback, look.camera
+        look = self._standing(look, traces)
         names = [caption(trace.policy) for trace in traces]
-        entries = legend.entries(traces, time, style)
-        key = (style, setup.scenario, setup.listed, setup.seed, names, entries)
+        entries = legend.entries(traces, time, look)
+        key = (look, setup.scenario, setup.listed, setup.seed, names, entries)
         if key != self._layout_key:
             self._layout_key = key
-            self._arrange(setup, style, len(traces), entries)
+            self._arrange(setup, look, len(traces), entries)
         painters = self._painters
-        moments = [p.look(trace, time, camera) for p, trace in zip(painters, traces, strict=True)]
+        moments = [p.aim(trace, time, camera) for p, trace in zip(painters, traces, strict=True)]
         tallies = [moment.tally for moment in moments]
         scores, history = Score.of_all(tallies), self._history
         history.update(traces, tallies, time)
@@ -93,11 +90,11 @@ class Scene(Generic[AnyCanvas]):
         fields = [area for panel in layout.panels for area in (panel.area, panel.inset) if area]
         self._backdrop.begin(
             (key, stride, span, history.axes, [painter.standing for painter in painters]),
-            partial(self._draw_backdrop, setup, style, names, stride, span, entries),
+            partial(self._draw_backdrop, setup, look, names, stride, span, entries),
             # A zoomed view's frame, or the card of a failure, may reach past its panel.
             fields if camera.is_home and not any(failures) else None,
         )
-        patch, theme = self._backdrop.patch, style.theme
+        patch, theme = self._backdrop.patch, look.colours
         for painter, panel, trace, moment, failure in zip(
             painters, layout.panels, traces, moments, failures, strict=True
         ):
@@ -113,7 +110,7 @@ class Scene(Generic[AnyCanvas]):
                 )
         if self._chart is not None and layout.chart is not None:
             patch(layout.chart, history.key, partial(self._chart.draw, history.curves))
-        if "counters" in style.layers:
+        if "counters" in look.layers:
             draw_figures(canvas, patch, layout, theme, names, scores)
             clock = clock_text(time, setup.scenario)
             patch(layout.clock, clock, partial(draw_clock, canvas, layout, theme, clock))
@@ -143,46 +140,47 @@ class Scene(Generic[AnyCanvas]):
             return self._painters[0].unfollowed(camera)
         return Camera(None if camera.zoom == 1 else camera.zoom, follow=True)
 
-    def _is_bare(self, style: Style) -> bool:
-        return self._cropped and not style.layers & SIDE_LAYERS
+    def _is_bare(self, look: Look) -> bool:
+        return self._cropped and not look.layers & SIDE_LAYERS
 
-    def _as_shown(self, style: Style, traces: Sequence[Trace]) -> Style:
-        """With only the layers that do show."""
-        hidden = set() if style.shows("inset", traces) else {"inset"}
-        if self._is_bare(style) and len(traces) == 1:  # These belong to the side panel too.
-            hidden |= {"caption"} if style.force_inset else {"caption", "inset"}
-        return replace(style, layers=style.layers - hidden, playback=0.0)
+    def _standing(self, look: Look, traces: Sequence[Trace]) -> Look:
+        """All that the layout and the backdrop depend on: no camera or pace, and no idle layer."""
+        inset, steps = shows(look, "inset", traces), "caption" in look.layers
+        if self._is_bare(look) and len(traces) == 1:  # These belong to the side panel too.
+            inset, steps = look.asks_for("inset"), False
+        look = look.with_layers(inset=inset, caption=steps)
+        return replace(look, playback=0.0, **Camera()._asdict())
 
     def _arrange(
-        self, setup: Setup, style: Style, count: int, entries: tuple[legend.Entry, ...]
+        self, setup: Setup, look: Look, count: int, entries: tuple[legend.Entry, ...]
     ) -> None:
         u, aspect = unit_for(self.size), panel_aspect(setup.scenario)
         facts = fact_widths(parameters(setup, Detail.of(setup, count).target_stride), u)
         widths = legend.widths(entries, u)
-        contents = Contents(count, style.layers, widths, facts, aspect, self._notices)
+        contents = Contents(count, look.layers, widths, facts, aspect, self._notices)
         self.layout = arrange(self.size, contents)
         self._painters = [
-            PanelPainter(self.canvas, panel, setup, style, colour, count)
-            for panel, colour in zip(self.layout.panels, style.theme.vehicles, strict=False)
+            PanelPainter(self.canvas, panel, setup, look, colour, count)
+            for panel, colour in zip(self.layout.panels, look.colours.vehicles, strict=False)
         ]
 
     def _draw_backdrop(
         self,
         setup: Setup,
-        style: Style,
+        look: Look,
         names: list[str],
         stride: int,
         span: str,
         entries: tuple[legend.Entry, ...],
     ) -> None:
-        canvas, layout, theme, u = self.canvas, self.layout, style.theme, self.layout.unit
+        canvas, layout, theme, u = self.canvas, self.layout, look.colours, self.layout.unit
         canvas.clear(theme.page)
         self.extent = pygame.Rect((0, 0), self.size)
-        if bare := self._is_bare(style):
-            self._crop(style)
+        if bare := self._is_bare(look):
+            self._crop(look)
         else:
-            title, facts = style.heading(setup.scenario), parameters(setup, stride)
-            draw_header(canvas, layout, theme, title, facts, "counters" in style.layers)
+            title, facts = heading(look.title, setup.scenario), parameters(setup, stride)
+            draw_header(canvas, layout, theme, title, facts, "counters" in look.layers)
         for painter, panel, name, colour in zip(
             self._painters, layout.panels, names, theme.vehicles, strict=False
         ):
@@ -195,23 +193,30 @@ class Scene(Generic[AnyCanvas]):
             self._chart.backdrop()
         if layout.legend is not None:
             legend.draw_legend(canvas, layout.legend, u, theme, entries)
-        if "counters" in style.layers:
+        if "counters" in look.layers:
             draw_labels(canvas, layout, theme, names, span)
 
-    def _crop(self, style: Style) -> None:
+    def _crop(self, look: Look) -> None:
         """To the fields, their names if there are several, and a title only if it was asked for."""
         panels, u = self.layout.panels, self.layout.unit
         lone = panels[0].area.union(panels[0].inset or panels[0].area)
         self.extent = lone if len(panels) == 1 else bounding(panels)
-        if style.titled and style.title:
+        if look.title:
             line = pygame.Rect(
                 self.extent.left, self.extent.top - 44 * u, self.extent.width, 44 * u
             )
-            ink, room = style.theme.ink, line.width
+            ink, room = look.colours.ink, line.width
             self.canvas.text(
-                style.title, line.center, 32 * u, ink, align="centre", bold=True, room=room
+                look.title, line.center, 32 * u, ink, align="centre", bold=True, room=room
             )
             self.extent = self.extent.union(line)
+
+
+def shows(look: Look, layer: str, traces: Sequence[Trace]) -> bool:
+    """Whether a layer is in the picture. The inset comes on by itself in a crowd."""
+    if layer == "inset" and layer in look.layers and not look.asks_for(layer):
+        return bool(traces) and is_dense(traces[0].setup.scenario, len(traces))
+    return layer in look.layers
 
 
 def load_kernels(traces: Sequence[Trace]) -> None:
@@ -219,4 +224,4 @@ def load_kernels(traces: Sequence[Trace]) -> None:
 
     Drawing at the usual size also opens its fonts, which would stall the window's first frame.
     """
-    Scene(SIZES["720p"]).draw(traces, traces[0].start, Style())
+    Scene(SIZES["720p"]).draw(traces, traces[0].start, Look())

@@ -1,15 +1,15 @@
 """Runs to draw, and ways to read what was drawn."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from retviz import Scenario
 from retviz.plugins.loading import load_policy
-from retviz.render.camera import Camera
 from retviz.render.canvas.pixels import PixelCanvas
+from retviz.render.look import Look
 from retviz.render.scene import Scene
-from retviz.render.style import Style
 from retviz.sim.race import Race
 from retviz.sim.setup import Setup
 from retviz.world.presets import PRESETS
@@ -34,6 +34,11 @@ def preset_traces(name, policy=None, until=3.0):
     return traces_of(scenario, policy or preset.policy, until=until)
 
 
+def still_look(camera=None, **keywords):
+    look = replace(Look.of(**keywords), playback=0.0)
+    return look.with_camera(camera) if camera else look
+
+
 class Parked:
     def __init__(self, scenario):
         self.start = scenario.center
@@ -48,10 +53,10 @@ class Picture(PixelCanvas):
     def __init__(self, traces, time, camera=None, size=SLIDE, cropped=False, **look):
         super().__init__(size)
         self.words, self.crowds = [], []
-        self.style = Style.of(playback=0, **look)
+        self.look = still_look(camera, **look)
         self.scene = Scene(size, self, cropped=cropped)
-        self.scene.draw(traces, time, self.style, camera or Camera())
-        self.panel, self.theme = self.scene.layout.panels[0], self.style.theme
+        self.scene.draw(traces, time, self.look)
+        self.panel, self.theme = self.scene.layout.panels[0], self.look.colours
 
     def text(self, text, *arguments, **options):
         self.words.append(text)

@@ -14,7 +14,8 @@ from retviz.app.playhead import FRAME_SECONDS
 from retviz.app.status import status_lines
 from retviz.app.window import Window
 from retviz.plugins.loading import load_policy
-from retviz.render.style import THEMES, Style
+from retviz.render.canvas.theme import THEMES
+from retviz.render.look import Look
 
 PATIENCE = 180
 """Seconds. Only a hang takes this long, even with every kernel still to compile."""
@@ -36,7 +37,7 @@ def session_of(*policies, kind=LiveSession, scenario=None, **settings):
 class Rig:
     def __init__(self, session, folder, size=(1280, 824), save_to=None):
         self.session, self.playhead = session, session.playhead
-        self.window = Window(Display(size), session, Appearance(Style()), folder, save_to)
+        self.window = Window(Display(size), session, Appearance(Look()), folder, save_to)
         pygame.event.clear()
         self.settle()
 

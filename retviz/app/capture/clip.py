@@ -12,18 +12,16 @@ from retviz.app.playhead import Playhead
 from retviz.errors import InputError
 from retviz.files.video import Frame, video_format, write_video
 from retviz.limits import MAX_FRAMES
-from retviz.render.camera import Camera
-from retviz.render.options import SIZES
+from retviz.render.canvas.sizes import SIZES
+from retviz.render.look import Look
 from retviz.render.scene import Scene
-from retviz.render.style import Style
 from retviz.sim.race import Race
 
 
-class _Shot(NamedTuple):
+class _Pending(NamedTuple):
     race: Race
     time: float
-    style: Style
-    camera: Camera
+    look: Look
 
 
 class Clip:
@@ -32,7 +30,7 @@ class Clip:
     def __init__(self, file: NewFile, notices: Notices) -> None:
         self._file, self._notices = file, notices
         self._format = video_format(file.path, SIZES["720p"], None)
-        self._shots: deque[_Shot] = deque()
+        self._pending: deque[_Pending] = deque()
         self._signals = threading.Semaphore(0)
         self._count = 0
         self._followed_to = self._frames_owed = 0.0
@@ -48,11 +46,9 @@ class Clip:
 
     @property
     def share_written(self) -> float:
-        return 1 - len(self._shots) / max(self._count, 1)
+        return 1 - len(self._pending) / max(self._count, 1)
 
-    def follow(
-        self, race: Race, playhead: Playhead, pace: float, style: Style, camera: Camera
-    ) -> None:
+    def follow(self, race: Race, playhead: Playhead, pace: float, look: Look) -> None:
         step = pace * playhead.playback / self._format.fps
         if playhead.cuts != self._cuts:
             self._cuts, self._frames_owed = playhead.cuts, 1.0
@@ -62,14 +58,14 @@ class Clip:
         while self.rolling and self._frames_owed >= 1:
             self._frames_owed -= 1
             time = playhead.time - self._frames_owed * step
-            self._shots.append(_Shot(race, time, style, camera))
+            self._pending.append(_Pending(race, time, look))
             self._signals.release()
             self._count += 1
             if self._count == MAX_FRAMES:
                 self.stop()
 
     def earliest_needed(self, race: Race) -> float:
-        return min((s.time for s in self._shots.copy() if s.race is race), default=math.inf)
+        return min((s.time for s in self._pending.copy() if s.race is race), default=math.inf)
 
     def stop(self) -> None:
         """Take no more frames. Those already taken are still written."""
@@ -91,12 +87,12 @@ class Clip:
             outcome = str(error)
         finally:
             self.rolling = False
-            self._shots.clear()
+            self._pending.clear()
         self._notices.post(outcome, keep=True)
 
     def _frames(self) -> Iterator[Frame]:
         scene = Scene(self._format.size)
-        while self._signals.acquire() and self._shots and not self._abandoned:
-            race, time, style, camera = self._shots[0]
-            yield scene.draw(race.traces, time, style, camera).frame()
-            self._shots.popleft()
+        while self._signals.acquire() and self._pending and not self._abandoned:
+            race, time, look = self._pending[0]
+            yield scene.draw(race.traces, time, look).frame()
+            self._pending.popleft()

@@ -13,10 +13,7 @@ from retviz.app.session import Session
 from retviz.errors import InputError
 from retviz.files.output import claiming
 from retviz.files.replay.archive import write_replay
-from retviz.files.video import VideoFormat, write_video
-from retviz.render.camera import Camera
-from retviz.render.scene import Scene
-from retviz.render.style import Style
+from retviz.render.look import Look
 from retviz.sim.race import Race
 
 
@@ -32,17 +29,9 @@ class Exports:
     def recording(self) -> Clip | None:
         return next((clip for clip in self.clips if clip.rolling), None)
 
-    def screenshot(self, suffix: str, size: tuple[int, int], style: Style, camera: Camera) -> None:
+    def screenshot(self, suffix: str, size: tuple[int, int], look: Look) -> None:
         traces, now = self._session.traces, self._session.playhead.time
-
-        def write(path: Path) -> None:
-            if suffix == ".png":  # With the caption that is held on screen, not that instant's.
-                frame = Scene(size).draw(traces, now, style, camera).frame()
-                write_video(path, VideoFormat(suffix, size, 1.0), [frame], list)
-            else:
-                write_still(path, traces, now, style, camera, size)
-
-        self._write(suffix, write)
+        self._write(suffix, lambda path: write_still(path, traces, now, look, size))
 
     def save(self) -> None:
         if (run := self._session.outcome) is None:
@@ -55,11 +44,11 @@ class Exports:
         else:
             self.clips.append(Clip(NewFile(self._folder, ".mp4"), self._session.notices))
 
-    def follow(self, style: Style, camera: Camera) -> None:
+    def follow(self, look: Look) -> None:
         session = self._session
         self.clips = [clip for clip in self.clips if clip.thread.is_alive()]
         if (clip := self.recording) is not None and session.race is not None:
-            clip.follow(session.race, session.playhead, session.pace, style, camera)
+            clip.follow(session.race, session.playhead, session.pace, look)
 
     def earliest_needed(self, race: Race) -> float:
         return min((clip.earliest_needed(race) for clip in self.clips), default=math.inf)

@@ -9,8 +9,9 @@ from retviz.app.capture.exports import Exports
 from retviz.app.controls.pointer import ZOOM_STEP
 from retviz.app.live import LiveSession
 from retviz.app.session import Session
+from retviz.render.camera import Camera
 from retviz.render.canvas.pixels import PixelCanvas
-from retviz.render.options import LAYERS
+from retviz.render.look import LAYERS
 from retviz.render.scene import Scene
 from retviz.world.presets import PRESETS
 
@@ -42,11 +43,10 @@ def build_actions(
 ) -> dict[str, Action]:
     def screenshot(suffix: str) -> None:
         if (shown := scene()) is not None:
-            exports.screenshot(suffix, shown.size, appearance.style, appearance.camera)
+            exports.screenshot(suffix, shown.size, appearance.look)
 
     def toggle_layer(layer: str) -> None:
-        if session.traces:
-            appearance.toggle_layer(layer, session.traces)
+        appearance.toggle_layer(layer, session.traces)
 
     playhead = session.playhead
     actions = {
@@ -89,18 +89,18 @@ def _camera_actions(
 ) -> dict[str, Action]:
     def follow() -> None:
         if (shown := scene()) is not None:
-            appearance.camera = shown.follow_toggled(appearance.camera)
+            appearance.move_camera(shown.follow_toggled(appearance.camera))
 
     def zoom(factor: float) -> None:
         if (shown := scene()) is not None:
             middle = shown.layout.panels[0].area.center
-            appearance.camera = shown.zoomed(appearance.camera, middle, factor)
+            appearance.move_camera(shown.zoomed(appearance.camera, middle, factor))
 
     return {
         "Zoom in": Action(("page up",), partial(zoom, ZOOM_STEP), repeats=True),
         "Zoom out": Action(("page down",), partial(zoom, 1 / ZOOM_STEP), repeats=True),
         "Follow": Action(("g",), follow),
-        "Reset view": Action(("b", "backspace"), appearance.reset_camera),
+        "Reset view": Action(("b", "backspace"), partial(appearance.move_camera, Camera())),
     }
 
 

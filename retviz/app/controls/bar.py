@@ -13,9 +13,9 @@ from retviz.app.controls.actions import Action
 from retviz.app.controls.widgets import TEXT_SIZE, Widgets, mix
 from retviz.app.experiment import RATE_RANGE
 from retviz.app.live import LiveSession
+from retviz.app.playhead import PLAYBACK_RANGE
 from retviz.app.session import Session
-from retviz.render.options import PLAYBACK_RANGE
-from retviz.render.wording import number_text
+from retviz.render.frame.wording import number_text
 
 _ROW, _GAP, _MARGIN = 28, 5, 10
 

@@ -9,8 +9,9 @@ from retviz.app.controls.actions import Action
 from retviz.app.controls.widgets import TEXT_SIZE, Widgets
 from retviz.app.live import LiveSession
 from retviz.app.session import Session
-from retviz.render.options import LAYERS
-from retviz.render.wording import caption
+from retviz.render.frame.wording import caption
+from retviz.render.look import LAYERS
+from retviz.render.scene import shows
 from retviz.world.presets import PRESETS
 
 _PITCH = 33
@@ -27,7 +28,7 @@ def draw_layer_menu(
     cells = _open(widgets, stage, "Layers", 232, len(LAYERS))
     for cell, (layer, label) in zip(cells, LAYERS.items(), strict=True):
         action = actions[label]
-        on = bool(session.traces) and appearance.style.shows(layer, session.traces)
+        on = bool(session.traces) and shows(appearance.look, layer, session.traces)
         widgets.button(cell, label, action.hint, action.run, on=on)
 
 

@@ -65,7 +65,7 @@ class Pointer:
         self._dragging |= math.dist(pixel, grip.at) > _DRAG_POINTS * self._widgets.u
         if self._dragging:
             shift = (pixel[0] - grip.at[0], pixel[1] - grip.at[1])
-            self._appearance.camera = scene.panned(self._appearance.camera, shift)
+            self._appearance.move_camera(scene.panned(self._appearance.camera, shift))
             self._grip = _Grip(pixel, None)
 
     def release(self) -> None:
@@ -82,4 +82,4 @@ class Pointer:
         pixel, scene = self._widgets.pointer, self._scene()
         if scene is not None and not self._widgets.covers(pixel):
             factor = ZOOM_STEP ** min(max(notches, -_MOST_NOTCHES), _MOST_NOTCHES)
-            self._appearance.camera = scene.zoomed(self._appearance.camera, pixel, factor)
+            self._appearance.move_camera(scene.zoomed(self._appearance.camera, pixel, factor))

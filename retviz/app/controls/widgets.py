@@ -12,7 +12,7 @@ import pygame
 from pygame import Rect
 
 from retviz.render.canvas import text
-from retviz.render.style import THEMES, Colour, Theme
+from retviz.render.canvas.theme import THEMES, Colour, Theme
 
 Point = tuple[float, float]
 TEXT_SIZE = 16

@@ -8,7 +8,7 @@ from retviz.app.controls.actions import Action
 from retviz.app.controls.widgets import Widgets
 from retviz.app.game.round import Round
 from retviz.render.frame.layout import Layout
-from retviz.render.wording import caption
+from retviz.render.frame.wording import caption
 from retviz.sim.history.trace import Trace
 
 

@@ -12,9 +12,9 @@ from retviz.kernels.ahead import compile_ahead
 from retviz.kernels.arrays import Floats, Ints
 from retviz.render.canvas import raster
 from retviz.render.canvas.install import pygame
-from retviz.render.canvas.protocol import Area, Colour, dot_radii, snapped
-from retviz.render.canvas.text import width as text_width
+from retviz.render.canvas.protocol import Area, dot_radii, snapped
 from retviz.render.canvas.text import write
+from retviz.render.canvas.theme import Colour
 
 compile_ahead("retviz.render.rehearsal", until=raster.splat)
 
@@ -143,9 +143,6 @@ class PixelCanvas:
         return write(
             self.surface, text, at, size, colour, align=align, bold=bold, room=room, opacity=opacity
         )
-
-    def text_width(self, text: str, size: float, bold: bool = False) -> int:
-        return text_width(text, size, bold)
 
     def frame(self) -> raster.Bytes:
         """A copy as (height, width, 4) bytes in B, G, R, A order."""

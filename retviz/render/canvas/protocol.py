@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from retviz.kernels.arrays import Floats
 from retviz.render.canvas.install import pygame
+from retviz.render.canvas.theme import Colour
 
-Colour = tuple[int, int, int]
 Area = pygame.Rect | pygame.FRect | tuple[float, float, float, float]
 """Left, top, width and height."""
 
@@ -95,9 +95,6 @@ class Canvas(Protocol):
 
         If wider than `room`, it shrinks a little and then loses its middle. Returns its place.
         """
-
-    def text_width(self, text: str, size: float, bold: bool = False) -> int:
-        """The same on every canvas, and as `render.text.width`, so that layouts agree."""
 
 
 def circle(centre: ArrayLike, radius: float) -> Floats:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from retviz.render.canvas import fonts
 from retviz.render.canvas.install import pygame
-from retviz.render.canvas.protocol import Colour
+from retviz.render.canvas.theme import Colour
 from retviz.sim.policy.shapes import printable
 
 ALIGNMENTS = {"left": 0.0, "centre": 0.5, "right": 1.0}

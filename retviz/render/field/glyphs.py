@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from retviz.kernels.arrays import Floats
 from retviz.render.canvas.protocol import Canvas, circle, closed
-from retviz.render.style import Colour, Theme
+from retviz.render.canvas.theme import Colour, Theme
 
 CAPTURABLE_TINT = 0.07
 REGION_TINT = 0.16

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from retviz.kernels.arrays import Floats
-from retviz.render.camera import Lens
 from retviz.render.canvas.protocol import Canvas, circle
-from retviz.render.detail import Detail, Sizes
-from retviz.render.style import Colour, Theme
+from retviz.render.canvas.theme import Colour, Theme
+from retviz.render.field.detail import Detail, Sizes
+from retviz.render.field.lens import Lens
 from retviz.world.scenario import Scenario
 
 _LEAST_HOLLOW = 3.2

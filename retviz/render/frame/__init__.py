@@ -1,1 +1,1 @@
-"""What surrounds a field: the layout, header, counters, chart and legend."""
+"""What surrounds a field: its panel, and the layout, header, counters, chart and legend."""

@@ -11,8 +11,8 @@ from pygame import Rect
 from retviz.kernels.arrays import Floats
 from retviz.render.canvas import text
 from retviz.render.canvas.protocol import Canvas
-from retviz.render.style import Colour, Theme
-from retviz.render.wording import fraction_text
+from retviz.render.canvas.theme import Colour, Theme
+from retviz.render.frame.wording import fraction_text
 from retviz.sim.history.trace import Trace
 from retviz.sim.tally import Tally
 from retviz.theory.bounds import bounds

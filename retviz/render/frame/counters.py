@@ -7,9 +7,9 @@ from typing import NamedTuple
 from pygame import Rect
 
 from retviz.render.canvas.protocol import Canvas
+from retviz.render.canvas.theme import Colour, Theme
 from retviz.render.frame.layout import SCORE_HEAD, SCORE_ROW, Layout, Panel
-from retviz.render.style import Colour, Theme
-from retviz.render.wording import fraction_text
+from retviz.render.frame.wording import fraction_text
 from retviz.sim.tally import Tally
 
 _COUNTERS = ((0.0, 0.28), (0.3, 0.3), (0.63, 0.37))

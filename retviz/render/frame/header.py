@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from retviz.render.canvas import text
 from retviz.render.canvas.protocol import Canvas
+from retviz.render.canvas.theme import Theme
 from retviz.render.frame.flow import lines_of
 from retviz.render.frame.layout import FACTS_ROW, Layout
-from retviz.render.style import Theme
 
 _FACT_SIZE = 21
 _BETWEEN = "  ·  "

@@ -4,8 +4,8 @@ from pygame import Rect
 
 from retviz.render.canvas import text
 from retviz.render.canvas.protocol import Canvas
+from retviz.render.canvas.theme import Colour, Theme
 from retviz.render.frame.layout import Panel
-from retviz.render.style import Colour, Theme
 
 
 def draw_name(canvas: Canvas, panel: Panel, size: float, colour: Colour, name: str) -> None:

@@ -10,13 +10,14 @@ from pygame import Rect
 
 from retviz.render.canvas import text
 from retviz.render.canvas.protocol import Canvas, circle, closed
+from retviz.render.canvas.theme import Theme
 from retviz.render.field import glyphs
 from retviz.render.field.ground import has_inlets
 from retviz.render.field.movers import shows_headings
 from retviz.render.field.reach import has_set
 from retviz.render.frame.flow import legend_columns, legend_rows
 from retviz.render.frame.layout import LEGEND_ROW
-from retviz.render.style import Style, Theme
+from retviz.render.look import Look
 from retviz.sim.history.trace import Trace
 from retviz.world.scenario import Scenario
 
@@ -32,10 +33,10 @@ class Entry(NamedTuple):
     panel: int = 0
 
 
-def entries(traces: Sequence[Trace], time: float, style: Style) -> tuple[Entry, ...]:
-    found = list(_entries_of_world(traces[0].setup.scenario, style.layers, len(traces) == 1))
+def entries(traces: Sequence[Trace], time: float, look: Look) -> tuple[Entry, ...]:
+    found = list(_entries_of_world(traces[0].setup.scenario, look.layers, len(traces) == 1))
     shapes: dict[tuple[str, str], Entry] = {}
-    for panel, trace in enumerate(traces if "plan" in style.layers else ()):
+    for panel, trace in enumerate(traces if "plan" in look.layers else ()):
         for (kind, label), since in list(trace.legend.items()):
             if since < time or not since:
                 shapes.setdefault((kind, label), Entry(kind, label, panel))

@@ -42,7 +42,7 @@ def run():
 
 
 def test_a_run_shows_as_its_last_seconds_and_its_scores(run, monkeypatch):
-    monkeypatch.setattr(notebook, "_LOOK", QUICK)
+    monkeypatch.setattr(notebook, "_DEFAULTS", QUICK)
     page = Page(run._repr_html_())
     assert "controls" in page.tags["video"]
     assert 8 <= page.seconds <= 9

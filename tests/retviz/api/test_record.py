@@ -10,8 +10,8 @@ from PIL import Image, ImageSequence
 from windows import PATIENCE, wait_for
 
 import retviz
-from retviz.render.options import LAYERS
-from retviz.render.style import THEMES
+from retviz.render.canvas.theme import THEMES
+from retviz.render.look import LAYERS
 from retviz.world.presets import natural_pace
 
 SCENARIO = retviz.Scenario(20, 0.3)

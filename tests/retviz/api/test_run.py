@@ -122,7 +122,7 @@ def test_watch_passes_the_run_and_the_look_to_the_window(run, monkeypatch):
     run.watch(size="900x700", theme="light", show=["trail"], paused=True)
     ((size, session, appearance, *_),) = shown
     assert (size, session.playhead.paused) == ((900, 700), True)
-    assert (appearance.style.theme.name, appearance.style.layers) == ("light", {"trail"})
+    assert (appearance.look.theme, appearance.look.layers) == ("light", {"trail"})
 
 
 def test_a_released_replay_loads(tmp_path):

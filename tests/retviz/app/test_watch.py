@@ -7,17 +7,16 @@ from core_runs import DATA
 from xvfb import RealWindow, x_server
 
 NOTEBOOK = """
-import pathlib, signal, sys
-from retviz.app.watch import watch_traces
-from retviz.files.replay.archive import read_replay
+import signal, sys
+import retviz
 
 def state():
     return sys.getswitchinterval(), signal.getsignal(signal.SIGINT)
 
-traces, before = read_replay(pathlib.Path(sys.argv[1])).traces, state()
+run, before = retviz.load(sys.argv[1]), state()
 for _ in range(3):
     try:
-        watch_traces(traces)
+        run.watch()
         print("closed", flush=True)
     except KeyboardInterrupt:
         print("interrupted", flush=True)

@@ -13,6 +13,7 @@ from retviz import Arrivals, Scenario, simulate
 from retviz.app.process import window_in_charge
 from retviz.app.session import Session
 from retviz.files.replay.archive import read_replay
+from retviz.render.scene import shows
 from retviz.sim.race import Race
 from retviz.world.presets import PRESETS
 
@@ -188,7 +189,7 @@ def test_the_magnifier_key_turns_it_on_where_it_is_not_needed_and_off_where_it_i
         rig = show(session_of("sac", scenario=Scenario(rate, 0.1)))
         before = rig.picture()
         rig.tap("u")
-        assert rig.window.appearance.style.shows("inset", rig.session.traces) != needed
+        assert shows(rig.window.appearance.look, "inset", rig.session.traces) != needed
         assert not np.array_equal(rig.picture(), before)
 
 

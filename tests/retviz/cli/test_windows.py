@@ -100,7 +100,7 @@ def test_a_window_holds_its_save_file_against_other_writers(tmp_path, monkeypatc
         window.display.close()
         window.session.close()
 
-    monkeypatch.setattr("retviz.app.display.has_display", lambda: True)
+    monkeypatch.setattr("retviz.app.watch.has_display", lambda: True)
     monkeypatch.setattr("retviz.app.window.Window.run", second_writer)
     assert cli("watch", "--save", file).status == 0
     assert isinstance(refusals[0], InputError)

@@ -3,22 +3,22 @@ import pytest
 from scenes import SLIDE, Picture, preset_traces, traces_of
 
 from retviz import InputError, Scenario
-from retviz.render.camera import Camera
-from retviz.render.options import MAX_ZOOM
-from retviz.render.scene import Scene
-from retviz.render.style import Style
+from retviz.app.appearance import Appearance
+from retviz.render.camera import MAX_ZOOM, Camera
+from retviz.render.look import Look
+from retviz.render.scene import Scene, shows
 
 
 def drawn(camera, time=2.0, scene=None):
     scene = scene or Scene(SLIDE)
-    scene.draw(preset_traces("heavy"), time, Style(), camera)
+    scene.draw(preset_traces("heavy"), time, Look().with_camera(camera))
     return scene
 
 
 @pytest.mark.parametrize("zoom", [0, 0.5, -2, MAX_ZOOM + 1, float("nan"), "4", True])
 def test_a_zoom_out_of_range_is_refused(zoom):
     with pytest.raises(InputError, match="zoom must be from 1 to"):
-        Camera.of(zoom)
+        Look.of(zoom=zoom)
 
 
 def test_zooming_keeps_the_place_under_the_pointer_and_comes_home_again():
@@ -60,7 +60,7 @@ def test_a_followed_picture_depends_on_the_time_alone():
     for time in (2.9, 0.5, 1.98, 2.0):
         drawn(Camera() if time == 0.5 else camera, time, played)
     just_there = traces_of(Scenario(2000, 0.1), "snb", until=2.0)
-    fresh = Scene(SLIDE).draw(just_there, 2.0, Style(), camera)
+    fresh = Scene(SLIDE).draw(just_there, 2.0, Look().with_camera(camera))
     assert np.array_equal(played.canvas.pixels, fresh.pixels)
 
 
@@ -104,9 +104,10 @@ def test_the_magnifier_comes_with_a_crowd_and_can_be_forced_either_way():
     assert Picture(dense, 2).panel.inset
     assert Picture(dense, 2, hide=["inset"]).panel.inset is None
     for traces in (sparse, dense):
-        once = Style().toggled("inset", traces)
-        assert once.shows("inset", traces) != Style().shows("inset", traces)
-        assert once.toggled("inset", traces).shows("inset", traces) != once.shows("inset", traces)
+        appearance, by_itself = Appearance(Look()), traces is dense
+        for expected in (not by_itself, by_itself):
+            appearance.toggle_layer("inset", traces)
+            assert shows(appearance.look, "inset", traces) == expected
 
 
 def test_the_magnifier_shows_the_vehicle_among_targets_that_can_be_told_apart():

@@ -5,8 +5,9 @@ import pytest
 from scenes import SLIDE, Picture, preset_traces, traces_of
 
 from retviz import Scenario
+from retviz.render.canvas.sizes import SIZES
 from retviz.render.frame.layout import Contents, arrange, unit_for
-from retviz.render.options import LAYERS, SIZES
+from retviz.render.look import LAYERS
 
 SIDE = ["chart", "counters", "legend"]
 

@@ -5,12 +5,13 @@ from scenes import Parked, Picture, preset_traces, traces_of
 
 from retviz import Arrivals, Band, Marker, Path, Region, Ring, Scenario, Tour
 from retviz.render.camera import Camera
+from retviz.render.canvas.sizes import SIZES
+from retviz.render.canvas.theme import THEMES
 from retviz.render.frame.chart import Axes
 from retviz.render.frame.counters import Score
-from retviz.render.options import LAYERS, SIZES
+from retviz.render.frame.wording import caption, fraction_text
+from retviz.render.look import LAYERS, Look
 from retviz.render.scene import Scene
-from retviz.render.style import THEMES, Style
-from retviz.render.wording import caption, fraction_text
 from retviz.world.presets import PRESETS, natural_pace
 
 
@@ -19,7 +20,7 @@ def test_targets_are_drawn_in_place_solid_if_capturable_and_hollow_if_not(theme)
     arrivals = Arrivals([0, 0], [0.3, 0.9], [np.pi / 2, np.pi])
     traces = traces_of(Scenario(1, 0.4), "nearest", arrivals=arrivals)
     scene = Scene(SIZES["1080p"])
-    picture = scene.draw(traces, 0.0, Style.of(theme.name, hide=["aim"])).surface
+    picture = scene.draw(traces, 0.0, Look.of(theme=theme.name, hide=["aim"])).surface
     (x, y), radius = scene.layout.panels[0].centre, scene.layout.panels[0].radius
     assert picture.get_at((int(x), int(y - 0.3 * radius)))[:3] == theme.capturable
     lost = [picture.get_at((int(x - 0.9 * radius) + dx, int(y)))[:3] for dx in range(12)]
@@ -31,7 +32,7 @@ def test_targets_are_drawn_in_place_solid_if_capturable_and_hollow_if_not(theme)
 def test_the_smallest_frames_still_show_a_disk(size):
     scene = Scene(size)
     traces = traces_of(Scenario(20, 0.3), "sw", "sac", "snb", "nearest")
-    assert len(np.unique(scene.draw(traces, 3.0, Style()).pixels)) > 50
+    assert len(np.unique(scene.draw(traces, 3.0, Look()).pixels)) > 50
 
 
 @pytest.mark.parametrize(
@@ -41,14 +42,14 @@ def test_the_smallest_frames_still_show_a_disk(size):
 )
 def test_extreme_scenarios_draw(scenario):
     scene, traces = Scene((640, 360)), traces_of(scenario, "sac", "sw", "snb")
-    assert not np.array_equal(*(scene.draw(traces, time, Style()).frame() for time in (0, 3)))
+    assert not np.array_equal(*(scene.draw(traces, time, Look()).frame() for time in (0, 3)))
 
 
 def test_the_disk_looks_the_same_at_any_scale():
     def disk(radius):
         scene = Scene((640, 360))
         traces = traces_of(Scenario(20 / radius, 0.3, radius), "sw", until=3 * radius)
-        canvas = scene.draw(traces, 3 * radius, Style())
+        canvas = scene.draw(traces, 3 * radius, Look())
         return pygame.surfarray.array3d(canvas.surface.subsurface(scene.layout.panels[0].area))
 
     for radius in (1e-3, 1e3):
@@ -131,7 +132,7 @@ def test_a_thinned_crowd_is_a_fair_sample_and_keeps_every_capture_and_count():
 )
 def test_any_title_is_just_text_and_stays_in_the_header(title):
     scene, traces = Scene((640, 360)), traces_of(Scenario(20, 0.3), "sw")
-    plain, titled = (scene.draw(traces, 1, Style.of(title=t)).frame() for t in ("plain", title))
+    plain, titled = (scene.draw(traces, 1, Look.of(title=t)).frame() for t in ("plain", title))
     rows, columns = np.nonzero((plain != titled).any(axis=2))
     header = scene.layout.header.inflate(2, 4)
     assert all(header.collidepoint(point) for point in zip(columns, rows, strict=True))
@@ -163,12 +164,14 @@ def test_a_frame_is_the_same_played_or_drawn_afresh(panels, hidden):
             return [Band(0.2, 0.3 + min(view.time, 0.3))]
 
     traces = traces_of(Scenario(30, 0.3), *["snb", Growing, "sw", "sac"][:panels], until=1.5)
-    played, style = Scene(size), Style.of(show=set(LAYERS) - set(hidden))
+    played, look = Scene(size), Look.of(show=set(LAYERS) - set(hidden))
     for frame, time in enumerate([*np.arange(0, 1.5, 0.03), 0.5, 0.51]):
         camera = Camera(3 if frame in (7, 8) else None)
-        picture = played.draw(traces, time, style, camera).pixels
+        picture = played.draw(traces, time, look.with_camera(camera)).pixels
         if frame % 9 == 0 or frame > 48:
-            assert np.array_equal(picture, Scene(size).draw(traces, time, style, camera).pixels)
+            assert np.array_equal(
+                picture, Scene(size).draw(traces, time, look.with_camera(camera)).pixels
+            )
 
 
 @pytest.mark.filterwarnings("error")

@@ -22,8 +22,8 @@ from retviz.render.canvas.protocol import circle
 from retviz.render.canvas.vector.canvas import VectorCanvas
 from retviz.render.canvas.vector.document import own_settings
 from retviz.render.canvas.vector.embedding import cut_down
+from retviz.render.look import Look
 from retviz.render.scene import Scene
-from retviz.render.style import Style
 from retviz.sim.race import Race
 from retviz.sim.setup import Setup
 
@@ -42,9 +42,9 @@ def traces_of(scenario, *policies, until=4.0, **options):
 
 @pytest.fixture
 def still(tmp_path):
-    def write(suffix, traces, time=4.0, camera=None, **style):
+    def write(suffix, traces, time=4.0, camera=None, **look):
         path = tmp_path / f"a{suffix}"
-        write_still(path, traces, time, Style.of(**style), camera or Camera(), SIZE)
+        write_still(path, traces, time, still_look(camera, **look), SIZE)
         return path.read_bytes()
 
     return write
@@ -111,12 +111,12 @@ def test_every_shape_is_drawn_as_the_pixel_canvas_draws_it(suffix):
 @BOTH
 @pytest.mark.parametrize(
     ("policies", "theme", "camera"),
-    [(["sw"], "dark", None), (["sac", "nearest"], "light", Camera.of(3, True))],
+    [(["sw"], "dark", None), (["sac", "nearest"], "light", Camera(3, follow=True))],
 )
 def test_a_still_looks_like_its_png(still, suffix, policies, theme, camera):
     traces = traces_of(Scenario(30, 0.3), *policies)
-    scene, style = Scene(SIZE), Style.of(theme, playback=0.0)
-    earlier = scene.draw(traces, 3.98, style, camera or Camera()).frame()[..., 2::-1]
+    scene, look = Scene(SIZE), still_look(camera, theme=theme)
+    earlier = scene.draw(traces, 3.98, look).frame()[..., 2::-1]
     png, vector = (
         rasterised(still(kind, traces, 4.0, camera, theme=theme)) for kind in (".png", suffix)
     )
@@ -167,7 +167,7 @@ def test_a_font_with_cubic_outlines_is_embedded_as_truetype_of_the_same_shape():
 def test_without_the_side_panel_the_page_is_the_field(still, suffix):
     traces = traces_of(Scenario(30, 0.3), "sw")
     scene = Scene(SIZE, PixelCanvas(SIZE), cropped=True)
-    frame = scene.draw(traces, 4.0, Style.of("light", hide=BARE)).frame()
+    frame = scene.draw(traces, 4.0, Look.of(theme="light", hide=BARE)).frame()
     left, top, width, height = scene.extent
     content = still(suffix, traces, theme="light", hide=BARE)
     assert width == pytest.approx(height, rel=0.02) and not words(content)

@@ -4,7 +4,7 @@ from scenes import Parked, Picture, preset_traces, traces_of
 
 from retviz import Arrivals, Scenario
 from retviz.render.camera import Camera
-from retviz.render.detail import spacing
+from retviz.render.field.detail import spacing
 
 BARE = ["legend"]
 

@@ -15,9 +15,9 @@ from numpy.typing import ArrayLike
 
 from retviz.kernels.arrays import Floats
 from retviz.render.canvas.install import pygame
-from retviz.render.canvas.protocol import FAR, Area, Colour, circle, dot_radii, snapped
+from retviz.render.canvas.protocol import FAR, Area, circle, dot_radii, snapped
 from retviz.render.canvas.text import ALIGNMENTS, fitted
-from retviz.render.canvas.text import width as text_width
+from retviz.render.canvas.theme import Colour
 from retviz.render.canvas.vector import geometry
 from retviz.render.canvas.vector.document import POINTS, Mark, document
 
@@ -151,9 +151,6 @@ class VectorCanvas:
             words.set(color=_rgba(colour, opacity), size=line.size * POINTS, ha=_ANCHORS[anchor])
             self._add(words, run.font)
         return place
-
-    def text_width(self, text: str, size: float, bold: bool = False) -> int:
-        return text_width(text, size, bold)
 
     def _fill(self, region: Any, colour: Colour, opacity: float) -> None:
         if (path := geometry.filled(region)) is not None:

@@ -22,7 +22,7 @@ from matplotlib.transforms import Affine2D
 
 from retviz.render.canvas import fonts
 from retviz.render.canvas.install import pygame
-from retviz.render.canvas.protocol import Colour
+from retviz.render.canvas.theme import Colour
 from retviz.render.canvas.vector.embedding import cut_down, font_face
 
 POINTS = 0.75

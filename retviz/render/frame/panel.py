@@ -8,17 +8,18 @@ from typing import NamedTuple
 import numpy as np
 from pygame import Rect
 
-from retviz.render.camera import Camera, Lens
+from retviz.render.camera import MAX_ZOOM, Camera
 from retviz.render.canvas.protocol import Canvas, circle, closed
-from retviz.render.detail import READABLE_SPACING, Detail, Sizes, spacing
+from retviz.render.canvas.theme import Colour
 from retviz.render.field import plans
+from retviz.render.field.detail import READABLE_SPACING, Detail, Sizes, spacing
 from retviz.render.field.ground import draw_ground
+from retviz.render.field.lens import Lens
 from retviz.render.field.movers import draw_field, draw_trail, needs_velocities
 from retviz.render.field.pen import Pen
 from retviz.render.field.reach import Reach
 from retviz.render.frame.layout import FIELD_MARGIN, Panel
-from retviz.render.options import MAX_ZOOM
-from retviz.render.style import Colour, Style
+from retviz.render.look import Look
 from retviz.sim.history.moment import Moment
 from retviz.sim.history.trace import EVERYWHERE, Trace
 from retviz.sim.setup import Setup
@@ -47,10 +48,10 @@ def panel_aspect(scenario: Scenario) -> float:
 
 class PanelPainter:
     def __init__(
-        self, canvas: Canvas, panel: Panel, setup: Setup, style: Style, colour: Colour, count: int
+        self, canvas: Canvas, panel: Panel, setup: Setup, look: Look, colour: Colour, count: int
     ) -> None:
         """The scene has `count` panels."""
-        self._canvas, self._panel, self._style = canvas, panel, style
+        self._canvas, self._panel, self._look = canvas, panel, look
         self._scenario, self._colour = setup.scenario, colour
         self._detail_at = lru_cache(maxsize=4)(partial(Detail.of, setup, count))
         self._spacing = spacing(setup.scenario)
@@ -92,7 +93,7 @@ class PanelPainter:
         """Staying where it is, unless it zoomed in only to follow."""
         return Camera() if camera.zoom is None else Camera(camera.zoom, self.lens.centre)
 
-    def look(self, trace: Trace, time: float, camera: Camera) -> Moment:
+    def aim(self, trace: Trace, time: float, camera: Camera) -> Moment:
         """Point the lenses, fetch what the main one sees, and settle what is `standing`."""
         self.lens, self.inset, zoom = self._still(camera), None, self.zoom(camera)
         if camera.follow:
@@ -109,7 +110,7 @@ class PanelPainter:
         detail = trail_span, tail_span, target_stride, escape_stride
         moment = trace.moment(time, *detail, box=box, velocities=needs_velocities(pen))
 
-        fixtures = plans.fixtures_of(moment.shapes if "plan" in self._style.layers else ())
+        fixtures = plans.fixtures_of(moment.shapes if "plan" in self._look.layers else ())
         self._unchanged = self._unchanged + 1 if self._fixtures in (None, fixtures) else 0
         self._fixtures, settled = fixtures, camera.is_home and self._unchanged >= _SETTLING_FRAMES
         self.standing = _Standing(camera.is_home, fixtures if settled else None, bool(self.inset))
@@ -129,8 +130,8 @@ class PanelPainter:
             canvas.text(power, at, size, pen.theme.muted)
 
     def draw(self, moment: Moment) -> None:
-        """Through the lenses as `look` left them."""
-        canvas, area, layers = self._canvas, self._panel.area, self._style.layers
+        """Through the lenses as `aim` left them."""
+        canvas, area, layers = self._canvas, self._panel.area, self._look.layers
         reach = Reach.of(self._scenario, moment.position) if "capturable" in layers else None
         pen, fixtures = self._pen(self.lens), self._fixtures or ()
         with canvas.clipped(area):
@@ -168,7 +169,7 @@ class PanelPainter:
         return self._detail_at(lens.scale / self._home.scale)
 
     def _pen(self, lens: Lens, shrink: float = 1.0) -> Pen:
-        detail, theme = self._detail(lens), self._style.theme
+        detail, theme = self._detail(lens), self._look.colours
         sizes = Sizes.of(shrink * self._u, self._spacing * lens.scale * detail.target_stride**0.5)
         return Pen(self._canvas, lens, sizes, detail, self._scenario, theme, self._colour)
 
@@ -187,7 +188,7 @@ class PanelPainter:
 
     def _locator(self, moment: Moment, slot: Rect | None) -> None:
         """The whole field in small, with the part in view framed."""
-        canvas, theme, area, u = self._canvas, self._style.theme, self._panel.area, self._u
+        canvas, theme, area, u = self._canvas, self._look.colours, self._panel.area, self._u
         if slot is None:
             slot = Rect(0, 0, *(side * _LOCATOR_SHARE for side in area.size))
             slot.bottomleft = area.inflate(-16 * u, -16 * u).bottomleft
@@ -205,7 +206,7 @@ class PanelPainter:
         with canvas.clipped(slot.inflate(6 * u, 6 * u)):
             draw_ground(pen)
             plans.draw_fixtures(pen, self._fixtures or ())
-            if "trail" in self._style.layers:
+            if "trail" in self._look.layers:
                 draw_trail(pen, moment)
             canvas.polygon(frame, theme.ink, 0.14)
             canvas.line(closed(frame), 1.5 * u, theme.ink)

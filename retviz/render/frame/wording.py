@@ -7,9 +7,9 @@ from retviz.sim.policy.shapes import printable
 from retviz.sim.setup import Setup
 from retviz.world.scenario import Scenario
 
-PAPERS_TITLE = "Radially Escaping Targets"
+_PAPERS_TITLE = "Radially Escaping Targets"
 _TITLES: dict[str | float, str] = {
-    "outward": PAPERS_TITLE,
+    "outward": _PAPERS_TITLE,
     "inward": "Targets Crossing the Centre",
     "random": "Targets on Random Headings",
     "file": "Targets on Listed Headings",
@@ -40,7 +40,10 @@ def clock_text(time: float, scenario: Scenario) -> str:
     return f"t = {time:,.{decimals}f}"
 
 
-def world_title(scenario: Scenario) -> str:
+def heading(title: str | None, scenario: Scenario | None) -> str:
+    """The title that was asked for, or else one that suits the world."""
+    if title is not None or scenario is None:
+        return _PAPERS_TITLE if title is None else title
     if scenario.evade:
         return "Evading Intruders" if scenario.inner_radius else "Evading Targets"
     if scenario.inner_radius:

@@ -1,0 +1,87 @@
+"""How places in the world become pixels, and back."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from retviz.kernels.arrays import Floats
+from retviz.render.canvas.install import pygame
+from retviz.render.field.detail import past_shown
+from retviz.sim.history.trace import Trace
+from retviz.world.places import Box, Point
+
+_GLIDE_AGES = (np.arange(48) + 0.5) / 48
+_GLIDE_WEIGHTS = np.sin(math.pi * _GLIDE_AGES) ** 2 / 24
+
+
+@dataclass(frozen=True)
+class Lens:
+    """Shows `centre` in the middle of `area`, at `scale` pixels to a unit of length."""
+
+    area: pygame.Rect
+    centre: Point
+    scale: float
+
+    @property
+    def middle(self) -> Point:
+        return self.area.left + self.area.width / 2, self.area.top + self.area.height / 2
+
+    @cached_property
+    def origin(self) -> Point:
+        """The pixel of the place (0, 0)."""
+        (x, y), (across, down) = self.centre, self.middle
+        return across - self.scale * x, down + self.scale * y
+
+    @property
+    def reach(self) -> float:
+        """The distance from the centre to the nearer edge."""
+        return min(self.area.size) / 2 / self.scale
+
+    def box(self, margin: float = 0.0) -> Box:
+        """What is in view, or within `margin` pixels of it."""
+        x, y = self.centre
+        wide, high = ((side / 2 + margin) / self.scale for side in self.area.size)
+        return x - wide, y - high, x + wide, y + high
+
+    def pixel(self, place: Sequence[float]) -> Point:
+        return self.origin[0] + self.scale * place[0], self.origin[1] - self.scale * place[1]
+
+    def pixels(self, places: ArrayLike) -> Floats:
+        found = np.multiply(places, self.scale, order="C")
+        pairs = found.view(np.complex128)  # Numpy is slow along an axis of length 2.
+        np.conjugate(pairs, out=pairs)
+        pairs += complex(*self.origin)
+        return found
+
+    def place(self, pixel: Point) -> Point:
+        (x, y), (across, down) = self.centre, self.middle
+        return x + (pixel[0] - across) / self.scale, y - (pixel[1] - down) / self.scale
+
+    def zoomed(self, factor: float, pixel: Point) -> "Lens":
+        """Closer by `factor`, with the same place under `pixel`."""
+        (x, y), (pivot_x, pivot_y) = self.centre, self.place(pixel)
+        centre = (pivot_x + (x - pivot_x) / factor, pivot_y + (y - pivot_y) / factor)
+        return Lens(self.area, centre, self.scale * factor)
+
+    def panned(self, by: Point) -> "Lens":
+        across, down = self.middle
+        return replace(self, centre=self.place((across - by[0], down - by[1])))
+
+    def following(self, trace: Trace, time: float) -> "Lens":
+        """Centred on a bell-weighted mean of where the vehicle has just been.
+
+        The mean smooths out its turns. It looks only back, so it does not matter how far the run
+        has gone, and lags by half its span, so a vehicle at top speed stays well within view.
+        """
+        scenario = trace.setup.scenario
+        span = min(1.1 * self.reach, past_shown(scenario))
+        offsets = trace.positions(time - span * _GLIDE_AGES) - scenario.center
+        # It hangs back from the rim, beyond which there is nothing to see.
+        limit = max(scenario.radius - 0.45 * self.reach, 0.55 * scenario.radius)
+        weights = _GLIDE_WEIGHTS * limit / np.maximum(np.hypot(*offsets.T), limit)
+        x, y = (weights @ offsets + scenario.center).tolist()
+        return Lens(self.area, (x, y), self.scale)
