@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from pygame import Rect
-
+from retviz.render.canvas.install import pygame
 from retviz.render.canvas.protocol import Canvas
 
 
@@ -16,7 +15,9 @@ class Backdrop:
         self._patches: dict[tuple[int, ...], object] = {}
         self._overrun = False
 
-    def begin(self, key: object, paint: Callable[[], None], moving: Iterable[Rect] | None) -> None:
+    def begin(
+        self, key: object, paint: Callable[[], None], moving: Iterable[pygame.Rect] | None
+    ) -> None:
         """Start a frame with the `moving` areas wiped. None, if it may draw anywhere, wipes all."""
         if key != self._key:
             self._key = key
@@ -31,7 +32,7 @@ class Backdrop:
                 self._canvas.restore_backdrop(area)
         self._overrun = moving is None
 
-    def patch(self, area: Rect, key: object, paint: Callable[[], object]) -> None:
+    def patch(self, area: pygame.Rect, key: object, paint: Callable[[], object]) -> None:
         """Keep an area, which overlaps no other, up to date."""
         if (place := tuple(area)) in self._patches:
             if self._patches[place] == key:

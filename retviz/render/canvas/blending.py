@@ -3,7 +3,7 @@
 from typing import Any
 
 from llvmlite import ir
-from numba.core import types
+from numba import types
 from numba.extending import intrinsic
 
 _BYTE, _SHORT, _WORD = ir.IntType(8), ir.IntType(16), ir.IntType(32)
@@ -46,3 +46,15 @@ def _blender(count: int) -> Any:
 
 
 blend_one, blend_two, blend_four = _blender(1), _blender(2), _blender(4)
+
+
+@intrinsic
+def _trailing_zeros(_typing: Any, bits: Any) -> Any:
+    def build(_context: Any, code: Any, _signature: Any, arguments: Any) -> Any:
+        return code.cttz(arguments[0], ir.IntType(1)(0))
+
+    return bits(bits), build
+
+
+trailing_zeros: Any = _trailing_zeros
+"""The place of the lowest bit that is set."""

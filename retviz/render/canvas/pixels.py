@@ -8,15 +8,12 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from retviz.kernels.ahead import compile_ahead
 from retviz.kernels.arrays import Floats, Ints
 from retviz.render.canvas import raster
 from retviz.render.canvas.install import pygame
 from retviz.render.canvas.protocol import Area, dot_radii, snapped
 from retviz.render.canvas.text import write
 from retviz.render.canvas.theme import Colour
-
-compile_ahead("retviz.render.rehearsal", until=raster.splat)
 
 
 class PixelCanvas:

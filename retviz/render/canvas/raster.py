@@ -8,13 +8,12 @@ import math
 from typing import Any
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from retviz.kernels.arrays import Floats
 from retviz.kernels.compiled import compiled
 from retviz.kernels.pointers import pointer
-from retviz.render.canvas.blending import blend_four, blend_one, blend_two
+from retviz.render.canvas.blending import blend_four, blend_one, blend_two, trailing_zeros
 from retviz.render.canvas.protocol import FAR
 
 Pixels = NDArray[np.uint32]
@@ -133,7 +132,7 @@ def fill(
         for word in range(words):
             bits, flips[y * words + word] = flips[y * words + word], 0
             while bits:
-                at = y * stride + 64 * word + trailing_zeros(bits)  # type: ignore[call-arg]
+                at = y * stride + 64 * word + trailing_zeros(bits)
                 bits &= bits - 1
                 if start < 0:
                     start = at

@@ -10,6 +10,7 @@ import pytest
 import resvg_py
 from fontTools.ttLib import TTFont
 from PIL import Image
+from scenes import still_look
 from scipy.ndimage import uniform_filter
 
 from retviz import Arrivals, Scenario
