@@ -1,7 +1,6 @@
 """One policy's panel: the view through the camera, the magnifier, and the locator."""
 
 import math
-from dataclasses import replace
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -81,7 +80,7 @@ class PanelPainter:
         if zoom < 1 + 1e-9:
             return Camera()
         if camera.follow:
-            return replace(camera, zoom=zoom)
+            return camera._replace(zoom=zoom)
         centre = self._still(camera).zoomed(zoom / before, pixel).centre
         # Zooming out draws the view back to the middle, so that it arrives there without a jump.
         return Camera(zoom, self._within(centre, min(zoom - 1, 1) if factor < 1 else 1))
