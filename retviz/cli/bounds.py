@@ -18,6 +18,7 @@ _NAMES = {
     "sw_theorem_bound": "SW lower bound (Theorem 4.4)",
     "snb_theorem_bound": "SNB lower bound (Theorem 4.5)",
 }
+_SAMPLED = ("rho_star", "proven_upper_bound", "sac_exact")
 _JSON_KEYS = (
     *("x_star", "rho_star", "travel_bound", "sac_bound", "sac_exact"),
     *("sw_lemma_bound", "sw_theorem_bound", "proven_upper_bound", "station", "sure_share"),
@@ -44,12 +45,16 @@ def bounds(*, flags: ScenarioFlags, json: Json = False) -> None:
             if key in found.caveats:
                 tell(f"{key}: {found.caveats[key]}")
         return
-    digits = 6
+    digits, notes = 6, {}
     if found.travel_bound is None:  # Then the upper bound is ρ* again, and comes from a sample.
         unused, digits = unused | {"upper_bound"}, 4
+        notes = dict.fromkeys(_SAMPLED, "computed from a sample, to about ±0.002")
+    if setup.listed:
+        notes = dict.fromkeys(list(_NAMES)[2:], "for Poisson arrivals, not for this file")
+    notes |= found.caveats
     say(scenario_text(scenario))
     rows = [
-        [name, _shown(getattr(found, key), digits), found.caveats.get(key, "")]
+        [name, _shown(getattr(found, key), digits), notes.get(key, "")]
         for key, name in _NAMES.items()
         if key not in unused
     ]

@@ -25,6 +25,8 @@ def replay(
 
     saved = read_replay(file)
     if json:
+        if (look, window) != (LookFlags(), WindowFlags()):
+            tell("--json opens no window, so the flags for the window have no effect.")
         print_results(saved.results, as_json=True, advice=False)
         for trace in saved.traces:
             if trace.failure:

@@ -33,14 +33,15 @@ def run_headless(
     force: bool = False,
 ) -> None:
     setup = flags.setup()
-    choices = flags.policies(specs)
+    policies = flags.policies(specs)
 
-    from retviz.api.running import run_in_turn
+    from retviz.api.running import choose_several, run_in_turn
     from retviz.files.events import event_log
     from retviz.files.output import claiming
     from retviz.files.replay.archive import check_room, write_replay
     from retviz.sim.history.trace import Trace
 
+    choices = choose_several(policies)
     traces = [Trace(setup, choice.name) for choice in choices if save]
     check_room(traces)
     flags.check_outputs({"--events": events, "--save": save})

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from retviz.theory import paper
 from retviz.theory.station import capturable_station, geometry_of, sure_station
+from retviz.world.places import Point
 from retviz.world.scenario import Scenario
 
 Value: TypeAlias = float | Any
@@ -15,6 +16,7 @@ _STRAIGHT = ("rho_star", "proven_upper_bound", "upper_bound", "sac_exact")
 """What holds wherever targets keep straight."""
 _PAPERS = ("travel_bound", "sac_bound", "sw_lemma_bound", "sw_theorem_bound", "snb_theorem_bound")
 """What belongs to the paper's disk alone."""
+_BY_CHANCE = "many targets pass through one point, so SAC also touches those that it does not chase"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +69,7 @@ def bounds(scenario: Scenario) -> Bounds:
     """The theory for a scenario."""
     station = sure_station(scenario) if scenario.evade else capturable_station(scenario)
     is_papers = not scenario.evade and geometry_of(scenario).is_papers
-    share, caveats = station.share, _inapplicable(scenario, is_papers)
+    share, caveats = station.share, _inapplicable(scenario, is_papers, station.place)
     values: dict[str, Any] = dict.fromkeys(_PAPERS) | {
         "x_star": math.dist(station.place, scenario.center),
         "rho_star": share,
@@ -84,7 +86,7 @@ def bounds(scenario: Scenario) -> Bounds:
     return Bounds(station=station.place, caveats=caveats, **values)
 
 
-def _inapplicable(scenario: Scenario, is_papers: bool) -> dict[str, str]:
+def _inapplicable(scenario: Scenario, is_papers: bool, station: Point) -> dict[str, str]:
     """For each field that does not apply, the first reason why."""
     sure = ("sure_share",) if scenario.evade else ()
     everything = _STRAIGHT + _PAPERS
@@ -94,6 +96,7 @@ def _inapplicable(scenario: Scenario, is_papers: bool) -> dict[str, str]:
         (scenario.capture_radius, everything, "the paper's capture radius is 0"),
         (scenario.capture_radius, sure, "it is for a capture radius of 0"),
         (not is_papers, _PAPERS, "it belongs to the paper's disk"),
+        (_shares_lines(scenario, station), ("sac_exact",), _BY_CHANCE),
         (not scenario.is_symmetric, ("x_star",), "this world is not round"),
     ]
     return {
@@ -102,3 +105,13 @@ def _inapplicable(scenario: Scenario, is_papers: bool) -> dict[str, str]:
         if holds
         for name in names
     }
+
+
+def _shares_lines(scenario: Scenario, station: Point) -> bool:
+    """Whether targets crowd through the station, or onto one line, as far as a touch can tell."""
+    region = scenario.region
+    hair = 1e-6 * region.scale  # A thousand times the miss that counts as a hit.
+    waits_at_centre = math.dist(station, region.center) < hair
+    if scenario.heading == "inward" and waits_at_centre and scenario.clearance(station) > 0:
+        return True
+    return min([region.area / region.radius, *(sigma for *_, sigma in scenario.hotspots)]) < hair

@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +15,17 @@ import numpy as np
 
 from retviz.errors import InputError
 from retviz.files.output import replacing
-from retviz.files.replay.fields import Members, floats, number, parse_json, require, table_bytes
+from retviz.files.replay.fields import Members, agrees, number, require, table_bytes
 from retviz.files.replay.panel import pack_panel, unpack_panel, unpack_result
-from retviz.files.replay.targets import target_bytes
-from retviz.limits import MAX_PANELS, MAX_REPLAY_BYTES
+from retviz.files.replay.physics import check_same_arrivals
+from retviz.files.replay.targets import read_facts, target_bytes
+from retviz.kernels.arrays import Floats
+from retviz.limits import MAX_CLOCK, MAX_PANELS, MAX_REPLAY_BYTES
 from retviz.sim.history.trace import Trace
 from retviz.sim.policy.shapes import printable
 from retviz.sim.result import Result
-from retviz.sim.setup import Setup, checked_seed, checked_warmup
+from retviz.sim.setup import Setup, beginning_of, checked_seed, checked_warmup
+from retviz.world.lines import BIRTH, ID
 from retviz.world.scenario import Scenario
 
 FORMAT = "retviz replay"
@@ -85,14 +89,12 @@ def write_replay(path: Path, traces: Sequence[Trace], end: float) -> None:
     header = {
         "format": FORMAT,
         "version": 1 if scenario.is_papers else VERSION,
-        "scenario": {
-            name: getattr(scenario, name) for name in ("rate", "speed", "radius", "capture_radius")
-        }
-        | scenario.world_summary,
+        "scenario": _stated(scenario),
         "seed": setup.seed,
         "warmup": setup.warmup,
         "dt": setup.dt,
         "listed_arrivals": setup.listed,
+        **({"begin": setup.begin} if setup.listed else {}),
         "panels": panels,
     }
     members = {_HEADER: json.dumps(header, allow_nan=False).encode(), **members}
@@ -144,9 +146,11 @@ def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
     if sum(_weight(m.filename) * m.file_size for m in archive.infolist()) > MAX_REPLAY_BYTES:
         raise _oversized(path)
 
-    text = Members(archive).read(_HEADER)
-    require(len(text) <= _MOST_HEADER_BYTES, "its header is too large")
-    header = parse_json(text)
+    too_long = (
+        _HEADER in archive.namelist() and archive.getinfo(_HEADER).file_size > _MOST_HEADER_BYTES
+    )
+    require(not too_long, "its header is too large")
+    header = Members(archive).json(_HEADER)
     require(header["format"] == FORMAT, "its header names another format")
     if type(header["version"]) is int and header["version"] > VERSION:
         raise InputError(
@@ -156,32 +160,58 @@ def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
     require(header["version"] in (1, VERSION), "its version is not valid")
     panels = header["panels"]
     require(1 <= len(panels) <= MAX_PANELS, f"it needs 1 to {MAX_PANELS} panels")
+    folders = [Members(archive, f"{index}/") for index in range(len(panels))]
+    targets = [read_facts(folder) for folder in folders]
     try:
-        setup = _unpack_setup(header, Members(archive))
         with np.errstate(all="ignore"):  # What overflows fails a check, and needs no warning too.
-            traces = [
-                unpack_panel(setup, panel, Members(archive, f"{index}/"))
-                for index, panel in enumerate(panels)
-            ]
+            setup = _unpack_setup(header, Members(archive), targets)
+            traces = list(map(partial(unpack_panel, setup), panels, targets, folders))
+            check_same_arrivals(targets)
     except InputError as error:  # The file's fault, not the user's.
         raise ValueError(str(error)) from error
-    return Replay(
-        traces, [unpack_result(setup, p["result"]) for p in panels if p["failure"] is None]
-    )
+    # Without `begin`, a list's interval may have been reckoned over time that held no data.
+    trusted = not setup.listed or "begin" in header
+    results = [
+        unpack_result(trace, panel["result"], trust_interval=trusted)
+        for trace, panel in zip(traces, panels, strict=True)
+    ]
+    sound = [result for result, t in zip(results, traces, strict=True) if t.failure is None]
+    return Replay(traces, sound)
 
 
-def _unpack_setup(header: dict[str, Any], members: Members) -> Setup:
+def _unpack_setup(header: dict[str, Any], members: Members, targets: list[Floats]) -> Setup:
     values = dict(header["scenario"])
     if "boundary" in values:  # Never the header's own text, which would be taken for a path.
-        values["boundary"] = floats(members.read(_OUTLINE), 2).T
+        values["boundary"] = members.table(_OUTLINE, 2).T
         del values["radius"]  # It follows from the corners, to the last digit of this machine.
     scenario = Scenario(**values)
+    for name, value in _stated(scenario).items():
+        require(agrees(header["scenario"][name], value), f"its {name} disagrees with the rest")
+    require(scenario.is_papers == (header["version"] == 1), "its version does not suit its world")
     end = max(number(panel["end"]) for panel in header["panels"])
-    require(0 <= end <= 1e10 * scenario.radius, "its end time is out of range")
+    require(0 <= end <= MAX_CLOCK * scenario.radius, "its end time is out of range")
     seed, warmup = checked_seed(header["seed"]), checked_warmup(number(header["warmup"]), scenario)
-    dt, listed = number(header["dt"]), bool(header["listed_arrivals"])
+    dt, listed = number(header["dt"]), header["listed_arrivals"]
     require(0 < dt < math.inf, "its tick length is out of range")
-    return Setup(scenario, seed, end, warmup, dt, listed=listed)
+    require(
+        listed is True or (listed is False and scenario.heading != "file"),
+        "its arrivals are of no known kind",
+    )
+    if not listed:
+        return Setup(scenario, seed, end, warmup, dt)
+    fullest = max(targets, key=np.size)
+    births = fullest[BIRTH].copy()
+    is_whole = not any(number(panel["earlier"]["time"]) for panel in header["panels"])
+    begin = number(header.get("begin", beginning_of(births, scenario) if is_whole else 0.0))
+    fits = begin == 0 or (births[fullest[ID] == 0] == begin).all()
+    earliest = min(table[BIRTH].min(initial=math.inf) for table in targets)
+    require(fits and 0 <= begin <= earliest, "its first arrival is not where its data begin")
+    return Setup(scenario, seed, end, warmup, dt, listed=True, births=births, begin=begin)
+
+
+def _stated(scenario: Scenario) -> dict[str, Any]:
+    basics = ("rate", "speed", "radius", "capture_radius")
+    return {name: getattr(scenario, name) for name in basics} | scenario.world_summary
 
 
 def _weight(member: str) -> int:

@@ -20,13 +20,6 @@ def require(condition: Any, problem: str) -> None:
         raise ValueError(problem)
 
 
-def parse_json(content: bytes) -> Any:
-    try:
-        return json.loads(content)
-    except (ValueError, RecursionError):
-        raise ValueError("its JSON is not valid") from None
-
-
 def number(value: Any) -> float:
     require(type(value) in (int, float) and math.isfinite(value), "a number is missing")
     return float(value)
@@ -42,17 +35,21 @@ def count(value: Any) -> int:
     return value
 
 
-def ascending(values: Floats) -> bool:
+def agrees(stored: Any, found: Any) -> bool:
+    """Equal, but for the last digits of a fraction, which can differ from machine to machine."""
+    if isinstance(found, list) and isinstance(stored, list) and len(stored) == len(found):
+        return all(map(agrees, stored, found))
+    if isinstance(found, float) and type(stored) in (int, float):
+        return math.isclose(stored, found, rel_tol=1e-7, abs_tol=1e-12)
+    return type(stored) is type(found) and stored == found
+
+
+def ascending(values: Floats | list[float]) -> bool:
     return bool((np.diff(values) >= 0).all())
 
 
 def table_bytes(table: Floats) -> bytes:
     return table.astype("<f8").tobytes(order="C")
-
-
-def floats(content: bytes, rows: int) -> Floats:
-    require(len(content) % (8 * rows) == 0, "a table is cut short")
-    return np.frombuffer(content, "<f8").astype(np.float64, copy=False).reshape(rows, -1)
 
 
 class Members:
@@ -64,7 +61,19 @@ class Members:
     def __contains__(self, name: str) -> bool:
         return self._folder + name in self._archive.namelist()
 
-    def read(self, name: str) -> bytes:
+    def table(self, name: str, rows: int) -> Floats:
+        content = self._read(name)
+        require(len(content) % (8 * rows) == 0, "a table is cut short")
+        return np.frombuffer(content, "<f8").astype(np.float64, copy=False).reshape(rows, -1)
+
+    def json(self, name: str) -> Any:
+        content = self._read(name)
+        try:
+            return json.loads(content)
+        except (ValueError, RecursionError):
+            raise ValueError("its JSON is not valid") from None
+
+    def _read(self, name: str) -> bytes:
         require(name in self, f"it lacks {self._folder}{name}")
         member = self._archive.getinfo(self._folder + name)
         plain = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)

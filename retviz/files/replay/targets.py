@@ -8,36 +8,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from retviz.files.replay.fields import Members, ascending, floats, require, table_bytes
+from retviz.files.replay.fields import Members, ascending, require, table_bytes
+from retviz.files.replay.physics import check_lines
 from retviz.kernels.arrays import Floats
 from retviz.sim.history.trace import Trace
 from retviz.sim.tally import Tally
 from retviz.sim.targets.pool import LEAST_BATCH, LEAST_TURNS, Pool
-from retviz.sim.targets.turns import (
-    COLUMN,
-    HEADING_X,
-    HEADING_Y,
-    NEW_DEADLINE,
-    TIME,
-    TURN_FIELDS,
-    X,
-    Y,
-)
-from retviz.world.lines import (
-    ALONG,
-    ANGLE,
-    AX,
-    AY,
-    BIRTH,
-    CAUGHT,
-    DEADLINE,
-    ID,
-    ROWS,
-    SPEED,
-    UX,
-    UY,
-    join_tables,
-)
+from retviz.sim.targets.turns import COLUMN, HEADING_X, HEADING_Y, NEW_DEADLINE, TIME, TURN_FIELDS
+from retviz.world.lines import ALONG, ANGLE, BIRTH, CAUGHT, DEADLINE, ID, ROWS, SPEED, join_tables
 from retviz.world.scenario import Scenario
 from retviz.world.source import launch
 
@@ -73,27 +51,35 @@ def pack_targets(trace: Trace, end: float) -> dict[str, bytes]:
     return members
 
 
-def unpack_targets(trace: Trace, members: Members, earlier: Tally, arrived: int) -> None:
-    scenario, facts = trace.setup.scenario, floats(members.read("targets.f64"), _FACTS)
-    require(arrived == sum(earlier.counts.ravel().tolist()) + facts.shape[1], "its counts disagree")
-    require(((facts[ID] >= 0) & (facts[ID] < arrived)).all(), "a target's id is out of range")
-    require(np.isfinite(facts[:CAUGHT]).all(), "a target is not finite")
-    in_order = (np.diff(facts[ID]) >= 1).all() and ascending(facts[BIRTH])
+def read_facts(members: Members) -> Floats:
+    return members.table("targets.f64", _FACTS)
+
+
+def unpack_targets(trace: Trace, facts: Floats, members: Members, earlier: Tally) -> None:
+    scenario, arrived = trace.setup.scenario, earlier.captured + earlier.escaped + facts.shape[1]
+    require((facts[ID] >= 0) & (facts[ID] < arrived), "a target's id is out of range")
+    require(np.isfinite(facts[:CAUGHT]), "a target is not finite")
+    in_order = (
+        (np.diff(facts[ID]) >= 1).all() and not (facts[ID] % 1).any() and ascending(facts[BIRTH])
+    )
     require(in_order, "its targets are out of order")
-    require((facts[BIRTH] <= trace.end).all(), "a target appears after the end")
-    table = _radial(scenario, facts) if scenario.is_papers else _general(scenario, facts, members)
+    require(facts[BIRTH] <= trace.end, "a target appears after the end")
+    require(
+        (facts[CAUGHT] <= trace.end) | (facts[CAUGHT] == math.inf), "a capture is after the end"
+    )
+    table = _radial(scenario, facts) if scenario.is_papers else _general(facts, members)
     require(table[CAUGHT] >= table[BIRTH], "a target is caught before it appears")
     require(np.minimum(table[CAUGHT], table[DEADLINE]) >= earlier.time, "a target is too early")
     turns = np.empty((TURN_FIELDS, 0))
     if scenario.evade:
-        turns = floats(members.read("turns.f64"), TURN_FIELDS)
+        turns = members.table("turns.f64", TURN_FIELDS)
         timely = (turns[TIME] >= earlier.time) & (turns[TIME] <= trace.end)
         require(ascending(turns[TIME]) and timely.all(), "its turns are out of order")
-        require(turns[NEW_DEADLINE] >= turns[TIME], "a turn is invalid")
-        require(
-            _plausible(scenario, turns[X], turns[Y], turns[HEADING_X], turns[HEADING_Y]),
-            "a turn is invalid",
-        )
+        is_unit = abs(np.hypot(turns[HEADING_X], turns[HEADING_Y]) - 1) < 1e-9
+        require(is_unit & (turns[NEW_DEADLINE] >= turns[TIME]), "a turn is invalid")
+        require(np.isin(turns[COLUMN], table[ID]), "a turn has no target")
+    if not scenario.is_papers:
+        check_lines(trace, table, turns, earlier.time if earlier.time else -math.inf)
     _add_pools(trace, table, turns, earlier, arrived)
 
 
@@ -104,20 +90,14 @@ def _radial(scenario: Scenario, facts: Floats) -> Floats:
     return launch(table, facts[BIRTH], scenario.speed)
 
 
-def _general(scenario: Scenario, facts: Floats, members: Members) -> Floats:
-    lines = floats(members.read("lines.f64"), ROWS - _FACTS)
+def _general(facts: Floats, members: Members) -> Floats:
+    lines = members.table("lines.f64", ROWS - _FACTS)
     require(lines.shape[1] == facts.shape[1], "its lines disagree with its targets")
     table = np.vstack([facts, lines])
     require((table[SPEED] > 0) & (table[SPEED] < 1), "a target's speed is out of range")
     require(table[DEADLINE] >= table[BIRTH], "a target escapes before it appears")
-    require(_plausible(scenario, table[AX], table[AY], table[UX], table[UY]), "a line is invalid")
-    require(abs(table[ALONG]) <= 1e9 * scenario.radius, "a line is invalid")
+    require(np.isfinite(np.delete(lines, 0, axis=0)), "a line is not finite")
     return table
-
-
-def _plausible(scenario: Scenario, x: Floats, y: Floats, ux: Floats, uy: Floats) -> bool:
-    near = np.hypot(x - scenario.center[0], y - scenario.center[1]) <= 1e9 * scenario.radius
-    return bool(near.all() and (abs(np.hypot(ux, uy) - 1) < 1e-9).all())
 
 
 def _add_pools(trace: Trace, table: Floats, turns: Floats, earlier: Tally, arrived: int) -> None:
@@ -140,7 +120,10 @@ def _add_pools(trace: Trace, table: Floats, turns: Floats, earlier: Tally, arriv
         pool, taken = pool.followed_by(joined, end, arrived - (total - last)), last
         last_turn = int(np.searchsorted(turns[TIME], end, side="right"))
         if last_turn > turned:
-            pool.add_turns(_by_column(turns[:, turned:last_turn], joined[ID]))
+            rows = turns[:, turned:last_turn].T.copy()
+            rows[:, COLUMN] = np.searchsorted(joined[ID], rows[:, COLUMN])
+            require(rows[:, COLUMN] < joined.shape[1], "a turn has no target")
+            pool.add_turns(rows)
             pool.end, turned = end, last_turn
         caught = joined[CAUGHT] <= min(end, trace.end)
         late = (joined[CAUGHT] > joined[DEADLINE]) & (caught | (joined[DEADLINE] <= end))
@@ -148,10 +131,3 @@ def _add_pools(trace: Trace, table: Floats, turns: Floats, earlier: Tally, arriv
         trace.add_pool(pool, earlier)
         if end < math.inf:
             earlier = earlier.plus(pool.table, end)
-
-
-def _by_column(turns: Floats, ids: Floats) -> Floats:
-    require(np.isin(turns[COLUMN], ids), "a turn has no target")
-    rows = turns.T.copy()
-    rows[:, COLUMN] = np.searchsorted(ids, turns[COLUMN])
-    return rows

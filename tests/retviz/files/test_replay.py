@@ -111,7 +111,10 @@ def test_the_version_1_file_still_opens():
     assert chasing.outcomes[0] == pytest.approx([86, 1, 19.068234, 0.783703, 0.511904])
     assert chasing.shapes[0].numbers.tolist() == [[0.095, 0.95]]
     assert chasing.shapes[1].numbers[0] == pytest.approx([0.56890346, -0.12918818, 20.00887])
-    assert list(replay.traces[1].legend) == [("band", "band"), ("path", "planned path")]
+    assert list(replay.traces[1].tracks[0].legend(40)) == [
+        ("band", "band"),
+        ("path", "planned path"),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -133,7 +136,8 @@ def test_a_round_trip_keeps_the_results_and_every_moment(path, scenario, options
     replay = read_replay(path)
     assert replay.results == [run.result for run in runs]
     for saved, run in zip(replay.traces, runs, strict=True):
-        assert (saved.guarantee, saved.legend) == (run.trace.guarantee, run.trace.legend)
+        assert saved.guarantee == (None if run.setup.listed else run.trace.guarantee)
+        assert saved.tracks[0].legend(end) == run.trace.tracks[0].legend(end)
         assert saved.setup.listed == run.setup.listed
         assert_same_moments(saved, run.trace, [*np.linspace(0, end, 15), *run.legs[:5, 0]])
 
@@ -243,7 +247,7 @@ def test_a_newer_file_asks_for_an_upgrade(path):
         (with_value("retviz.json", ("scenario", "speed"), 2), "speed must be"),
         (with_value("retviz.json", ("panels",), []), "1 to 4 panels"),
         (with_value("retviz.json", ("panels",), 7), "wrong type"),
-        (with_value("retviz.json", ("panels", 0, "result", "arrived"), 7), "counts disagree"),
+        (with_value("retviz.json", ("panels", 0, "result", "arrived"), 7), "arrived disagrees"),
         (with_value("0/overlays.json", ("overlays", 0, 1), [-1]), "out of range"),
         (with_number("0/targets.f64", 200, math.nan), "not finite"),
         (with_number("0/targets.f64", 200, 39), "out of order"),

@@ -57,7 +57,7 @@ def test_captions_and_tours_are_kept_apart_from_the_plain_shapes(tmp_path):
     policy.overlay = lambda view: [Marker((0, 0)), tour, Caption(f"step {view.time // 2:g}")]
     write_replay(tmp_path / "a.retviz", [Run(Scenario(1, 0.3), policy, duration=4).trace], 4)
     (loaded,) = read_replay(tmp_path / "a.retviz").traces
-    assert loaded.captions == [(0, "step 0"), (2, "step 1")]
+    assert loaded.tracks[0].captions == [(0, "step 0"), (2, "step 1")]
     assert loaded.moment(3, 0, 0).shapes[1].same_as(tour)
     plain = json.loads(members_of(tmp_path / "a.retviz")["0/overlays.json"])
     assert [shape[0] for shape in plain["shapes"]] == ["marker"]
@@ -69,7 +69,14 @@ def test_version_2_opens_whole():
     assert trace.setup.scenario == Scenario(6, 0.3, evade=0.4, **WORLDS["bay"])
     assert replay.results == [trace.result(trace.end)]
     assert (replay.results[0].captured, replay.results[0].escaped) == (16, 26)
-    assert min(len(trace.captions), len(trace.chases), len(trace.pools[0][0].turns.rows)) > 0
+    assert (
+        min(
+            len(trace.tracks[0].captions),
+            len(trace.tracks[0].chases),
+            len(trace.pools[0][0].turns.rows),
+        )
+        > 0
+    )
 
 
 def test_a_header_cannot_name_a_file_to_read(tmp_path):
