@@ -189,7 +189,9 @@ def test_a_file_too_large_to_read_is_never_written(tmp_path, monkeypatch):
 def test_opening_a_file_neither_needs_nor_runs_its_policy(tmp_path):
     policy, evidence = tmp_path / "mine.py", tmp_path / "ran"
     policy.write_text(f"open({str(evidence)!r}, 'w').close()")
-    changes = with_value("retviz.json", ("panels", 0, "policy"), f"{policy}:Mine")
+    changes = {
+        "retviz.json": MEMBERS["retviz.json"].decode().replace('"sw"', json.dumps(f"{policy}:Mine"))
+    }
     replay = read_replay(store(tmp_path / "run.retviz", changes))
     assert replay.traces[0].policy == f"{policy}:Mine"
     assert not evidence.exists()
