@@ -15,7 +15,7 @@ def at_radius(view: View, radius: float) -> Point:
 
 
 def closest_station(view: View, station: Point, symmetric: bool) -> Point:
-    """In a world that turning leaves as it was, any point of a station's circle is as good."""
+    """In a world that rotation leaves as it was, any point of a station's circle is as good."""
     return at_radius(view, math.hypot(*station)) if symmetric else station
 
 

@@ -20,7 +20,7 @@ from retviz import (
     complete,
 )
 
-# Keeps a target on the vehicle's own ray from being rounded to a full turn away.
+# Keeps a target on the vehicle's own ray from being rounded to a full circle away.
 _ANGLE_SLACK = 1e-12
 _QUARTER = math.pi / 2
 # Up to this many targets, a plain loop is quicker than numpy.

@@ -39,9 +39,9 @@ def shortest_path(
     places, place_of_stop = _distinct(stops)
     nodes = _normalised(np.vstack([*ends, places]))
     order = exact_order(nodes) if len(places) <= _EXACT_POINTS else _searched_order(nodes, effort)
-    turn = np.empty(len(nodes), np.intp)
-    turn[order] = np.arange(len(order))
-    return np.argsort(turn[2:][place_of_stop], kind="stable")
+    rank = np.empty(len(nodes), np.intp)
+    rank[order] = np.arange(len(order))
+    return np.argsort(rank[2:][place_of_stop], kind="stable")
 
 
 def _searched_order(nodes: NDArray[np.float64], effort: float) -> NDArray[np.uint32]:
@@ -50,13 +50,13 @@ def _searched_order(nodes: NDArray[np.float64], effort: float) -> NDArray[np.uin
     greedy = greedy_tour(
         nodes, neighbours, distances, partial(shortest_path, effort=min(effort, 1))
     )
-    tour = min([greedy, *_sweeps(nodes)], key=partial(_length, nodes))
+    tour = min([greedy, *_tours_along(nodes)], key=partial(_length, nodes))
     improve(nodes, neighbours, distances, tour, effort)
     tour = np.roll(tour, -int(tour.argmin()))
     return tour[:1:-1] if tour[1] == 1 else tour[1:-1]
 
 
-def _sweeps(nodes: NDArray[np.float64]) -> list[NDArray[np.uint32]]:
+def _tours_along(nodes: NDArray[np.float64]) -> list[NDArray[np.uint32]]:
     """Return the two tours along the points' longer side.
 
     On a line one of them is the shortest, and local search stalls there among equal lengths.

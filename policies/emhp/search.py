@@ -255,7 +255,7 @@ def _apply(
 def _draw_kick(
     nodes: Points, tour: Indices, origin: int, draw: int, flips: Records, touched: Indices
 ) -> float:
-    """Note a double bridge, which turns three short runs A B C from `origin` into C B A.
+    """Note a double bridge, which reorders three short runs A B C from `origin` as C B A.
 
     Returns its gain, or minus infinity if it would part nodes 0 and 1.
     """

@@ -119,13 +119,13 @@ def tighten(route: Floats, targets: Floats, reach: float) -> None:
     """
     last = len(route) - 1
     for step in range(3 * last):
-        turn = ahead = 1 + step % last
-        while ahead < last and route[ahead, 2] - route[turn, 2] < 0.05 * reach:
+        stop = ahead = 1 + step % last
+        while ahead < last and route[ahead, 2] - route[stop, 2] < 0.05 * reach:
             ahead += 1  # A touch at about the same place gives no direction.
-        k = int(route[turn, 3])
-        start = route[turn - 1, 0], route[turn - 1, 1], route[turn - 1, 2]
+        k = int(route[stop, 3])
+        start = route[stop - 1, 0], route[stop - 1, 1], route[stop - 1, 2]
         onward = route[ahead, 0], route[ahead, 1], route[ahead, 2]
         end = touch(start, line_of(targets, k), onward, reach)
-        if (turn == last) | (end[2] > targets[k, STAY]):
+        if (stop == last) | (end[2] > targets[k, STAY]):
             end = meet(start, line_of(targets, k), reach)
-        route[turn, 0], route[turn, 1], route[turn, 2] = end
+        route[stop, 0], route[stop, 1], route[stop, 2] = end

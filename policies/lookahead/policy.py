@@ -112,8 +112,8 @@ class Lookahead(Scripted):
         """Make the plan's first captures, unless there is news."""
         scenario, wake = self._scenario, self._tuning.alert_range > 0
         bends = self._tuning.bends and scenario.capture_radius and not scenario.evade
-        for turn, target in enumerate(self._plan[: self._tuning.stride]):
-            x, y = self._route[turn, :2].tolist()
+        for stop, target in enumerate(self._plan[: self._tuning.stride]):
+            x, y = self._route[stop, :2].tolist()
             if bends and scenario.admits(x, y):
                 leg = view.go_to((x, y), wake_on_arrival=wake)._replace(aim=(x, y))
                 while leg.until is not None and view.time < leg.until:

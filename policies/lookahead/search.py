@@ -32,9 +32,9 @@ class Prices(NamedTuple):
     """The part of the toll waived between plans of different lengths."""
     patience: float
     """A capture's worth falls by up to this much, for a target that could be caught later..."""
-    leisure: float
+    long_stay: float
     """...and by half as much for one with this long to stay."""
-    sweep: float
+    circling: float
     """Worth added for each unit of r² Δθ, counterclockwise about the centre."""
     span: float
     """About how long a plan lasts."""
@@ -74,8 +74,8 @@ def appraise(
         later = stay if stay < prices.span else prices.span
         place = read(value, frame, x, y)[0]
         rise = read(value, frame, x + vx * later, y + vy * later)[0] - place
-        worth = 1 - prices.patience * stay / (stay + prices.leisure)
-        gain = 1 - prices.patience * (stay - later) / (stay - later + prices.leisure) - worth
+        worth = 1 - prices.patience * stay / (stay + prices.long_stay)
+        gain = 1 - prices.patience * (stay - later) / (stay - later + prices.long_stay) - worth
         slack, rate = 1 - vx * vx - vy * vy, 1 / (later + 1e-9)
         worths = place, rise * rate, place + worth, (rise + gain) * rate
         for row, number in enumerate((x, y, vx, vy, slack, 1 / slack) + worths):  # noqa: RUF005
@@ -126,9 +126,8 @@ def search(
             place = keys[int(plan[_DIGEST]) & (len(keys) - 1)]
             # A delay costs the toll, and discounts a capture of about the usual worth.
             terms = base, gain, gain * (prices.toll + 0.7) / prices.horizon * 0.95, float(top)
-            _offer(
-                table, dues[old + slot], count, plan, terms, prices.sweep, reach, shift, slot, place
-            )
+            due = dues[old + slot]
+            _offer(table, due, count, plan, terms, prices.circling, reach, shift, slot, place)
         picked = _pick(keys, count, (1 << shift) - 1, top + 1 << shift, picks)
 
         on_course &= level < len(incumbent)
@@ -175,9 +174,9 @@ def search(
         if score > best:
             best, chosen, length = score, leader, level + 1
 
-    for turn in range(length, 0, -1):
+    for stop in range(length, 0, -1):
         for field in range(4):
-            route[turn, field] = plans[chosen, field if field < 3 else _LAST]
+            route[stop, field] = plans[chosen, field if field < 3 else _LAST]
         chosen = int(plans[chosen, _PARENT])
     return length
 
@@ -189,7 +188,7 @@ def _offer(
     count: int,
     plan: Floats,
     terms: tuple[float, float, float, float],
-    sweep: float,
+    circling: float,
     reach: float,
     shift: int,
     slot: int,
@@ -203,7 +202,7 @@ def _offer(
         _single(terms[2]),
         _single(terms[3]),
     )
-    r, turning, zero, one = _single(reach), _single(sweep), _single(0), _single(1)
+    r, circle, zero, one = _single(reach), _single(circling), _single(0), _single(1)
     for k in range(count):
         vx, vy = table[_VX, k], table[_VY, k]
         dx, dy = table[_QX, k] + vx * time - x, table[_QY, k] + vy * time - y
@@ -213,7 +212,7 @@ def _offer(
             _STRETCH, k
         ]
         then = time + delay
-        worth = table[_BOTH, k] + table[_BOTH_RATE, k] * then + turning * (x * dy - y * dx)
+        worth = table[_BOTH, k] + table[_BOTH_RATE, k] * then + circle * (x * dy - y * dx)
         bid = base + gain * worth - cost * delay
         bid = bid if bid > one else one
         bid = bid if bid < top else top
@@ -259,7 +258,7 @@ def _score(heir: Floats, plan: Floats, table: Singles, k: int, prices: Prices) -
     weight = before / (1 + decay * (1 + decay / 2))
     place = table[_PLACE, k] + table[_PLACE_RATE, k] * then
     worth = table[_BOTH, k] + table[_BOTH_RATE, k] * then - place
-    worth += prices.sweep * (plan[_X] * heir[_Y] - plan[_Y] * heir[_X])
+    worth += prices.circling * (plan[_X] * heir[_Y] - plan[_Y] * heir[_X])
     score = plan[_SCORE] + weight * worth - (before - weight) * prices.toll
     score += (before + weight) / 2 * (place - plan[_HERE])
     heir[_WEIGHT], heir[_SCORE], heir[_HERE] = weight, score, place

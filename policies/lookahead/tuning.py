@@ -48,8 +48,8 @@ def tune(forecast: Forecast, rate: float, effort: float = 1.0) -> Tuning:
         toll=pace * horizon * toll,
         refund=pace * horizon * (toll - 0.15 * (1 - dense)),
         patience=0.6 + 0.2 * busy + 0.2 * slow,
-        leisure=0.9 * (rate * forecast.stay / crowded + 2),
-        sweep=pace * 0.16 * slow * rate / (rate + 3),
+        long_stay=0.9 * (rate * forecast.stay / crowded + 2),
+        circling=pace * 0.16 * slow * rate / (rate + 3),
         span=depth / pace,
     )
     blur = min((0.5 + 0.7 * (1 - dense)) / math.sqrt(pace), 1.0)

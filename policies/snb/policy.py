@@ -74,8 +74,8 @@ class StayNearBoundary(Scripted):
                 self._step = "waiting for a target in the band"
                 yield view.wait(self._next_entry(view))
                 continue
-            for turn, target in enumerate(targets.tolist(), 1):
-                self._step = f"serving {turn:,} of {len(targets):,}"
+            for number, target in enumerate(targets.tolist(), 1):
+                self._step = f"serving {number:,} of {len(targets):,}"
                 yield from chase(view, target)
             self._step = "returning"
             yield from complete(view, view.go_to(self.start))

@@ -1,1 +1,1 @@
-"""The model: scenario, arrivals, engine and trace. No pygame and no I/O."""
+"""One run: the engine, its vehicles and targets, the trace and the result. No pygame or files."""

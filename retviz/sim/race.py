@@ -123,7 +123,7 @@ class Race:
 def _burst(engine: Engine, time: float) -> None:
     """Steps that share the cost of isolating a user's policy. No result depends on how many."""
     time, enough = min(time, engine.setup.duration), monotonic() + _BURST_SECONDS
-    with engine.driver.activated():
+    with engine.activated():
         engine.step()
         while engine.time < time and monotonic() < enough:
             engine.step()

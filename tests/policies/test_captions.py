@@ -29,4 +29,4 @@ STEPS = {
 @pytest.mark.parametrize(("policy", "steps"), STEPS.items(), ids=STEPS)
 def test_the_captions_follow_one_trip(policy, steps):
     run = Run(Scenario(0.1, 0.1), policy, arrivals=listed((1, 0.5, 0.5)), duration=20)
-    assert [text for _, text in run.trace.captions] == steps
+    assert [text for _, text in run.trace.tracks[0].captions] == steps

@@ -16,7 +16,7 @@ from retviz import Scenario
 
 START = (0.1, 0.0)
 COUNTING = Prices(
-    horizon=100.0, toll=0.0, refund=0.0, patience=0.0, leisure=1.0, sweep=0.0, span=1.0
+    horizon=100.0, toll=0.0, refund=0.0, patience=0.0, long_stay=1.0, circling=0.0, span=1.0
 )
 FLAT = (np.zeros((2, 2)), (0.0, 0.0, 1.0))
 

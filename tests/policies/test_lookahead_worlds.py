@@ -50,7 +50,7 @@ def test_it_leaves_a_poor_hotspot_for_a_rich_one():
         start = (0.4, 0.0)
 
     run = Run(scenario, Misplaced(scenario, effort=0.1), duration=3)
-    assert run.trace.captions[0][1] == "moving to denser targets"
+    assert run.trace.tracks[0].captions[0][1] == "moving to denser targets"
     assert np.median(captures_of(run)[:, 3]) == pytest.approx(-0.75, abs=0.1)
 
 

@@ -10,7 +10,8 @@ from hypothesis import settings
 from retviz import Arrivals
 from retviz.plugins.loading import choose_policy
 from retviz.sim.engine import Engine
-from retviz.sim.history.trace import LEG_FIELDS, Trace
+from retviz.sim.history.trace import Trace
+from retviz.sim.history.track import LEG_FIELDS
 from retviz.sim.setup import Setup
 
 ROOT = Path(__file__).parents[2]
@@ -66,7 +67,7 @@ class Run:
 
     @property
     def legs(self):
-        return np.array(self.trace.legs).reshape(-1, LEG_FIELDS)
+        return np.array(self.trace.tracks[0].legs).reshape(-1, LEG_FIELDS)
 
     def position(self, time):
         return self.trace.moment(time, 0, 0).position
@@ -77,7 +78,7 @@ def view_of(scenario, start=(0.0, 0.0), time=0.0, **options):
     policy = Steer(lambda view: view.wait(time, wake_on_arrival=False), start)
     engine = Engine(Setup.of(scenario, **options), "idle", lambda _scenario: policy)
     engine.advance(time)
-    return engine.view
+    return engine.vehicles[0].view
 
 
 def standard_error(result):

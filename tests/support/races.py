@@ -16,4 +16,4 @@ def race(*policies):
     while behind := [engine for engine in engines if engine.time < setup.duration]:
         for engine in behind:
             engine.step()
-    return [(engine.x, engine.y) for engine in engines]
+    return [(vehicle.x, vehicle.y) for engine in engines for vehicle in engine.vehicles]

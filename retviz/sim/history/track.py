@@ -19,7 +19,7 @@ from retviz.sim.history import legend
 from retviz.sim.history.legend import Row
 from retviz.sim.policy.command import NO_TARGET
 from retviz.sim.policy.shapes import Caption, Drawn, Shape
-from retviz.sim.vehicle import Leg
+from retviz.sim.targets.motion import Leg
 from retviz.world.places import Point
 
 LEG_FIELDS = 7

@@ -10,17 +10,18 @@ from numpy.typing import ArrayLike
 
 from retviz.errors import InputError
 from retviz.kernels.arrays import Floats, Ints
-from retviz.sim.policy.command import AWAIT_ARRIVAL, Command
+from retviz.sim.policy.command import AWAIT_ARRIVAL, NO_TARGET, Bearing, Command
 from retviz.sim.setup import Setup
 from retviz.sim.targets import lookups, motion
+from retviz.sim.targets.contact import Newcomer
 from retviz.sim.targets.pool import Pool, columns_of, places_of, present_columns, velocities_of
 from retviz.sim.targets.shortlists import Shortlists
 from retviz.sim.targets.soonest import soonest
 from retviz.world.lines import DEADLINE, ID
 
 
-class Present(Protocol):
-    """What a view reads of the engine."""
+class Viewpoint(Protocol):
+    """What a view reads of its vehicle."""
 
     setup: Setup
     time: float
@@ -30,13 +31,12 @@ class Present(Protocol):
     pool: Pool
     rules: Floats
     near: Shortlists
-    known: dict[object, Any]
-    """What the view has worked out about this moment. The engine clears it."""
-    lone_arrival: int
-    """The id of the one target that has appeared since the last command; below 0 if unknown."""
-    lone_place: tuple[float, float]
-    bearings: dict[tuple[float, float], int]
-    """The target of each velocity that `intercept` has just given, so a turn can end the chase."""
+    newcomer: Newcomer | None
+    """The one target that has appeared since the last command, if the vehicle knows of just one."""
+    memo: dict[object, Any]
+    """What has been worked out about this moment. The vehicle clears it when time moves on."""
+
+    def rng(self) -> np.random.Generator: ...
 
 
 _STILL = (0.0, 0.0)
@@ -50,29 +50,25 @@ class View:
     it returns never change. They have one entry for each outstanding target, oldest first.
     """
 
-    __slots__ = ("_engine", "_rng", "_scale")
+    __slots__ = ("_viewpoint",)
 
-    def __init__(self, engine: Present) -> None:
-        self._engine = engine
-        self._scale = engine.setup.scenario.region.scale
-        self._rng: np.random.Generator | None = None
+    def __init__(self, viewpoint: Viewpoint) -> None:
+        self._viewpoint = viewpoint
 
     @property
     def rng(self) -> np.random.Generator:
         """A generator seeded from the run, and independent of the arrivals."""
-        if self._rng is None:
-            seed = np.random.SeedSequence(self._engine.setup.seed, spawn_key=(1,))
-            self._rng = np.random.Generator(np.random.PCG64(seed))
-        return self._rng
+        return self._viewpoint.rng()
 
     @property
     def time(self) -> float:
-        return self._engine.time
+        return self._viewpoint.time
 
     @property
     def position(self) -> Floats:
         """The vehicle's (x, y)."""
-        return np.frombuffer(_PAIR.pack(self._engine.x, self._engine.y))  # Read-only, and quick.
+        vehicle = self._viewpoint
+        return np.frombuffer(_PAIR.pack(vehicle.x, vehicle.y))  # Read-only, and quick.
 
     @property
     def ids(self) -> Ints:
@@ -106,42 +102,41 @@ class View:
     @property
     def newcomers(self) -> list[int]:
         """Ids of the outstanding targets that appeared since the previous command."""
-        engine = self._engine
-        if engine.lone_arrival >= 0:
-            return [engine.lone_arrival]
-        table = engine.pool.table
-        ids = table[ID].take(present_columns(table, engine.time, engine.asked_at))
+        vehicle = self._viewpoint
+        if vehicle.newcomer is not None:
+            return [vehicle.newcomer[0]]
+        table = vehicle.pool.table
+        ids = table[ID].take(present_columns(table, vehicle.time, vehicle.asked_at))
         return ids.astype(np.int64).tolist()
 
     def polar(self, target: int) -> tuple[float, float]:
         """The radius and angle of one outstanding target."""
-        engine, target = self._engine, operator.index(target)
-        if target == engine.lone_arrival >= 0:
-            return engine.lone_place
-        r, angle = lookups.polar(engine.pool.table, engine.rules, engine.time, target)
+        vehicle, target = self._viewpoint, operator.index(target)
+        if vehicle.newcomer is not None and target == vehicle.newcomer[0]:
+            return vehicle.newcomer[1:]
+        r, angle = lookups.polar(vehicle.pool.table, vehicle.rules, vehicle.time, target)
         if math.isnan(r):
             raise _not_outstanding(target)
         return r, angle
 
     def locate(self, ids: ArrayLike) -> tuple[Floats, Floats]:
         """Positions and velocities (each n×2) of some outstanding targets."""
-        table, columns = self._engine.pool.table, self._columns(ids)
+        table, columns = self._viewpoint.pool.table, self._columns(ids)
         return self._positions(table, columns), velocities_of(table, columns)
 
     def deadlines_of(self, ids: ArrayLike) -> Floats:
         """The deadlines of some outstanding targets."""
-        return self._engine.pool.table[DEADLINE].take(self._columns(ids))
+        return self._viewpoint.pool.table[DEADLINE].take(self._columns(ids))
 
     def soonest(self, count: int = 1) -> Ints:
         """Ids of up to `count` capturable targets, in order of intercept time."""
-        engine = self._engine
-        count = min(operator.index(count), engine.pool.table.shape[1])
+        vehicle = self._viewpoint
+        count = min(operator.index(count), vehicle.pool.table.shape[1])
         if count < 1:
             return np.empty(0, np.int64)
-        table, (lists, times), ids = engine.pool.table, engine.near, np.empty(count, np.int64)
-        found = soonest(
-            table, engine.rules, lists, times, engine.time, engine.x, engine.y, np.empty(count), ids
-        )
+        (lists, times), delays, ids = vehicle.near, np.empty(count), np.empty(count, np.int64)
+        table, rules, time = vehicle.pool.table, vehicle.rules, vehicle.time
+        found = soonest(table, rules, lists, times, time, vehicle.x, vehicle.y, delays, ids)
         return ids if found == count else ids[:found]
 
     def intercept_time(self, target: int) -> float:
@@ -154,9 +149,9 @@ class View:
 
         Returns the ids served, and the time and the vehicle's position (n×2) at each capture.
         """
-        engine, wanted = self._engine, _as_ids(ids)
-        served, here = np.empty((len(wanted), 4)), (engine.time, engine.x, engine.y)
-        served = served[: motion.follow(engine.pool.table, engine.rules, *here, wanted, served)]
+        vehicle, wanted = self._viewpoint, _as_ids(ids)
+        served, here = np.empty((len(wanted), 4)), (vehicle.time, vehicle.x, vehicle.y)
+        served = served[: motion.follow(vehicle.pool.table, vehicle.rules, *here, wanted, served)]
         return served[:, 0].astype(np.int64), served[:, 1], served[:, 2:]
 
     def intercept(self, target: int, *, wake_on_arrival: bool = False) -> Command:
@@ -164,24 +159,25 @@ class View:
         delay, in_time, x, y, deadline = self._aim(target)
         if math.isnan(delay):
             raise _not_outstanding(target)
-        engine = self._engine
-        dx, dy = x - engine.x, y - engine.y
+        vehicle = self._viewpoint
+        dx, dy = x - vehicle.x, y - vehicle.y
         distance = math.hypot(dx, dy) or 1.0
-        until, aim = (engine.time + delay, (x, y)) if in_time else (deadline, None)
+        until, aim = (vehicle.time + delay, (x, y)) if in_time else (deadline, None)
         velocity = dx / distance, dy / distance
-        if engine.pool.may_turn:
-            engine.bearings[velocity] = operator.index(target)
+        if vehicle.pool.may_turn:
+            velocity = Bearing(velocity)
+            velocity.target = operator.index(target)
         return Command(velocity, until, wake_on_arrival, aim)
 
     def go_to(self, point: ArrayLike, *, wake_on_arrival: bool = False) -> Command:
         """Head straight for a point. A vehicle already there stays for one tick."""
-        engine = self._engine
+        vehicle = self._viewpoint
         x, y = map(float, point)  # type: ignore[arg-type]
-        dx, dy = x - engine.x, y - engine.y
+        dx, dy = x - vehicle.x, y - vehicle.y
         distance = math.hypot(dx, dy)
-        if distance <= 1e-9 * self._scale + 2e-15 * engine.time:
-            return Command(_STILL, engine.time, wake_on_arrival)
-        return Command((dx / distance, dy / distance), engine.time + distance, wake_on_arrival)
+        if distance <= motion.tolerance(vehicle.rules.item(motion.SCALE), vehicle.time):
+            return Command(_STILL, vehicle.time, wake_on_arrival)
+        return Command((dx / distance, dy / distance), vehicle.time + distance, wake_on_arrival)
 
     def wait(self, until: float = math.inf, *, wake_on_arrival: bool = True) -> Command:
         """Stay still until a simulated time or, by default, the next arrival."""
@@ -190,37 +186,47 @@ class View:
         return Command(_STILL, until, wake_on_arrival)
 
     def _aim(self, target: int) -> tuple[float, bool, float, float, float]:
-        engine = self._engine
+        vehicle = self._viewpoint
         target = operator.index(target)
-        if (found := engine.known.get(target)) is None:
-            table, time = engine.pool.table, engine.time
-            found = motion.aim(table, engine.rules, time, engine.x, engine.y, target)
-            engine.known[target] = found
+        if (found := vehicle.memo.get(target)) is None:
+            table, time = vehicle.pool.table, vehicle.time
+            found = motion.aim(table, vehicle.rules, time, vehicle.x, vehicle.y, target)
+            vehicle.memo[target] = found
         return found
 
     def _columns(self, ids: ArrayLike) -> Ints:
         wanted = _as_ids(ids)
-        columns = columns_of(self._engine.pool.table, wanted, self._engine.time)
+        columns = columns_of(self._viewpoint.pool.table, wanted, self._viewpoint.time)
         if len(columns) and columns.min() < 0:
             raise _not_outstanding(wanted[columns.argmin()])
         return columns
 
     def _positions(self, table: Floats, columns: Ints) -> Floats:
-        return places_of(table, columns, self._engine.time)
+        return places_of(table, columns, self._viewpoint.time)
 
     def _polar(self, table: Floats, columns: Ints) -> Floats:
         rows = np.empty((2, len(columns)))
-        lookups.polar_places(table, self._engine.rules, columns, self._engine.time, rows)
+        lookups.polar_places(table, self._viewpoint.rules, columns, self._viewpoint.time, rows)
         return rows
 
     def _recall(self, name: str, compute: Any) -> Any:
-        known = self._engine.known
-        if name not in known:
-            if "columns" not in known:
-                known["columns"] = present_columns(self._engine.pool.table, self._engine.time)
-            known[name] = found = compute(self._engine.pool.table, known["columns"])
+        memo = self._viewpoint.memo
+        if name not in memo:
+            if "columns" not in memo:
+                memo["columns"] = present_columns(self._viewpoint.pool.table, self._viewpoint.time)
+            memo[name] = found = compute(self._viewpoint.pool.table, memo["columns"])
             found.setflags(write=False)
-        return known[name]
+        return memo[name]
+
+
+def target_along(view: View, velocity: tuple[float, float]) -> int:
+    """Of the targets that the policy has just asked about, the one that this velocity chases."""
+    for target, aim in reversed(view._viewpoint.memo.items()):
+        if not isinstance(target, int) or math.isnan(aim[0]):
+            continue
+        if view.intercept(target).velocity == velocity:
+            return target
+    return NO_TARGET
 
 
 def _as_ids(ids: ArrayLike) -> Ints:

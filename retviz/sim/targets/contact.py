@@ -1,28 +1,24 @@
-"""Runs the vehicle's leg up to the first target that it touches."""
+"""Finds the first target that a vehicle touches on its leg, or the arrival that wakes it."""
 
 import math
 
 from retviz.kernels.arrays import Floats, Ints
 from retviz.kernels.compiled import compiled
 from retviz.sim.targets.motion import (
-    LEG_TIME,
-    LEG_VX,
-    LEG_VY,
-    LEG_X,
-    LEG_Y,
     REACH,
     SCALE,
+    Leg,
     born_by,
+    compiled_tolerance,
     is_present,
     place,
     polar_place,
-    tolerance,
 )
 from retviz.sim.targets.shortlists import narrow
 from retviz.world.lines import BIRTH, CAUGHT, DEADLINE, ID, SPEED, UX, UY
 
-CARRY_ON, INTERRUPTED = -2, -1
-"""How a sweep ends, unless with the id of the one arrival that alone interrupted it."""
+Newcomer = tuple[int, float, float]
+"""The id, radius and angle of a target that has just appeared."""
 
 
 @compiled
@@ -32,9 +28,11 @@ def _within(value: float, low: float, high: float) -> float:
 
 
 @compiled
-def _contact(table: Floats, i: int, rules: Floats, slop: float, now: float, end: float) -> float:
+def _contact(
+    table: Floats, i: int, leg: Leg, reach: float, slop: float, now: float, end: float
+) -> float:
     """When the vehicle first touches target `i` between `now` and `end`, or infinity."""
-    birth, start, reach = table[BIRTH, i], rules[LEG_TIME], rules[REACH]
+    birth, (start, from_x, from_y, vx, vy) = table[BIRTH, i], leg
     earliest = now if now > birth else birth
     latest = end if end < table[DEADLINE, i] else table[DEADLINE, i]
     if earliest > latest or table[CAUGHT, i] < math.inf:
@@ -42,10 +40,10 @@ def _contact(table: Floats, i: int, rules: Floats, slop: float, now: float, end:
     # Measured from the leg's start, so the answer does not depend on how the leg is cut up.
     origin = start if start > birth else birth
     x, y = place(table, i, origin)
-    dx = x - rules[LEG_X] - rules[LEG_VX] * (origin - start)
-    dy = y - rules[LEG_Y] - rules[LEG_VY] * (origin - start)
-    wx = table[SPEED, i] * table[UX, i] - rules[LEG_VX]
-    wy = table[SPEED, i] * table[UY, i] - rules[LEG_VY]
+    dx = x - from_x - vx * (origin - start)
+    dy = y - from_y - vy * (origin - start)
+    wx = table[SPEED, i] * table[UX, i] - vx
+    wy = table[SPEED, i] * table[UY, i] - vy
     closing = wx * wx + wy * wy
     closest = -(dx * wx + dy * wy) / closing if closing > 0 else 0.0
     time = _within(origin + closest, earliest, latest)
@@ -61,47 +59,59 @@ def _contact(table: Floats, i: int, rules: Floats, slop: float, now: float, end:
 
 
 @compiled
-def sweep(
-    table: Floats, rules: Floats, lists: Ints, times: Floats, now: float, end: float, wake: bool
-) -> tuple[float, int, tuple[float, float]]:
-    """Run the leg from `now` to `end`, marking captures in the table.
+def first_event(
+    table: Floats,
+    rules: Floats,
+    lists: Ints,
+    times: Floats,
+    start: float,
+    x: float,
+    y: float,
+    vx: float,
+    vy: float,
+    now: float,
+    end: float,
+    wake: bool,
+) -> tuple[float, int, bool, Newcomer | None]:
+    """Search a leg from `now` to `end` for a contact or, with `wake`, an arrival.
 
-    It stops at the first capture or, with `wake`, the first arrival. Returns the time reached and
-    how it ended. A lone arrival comes with its radius and angle, which spares most steps two calls.
+    Returns when it comes, or else `end`; how many targets are touched then; and whether an arrival
+    wakes the vehicle. One that comes alone is described too, which spares most steps two calls.
+    The leg comes in parts, since numba is slow to take a tuple from Python.
     """
     arrival = -1
     if wake:
         following = born_by(table, now)
         if following < table.shape[1] and table[BIRTH, following] <= end:
             arrival, end = following, table[BIRTH, following]
-    slop = tolerance(rules[SCALE], end)
-    x = rules[LEG_X] + rules[LEG_VX] * (now - rules[LEG_TIME])
-    y = rules[LEG_Y] + rules[LEG_VY] * (now - rules[LEG_TIME])
-    depth = narrow(table, rules, lists, times, now, x, y)
+    leg, reach, slop = (start, x, y, vx, vy), rules[REACH], compiled_tolerance(rules[SCALE], end)
+    depth = narrow(table, rules, lists, times, now, x + vx * (now - start), y + vy * (now - start))
     stop = math.inf
     while True:
         for k in range(lists[depth + 1], lists[depth + 2]):
             i = lists[k]
             if table[BIRTH, i] > end or table[BIRTH, i] > stop:
                 break
-            time = _contact(table, i, rules, slop, now, end)
+            time = _contact(table, i, leg, reach, slop, now, end)
             stop = time if time < stop else stop
         if stop <= times[depth] or end <= times[depth]:
             break
         depth -= 1
 
     if stop < math.inf:
+        touched = 0
         for k in range(lists[depth + 1], lists[depth + 2]):  # Others may coincide with the first.
             i = lists[k]
             if table[BIRTH, i] > stop:
                 break
-            if _contact(table, i, rules, slop, now, end) <= stop + slop / 4:
-                table[CAUGHT, i] = stop
-        return stop, INTERRUPTED, (0.0, 0.0)
+            if _contact(table, i, leg, reach, slop, now, end) <= stop + slop / 4:
+                touched += 1
+                lists[len(lists) - touched] = i
+        return stop, touched, False, None
     if arrival < 0:
-        return end, CARRY_ON, (0.0, 0.0)
-    if not is_present(table, arrival, end) or (
-        arrival + 1 < table.shape[1] and table[BIRTH, arrival + 1] == end
-    ):
-        return end, INTERRUPTED, (0.0, 0.0)
-    return end, int(table[ID, arrival]), polar_place(table, arrival, rules, end)
+        return end, 0, False, None
+    twin = arrival + 1 < table.shape[1] and table[BIRTH, arrival + 1] == end
+    if twin or not is_present(table, arrival, end):
+        return end, 0, True, None
+    radius, angle = polar_place(table, arrival, rules, end)
+    return end, 0, True, (int(table[ID, arrival]), radius, angle)

@@ -29,7 +29,7 @@ class Evaders:
         self._fleeing: Ints = np.empty(0, np.int64)
         self.next_time = math.inf
 
-    def move_to(self, pool: Pool, now: float) -> None:
+    def enter(self, pool: Pool, now: float) -> None:
         old, new = self._pool.table[ID, self._fleeing], pool.table[ID]
         self._fleeing = np.searchsorted(new, old[np.isin(old, new)])
         self._pool, self._near = pool, Shortlists.of(pool.table)

@@ -12,22 +12,24 @@ from retviz.kernels.compiled import compiled
 from retviz.world.lines import ALONG, ANGLE, AX, AY, BIRTH, CAUGHT, DEADLINE, ID, SPEED, UX, UY
 from retviz.world.scenario import Scenario
 
-REACH, SCALE, CENTER_X, CENTER_Y, RADIUS, TURNING, LEG_TIME, LEG_X, LEG_Y, LEG_VX, LEG_VY = range(
-    11
-)
-"""REACH is the capture radius, TURNING is 1 if targets evade, and the rest is the present leg."""
+REACH, SCALE, CENTER_X, CENTER_Y, RADIUS, TURNING = range(6)
+"""REACH is how near counts as touching, and TURNING is 1 if targets evade."""
+
+Leg = tuple[float, float, float, float, float]
+"""A straight stretch of a vehicle's path: its starting time, x and y, then vx and vy."""
 
 
 def rules_of(scenario: Scenario, reach: float) -> Floats:
     region = scenario.region
-    fixed = [reach, region.scale, *region.center, region.radius, scenario.evade > 0]
-    return np.array(fixed + [0.0] * (LEG_VY + 1 - LEG_TIME))
+    return np.array([reach, region.scale, *region.center, region.radius, scenario.evade > 0], float)
 
 
-@compiled
 def tolerance(scale: float, time: float) -> float:
     """The miss distance that counts as a hit: 10⁻⁹ D, widened by the rounding of a late clock."""
     return 1e-9 * scale + 2e-15 * time
+
+
+compiled_tolerance = compiled(tolerance)
 
 
 @compiled
@@ -111,7 +113,7 @@ def pursuit(
     there_x, there_y = place(table, i, time)
     ux, uy, reach = table[UX, i], table[UY, i], rules[REACH]
     delay = intercept_time(there_x - x, there_y - y, ux, uy, table[SPEED, i], reach)
-    slop = tolerance(rules[SCALE], time)
+    slop = compiled_tolerance(rules[SCALE], time)
     in_time = time + delay <= table[DEADLINE, i] + slop / 4
     if in_time and rules[TURNING]:  # An evader may run out to where the vehicle cannot follow.
         x, y = _touch(table, i, reach, time + delay, delay, x, y)

@@ -1,4 +1,4 @@
-"""The targets of one stretch of time."""
+"""The targets of one span of time."""
 
 import math
 
@@ -54,6 +54,10 @@ class Pool:
     def survivors(self) -> Floats:
         gone = np.minimum(self.table[CAUGHT], self.table[DEADLINE])
         return self.table.compress(gone > self.end, axis=1)
+
+    def capture(self, columns: list[int], time: float) -> None:
+        for column in columns:
+            self.table[CAUGHT, column] = time
 
     def add_turns(self, turns: Floats) -> None:
         """A pool ends early once it has many, so that drawing any moment of it stays quick."""

@@ -5,8 +5,9 @@ a list of all those that it could touch by some horizon stays complete until the
 the first is the whole table, and each later one is at most half of the one before, with a nearer
 horizon. A query reads the shortest, and falls back on longer ones only as far as it looks ahead.
 
-`lists` holds the depth, then where each list starts, then the columns. `times` holds each list's
-horizon, then how far ahead the next list at each depth will try to look.
+`lists` holds the depth, then where each list starts, then the columns. Its far end is spare, and
+the contact test lists there the columns that it finds. `times` holds each list's horizon, then how
+far ahead the next list at each depth will try to look.
 """
 
 import math
@@ -16,7 +17,15 @@ import numpy as np
 
 from retviz.kernels.arrays import Floats, Ints
 from retviz.kernels.compiled import compiled
-from retviz.sim.targets.motion import RADIUS, REACH, SCALE, TURNING, born_by, place, tolerance
+from retviz.sim.targets.motion import (
+    RADIUS,
+    REACH,
+    SCALE,
+    TURNING,
+    born_by,
+    compiled_tolerance,
+    place,
+)
 from retviz.world.lines import CAUGHT, DEADLINE, SPEED
 
 _DEEPEST = 30
@@ -36,11 +45,15 @@ class Shortlists(NamedTuple):
         lists[header : header + count] = np.arange(count)
         return cls(lists, times)
 
+    def touched(self, count: int) -> list[int]:
+        """The columns that `first_event` has just found."""
+        return self.lists[-count:].tolist()  # type: ignore[no-any-return]
+
 
 @compiled
 def margin(rules: Floats, now: float) -> float:
     """Far more than rounding can be, so that a list errs toward holding a target."""
-    return 100 * tolerance(rules[SCALE], now)
+    return 100 * compiled_tolerance(rules[SCALE], now)
 
 
 @compiled

@@ -6,7 +6,7 @@ from core_runs import Run
 from worlds import EVERY_WORLD, Greedy
 
 from retviz import Scenario
-from retviz.sim import engine
+from retviz.sim import vehicle
 from retviz.sim.targets import evaders
 from retviz.sim.targets.shortlists import Shortlists
 
@@ -45,7 +45,7 @@ class Whole(Shortlists):
 def test_outcomes_are_those_of_testing_every_target_at_every_step(world, reach, evade, monkeypatch):
     scenario = Scenario(200, 0.4, capture_radius=reach, evade=evade, **EVERY_WORLD[world])
     usual = Run(scenario, Greedy, duration=7)
-    assert usual.engine.near.lists[0] > 0
-    monkeypatch.setattr(engine, "Shortlists", Whole)
+    assert usual.engine.vehicles[0].near.lists[0] > 0
+    monkeypatch.setattr(vehicle, "Shortlists", Whole)
     monkeypatch.setattr(evaders, "Shortlists", Whole)
     assert np.array_equal(Run(scenario, Greedy, duration=7).outcomes, usual.outcomes)
