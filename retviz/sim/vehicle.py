@@ -83,7 +83,6 @@ class Vehicle:
                 self._choose_quarry(target, (vx, vy))
             if self._track is not None:
                 self._track.add_overlay(now, self.driver.overlay(self.view))
-                self._track.add_chase(now, self.quarry)
             if until - now > self._instant:
                 self._instant_commands = 0
             else:
@@ -129,6 +128,8 @@ class Vehicle:
             target = target_along(self.view, velocity)
         if target != NO_TARGET or velocity != self._velocity:
             self.quarry = target
+        if self._track is not None:
+            self._track.add_chase(self.time, self.quarry)
 
     def _brief_command_end(self, until: float) -> float:
         if until <= self.time:

@@ -58,9 +58,9 @@ class Track:
                 self.legs.extend((*leg, *(aim or (math.nan, math.nan))))
 
     def add_overlay(self, time: float, drawn: tuple[Drawn, ...]) -> None:
-        text = next((item.text for item in drawn if isinstance(item, Caption)), "")
-        self._change(self.captions, time, text, "")
-        shapes = tuple(item for item in drawn if isinstance(item, Shape))
+        texts = [item.text for item in drawn if isinstance(item, Caption)]
+        self._change(self.captions, time, texts[0] if texts else "", "")
+        shapes = tuple([item for item in drawn if isinstance(item, Shape)])
         previous = self.overlays[-1][1] if self.overlays else ()
         if len(shapes) == len(previous) and all(map(Shape.same_as, shapes, previous)):
             return

@@ -1,4 +1,3 @@
-import logging
 import math
 
 import numpy as np
@@ -136,8 +135,6 @@ def test_a_plain_pursuer_catches_the_independent_models_share(speed, sight, shar
 
 
 @pytest.mark.parametrize(("heading", "warned"), [("inward", True), ("outward", False)])
-def test_a_pile_up_of_evaders_that_are_held_off_is_reported(heading, warned, monkeypatch):
-    warnings = []
-    monkeypatch.setattr(logging.getLogger("retviz"), "warning", warnings.append)
-    Run(Scenario(20, 0.3, heading=heading, evade=0.3), idle(), duration=15)
-    assert any("still at large" in text for text in warnings) == warned
+def test_a_pile_up_of_evaders_that_are_held_off_is_reported(heading, warned):
+    result = Run(Scenario(20, 0.3, heading=heading, evade=0.3), idle(), duration=15).result
+    assert any("still at large" in text for text in result.cautions) == warned
