@@ -33,6 +33,7 @@ class Scripted(ABC):
     """A base for a policy that is written as one generator, `script`. Each run starts it afresh."""
 
     __bare_view: View | None = None
+    __view: _ScriptView
     __run: Viewpoint | None = None
     __time = math.inf
 
