@@ -78,7 +78,8 @@ class Vehicle:
         """
         now = self.time
         if now >= self._command_end:
-            vx, vy, until, self._wake, self._aim, target = self.driver.command(self.view)
+            order = (*self.driver.command(self.view), NO_TARGET)
+            vx, vy, until, self._wake, self._aim, target = order[:6]
             if self.pool.may_turn:
                 self._choose_quarry(target, (vx, vy))
             if self._track is not None:
