@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from retviz.errors import InputError, PolicyError
@@ -48,12 +49,14 @@ def run_in_turn(
         Engine(setup, choice.name, choice, trace=trace, on_outcomes=sink_for(choice.name))
         for choice, trace in zip(choices, kept, strict=True)
     ]
+    begin = min(setup.begin, setup.duration)
+    check = partial(check_size, traces) if traces else None
     for choice, engine, trace in zip(choices, engines, kept, strict=True):
         outcome: Result | PolicyError
         try:
             with watcher(choice.name) as show:
-                for step in range(_STEPS):
-                    engine.advance(setup.duration * step / _STEPS)
+                for step in range(1, _STEPS + 1):
+                    engine.advance(begin + (setup.duration - begin) * step / _STEPS, check)
                     check_size(traces)
                     show(step / _STEPS)
             outcome = engine.run()

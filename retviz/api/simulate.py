@@ -2,7 +2,7 @@
 
 from retviz.plugins.loading import PolicyLike, choose_policy
 from retviz.sim.engine import Engine
-from retviz.sim.result import Result
+from retviz.sim.result import Result, warn_about
 from retviz.sim.setup import Setup
 from retviz.world.arrivals import Arrivals
 from retviz.world.scenario import Scenario
@@ -27,4 +27,6 @@ def simulate(
         scenario, seed=seed, duration=duration, warmup=warmup, dt=dt, arrivals=arrivals
     )
     choice = choose_policy(policy)
-    return Engine(setup, choice.name, choice).run()
+    result = Engine(setup, choice.name, choice).run()
+    warn_about([result])
+    return result

@@ -35,7 +35,8 @@ def check_policy(spec: str, setup: Setup) -> Iterator[Verdict]:
     tampering = Tampering()
     choice = load_policy(spec)
     scenario = setup.scenario
-    span = min(setup.duration, _LONGEST_TRIAL * scenario.radius, _MOST_ARRIVALS / scenario.rate)
+    longest = min(_LONGEST_TRIAL * scenario.radius, _MOST_ARRIVALS / scenario.rate)
+    span = min(setup.duration, setup.begin + longest)
     trial, awkward = replace(setup, duration=span), awkward_setup(setup)
     rule = "gives valid commands"
     try:
@@ -88,7 +89,9 @@ def _courses(setup: Setup, *choices: PolicyChoice, drawn: bool = False) -> list[
         Engine(setup, choice.name, choice, trace=Trace(setup, choice.name) if drawn else None)
         for choice in choices
     ]
-    courses = [[(0.0, engine.x, engine.y)] for engine in engines]
+    for engine in engines:
+        engine.advance(setup.begin)  # The wait for a late log must not use up the steps.
+    courses = [[(engine.time, engine.x, engine.y)] for engine in engines]
     steps = 1
     while steps < _MOST_STEPS and any(engine.time < setup.duration for engine in engines):
         steps += 1 + steps // 4

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from retviz.errors import InputError, PolicyError
-from retviz.sim.policy.command import AWAIT_ARRIVAL, Command
+from retviz.sim.policy.command import AWAIT_ARRIVAL, NO_TARGET, Bearing, Command
 from retviz.sim.policy.contract import Policy
 from retviz.sim.policy.shapes import Drawn
 from retviz.sim.policy.view import View
@@ -31,10 +31,10 @@ PolicyBuilder = Callable[[Scenario], Policy]
 FAILURES = (Exception, SystemExit)
 """A policy that calls `sys.exit` has failed too; only Ctrl-C passes through."""
 
-Order = tuple[float, float, float, bool, tuple[float, float] | None]
-"""A checked command: vx, vy, until, wake on arrival, aim."""
+Order = tuple[float, float, float, bool, tuple[float, float] | None, int]
+"""A checked command: vx, vy, until, wake on arrival, aim, and the target that it chases."""
 
-_AWAIT_ARRIVAL: Order = (0.0, 0.0, math.inf, True, None)
+_AWAIT_ARRIVAL: Order = (0.0, 0.0, math.inf, True, None, NO_TARGET)
 _UNORDERED = (dict, set)
 _OUR_FOLDER = f"{Path(__file__).parents[2]}{os.sep}"
 _MACHINERY = (_OUR_FOLDER, f"{Path(importlib.__file__).parent}{os.sep}", "<frozen")
@@ -90,16 +90,9 @@ class Driver:
             raise self.failure(0.0, f"its guarantee {_brief(guarantee)} is not from 0 to 1")
         self.guarantee = None if guarantee is None else float(guarantee)
 
-    @property
-    def is_isolated(self) -> bool:
-        """Whether each call outside `activated` pays for swapping the process's state."""
-        return self._isolated is not None
-
     def activated(self) -> AbstractContextManager[object]:
         """Wraps many steps in a row, to make a user's policy cheaper to call."""
         return self._isolated.activated() if self._isolated else nullcontext()
-
-    turn, is_hosted = activated, is_isolated
 
     def command(self, view: View) -> Order:
         try:
@@ -131,7 +124,8 @@ class Driver:
         return shapes
 
     def failure(self, time: float, cause: str) -> PolicyError:
-        return PolicyError(f"Policy {self.name} failed at t = {time:.6g}: {cause}.")
+        when = f"{time:.6g}" if time < 1e5 else f"{time:.12g}"  # A log may be in Unix time.
+        return PolicyError(f"Policy {self.name} failed at t = {when}: {cause}.")
 
     def _optional(self, name: str) -> Any:
         value = getattr(self.policy, name, None)
@@ -214,13 +208,14 @@ def _brief(value: object) -> str:
 def _unpack(answer: Any) -> Order:
     if not isinstance(answer, Command):
         vx, vy = _pair(answer)
-        return vx, vy, 0.0, False, None
+        return vx, vy, 0.0, False, None, answer.target if type(answer) is Bearing else NO_TARGET
     velocity, until, wake, aim = answer
     vx, vy = _pair(velocity)
     until = 0.0 if until is None else float(until)
     if until != until:
         raise ValueError("until is NaN")
-    return vx, vy, until, bool(wake), None if aim is None else _pair(aim)
+    target = velocity.target if type(velocity) is Bearing else NO_TARGET
+    return vx, vy, until, bool(wake), None if aim is None else _pair(aim), target
 
 
 def _pair(value: Any) -> tuple[float, float]:
