@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from retviz.api.sweep import SweepRows, sweep
     from retviz.errors import InputError, PolicyError
     from retviz.files.arrivals import read_arrivals
+    from retviz.files.outlines import _read_corners as _read_corners
     from retviz.files.outlines import read_outline
     from retviz.kernels.compiled import compiled
     from retviz.sim.policy.command import Command
@@ -66,7 +67,7 @@ __all__ = [
 _HOMES = {
     "errors": ("InputError", "PolicyError"),
     "files.arrivals": ("read_arrivals",),
-    "files.outlines": ("read_outline",),
+    "files.outlines": ("read_outline", "_read_corners"),  # The second serves `Outline`.
     "api.record": ("record",),
     "api.run": ("Run", "load", "run"),
     "api.simulate": ("simulate",),

@@ -1,85 +1,79 @@
-"""The outline in a GeoJSON file (RFC 7946, and the `crs` member that QGIS still writes)."""
+"""The polygons in a GeoJSON file (RFC 7946, and the `crs` member that QGIS still writes)."""
 
 import json
 import logging
 import re
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 
 from retviz.errors import InputError
-from retviz.files import projection
+from retviz.files.columns import MOST_LONGITUDE
 from retviz.files.table import quoted
 from retviz.kernels.arrays import Floats
-from retviz.limits import MAX_OUTLINE_CORNERS
 
 _MEMBERS = {
     "FeatureCollection": "features",
     "Feature": "geometry",
     "GeometryCollection": "geometries",
 }
-# EPSG numbers most longitude-and-latitude systems in the 4000s. The rest here are the newer ones
-# of the United States, Japan and Australia. All lie within a few hundred metres of WGS 84.
-_IN_DEGREES = re.compile(r"(?:CRS:?(?:84h?|83|27)|\b(?:4\d{3}|6318|6668|7844))\s*$", re.I)
+# EPSG numbers most longitude-and-latitude systems in the 4000s. The other numbers are the newer
+# ones of Taiwan, the United States, Mexico, Japan, Italy and Australia, and two world frames.
+_IN_DEGREES = re.compile(
+    r"(?:CRS:?(?:84h?|83|27)|\b(?:4\d{3}|3824|6318|6365|6668|6706|7844|9000|9057))\s*$", re.I
+)
+_IN_GRADS = re.compile(r"\b(?:4807|481[0169]|4821|490[12])\s*$")
 _IN_DEGREES_ADVICE = "export it as EPSG:4326, or save its corners as a CSV file with columns x, y"
-_MOST_LONGITUDE = 720  # A web map that is dragged round the world counts on past 180.
-_FARTHEST_KM = 10_000
 _BETWEEN_TEXTS = re.compile(r"[\s\x1e]*")
 
-_log = logging.getLogger("retviz")
 
-Rings = list[Floats]
-"""A polygon: its edge, then its holes, each as rows (longitude, latitude)."""
+def polygons_in(source: object, text: str) -> list[list[Floats]]:
+    """Each is its edge and then its holes, as rows (longitude, latitude).
 
-
-def outline_of(path: Path, text: str) -> Floats:
-    """The largest polygon in `text`, in kilometres about its centroid."""
-    polygons = _joined_across_the_180th_meridian(_polygons(path, text))
-    edge, *holes = max(polygons, key=lambda rings: projection.area(rings[0]))
-    _check_edge(path, edge)
-    centre = projection.centroid(edge)
-    corners = projection.project(edge, centre)
-    if np.hypot(*corners.T).max() > _FARTHEST_KM:
-        raise InputError(f"The outline in {path} spans over half the Earth: no flat map holds it.")
-    if len(polygons) > 1:
-        _log.warning("%s has %s polygons, so the largest is taken.", path, f"{len(polygons):,}")
-    if holes:
-        count = "a hole, which is" if len(holes) == 1 else f"{len(holes):,} holes, which are"
-        _log.warning("The outline in %s has %s filled.", path, count)
-    _log.warning("%s is projected to kilometres about its centroid, %s.", path, _place(*centre))
-    return corners
-
-
-def _polygons(path: Path, text: str) -> list[Rings]:
-    polygons, others = [], set()
+    Closed lines stand in for polygons where there are none.
+    """
     try:
-        for node in _nodes(_json_texts(text)):
-            _check_crs(path, node.get("crs"))
-            kind = node.get("type")
-            if kind in ("Polygon", "MultiPolygon"):
-                parts = [node["coordinates"]] if kind == "Polygon" else node["coordinates"]
-                polygons += [[_ring(path, ring) for ring in part] for part in parts if part != []]
-            elif isinstance(kind, str) and kind not in _MEMBERS:
-                others.add(quoted(kind))
+        nodes = list(_nodes(_json_texts(text)))
+        for node in nodes:
+            _check_crs(source, node.get("crs"))
+        kind, parts = "Polygon", _parts(nodes, "Polygon")
+        unused = {str(node["type"]) for node in nodes if "type" in node} - _MEMBERS.keys()
+        if not parts:
+            lines = _parts(nodes, kind := "LineString")
+            parts = [[line] for line in lines if line[0] == line[-1]]
+            kind = kind if len(parts) == len(lines) else ""
+        polygons = [[_ring(source, ring) for ring in part] for part in parts]
     except InputError:
         raise
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{path} is not valid JSON: {error.msg} ({place}).") from None
+        raise InputError(f"{source} is not valid JSON: {error.msg} ({place}).") from None
     except RecursionError:
-        raise InputError(f"{path} is nested too deeply to be GeoJSON.") from None
+        raise InputError(f"{source} is nested too deeply to be GeoJSON.") from None
     except (TypeError, ValueError, LookupError, OverflowError):
         raise InputError(
-            f"{path} is not valid GeoJSON: a Polygon's coordinates are a list of rings, "
+            f"{source} is not valid GeoJSON: a Polygon's coordinates are a list of rings, "
             "each a list of [longitude, latitude] numbers."
         ) from None
-    if not any(polygons):
-        found = f", only {' and '.join(sorted(others)[:4])}" if others else ""
-        raise InputError(f"{path} has no GeoJSON Polygon{found}: draw the region as a polygon.")
-    return [rings for rings in polygons if rings]
+    others = " and ".join(map(quoted, sorted(unused - {kind, f"Multi{kind}"})[:4]))
+    if not polygons:
+        found = f", only {others}" if others else ""
+        raise InputError(
+            f"{source} has no GeoJSON Polygon{found}: draw a polygon or a closed line."
+        )
+    if others:
+        message = "%s also has %s geometry, which is left out of the outline."
+        logging.getLogger("retviz").warning(message, source, others)
+    return polygons
+
+
+def _parts(nodes: list[dict[str, Any]], kind: str) -> list[Any]:
+    """The coordinates of every geometry of a kind, whether single or in a Multi one."""
+    parts = [node["coordinates"] for node in nodes if node.get("type") == kind]
+    for node in nodes:
+        parts += node["coordinates"] if node.get("type") == f"Multi{kind}" else []
+    return [part for part in parts if part != []]
 
 
 def _json_texts(text: str) -> list[Any]:
@@ -102,71 +96,32 @@ def _nodes(value: Any) -> Iterator[dict[str, Any]]:
             yield from _nodes(value.get(member))
 
 
-def _check_crs(path: Path, crs: Any) -> None:
+def _check_crs(source: object, crs: Any) -> None:
     if isinstance(crs, dict):
         properties = crs.get("properties")
         known = properties if isinstance(properties, dict) else {}
         crs = known.get("name") or known.get("code") or known.get("href")
+    system = f"{source} is in the coordinate system {quoted(str(crs), 60)}"
+    if _IN_GRADS.search(str(crs)):
+        raise InputError(f"{system}, whose angles are grads: export it as EPSG:4326.")
     if crs and not _IN_DEGREES.search(str(crs)):
-        raise InputError(
-            f"{path} is in the coordinate system {quoted(str(crs), 60)}, not in longitude and "
-            f"latitude: {_IN_DEGREES_ADVICE}."
-        )
+        raise InputError(f"{system}, which retviz cannot convert: {_IN_DEGREES_ADVICE}.")
 
 
-def _ring(path: Path, positions: list[list[float]]) -> Floats:
-    """With no height, no repeated last corner, and no jump at the 180th meridian."""
+def _ring(source: object, positions: list[list[float]]) -> Floats:
+    """Heights are dropped."""
     if not all(isinstance(position, list) for position in positions):
         raise TypeError
     ring = np.array([(position[0], position[1]) for position in positions], float).reshape(-1, 2)
     if not np.isfinite(ring).all():
         raise ValueError
-    if (wrong := (np.abs(ring) > (_MOST_LONGITUDE, 90)).any(axis=1)).any():
+    if (wrong := (np.abs(ring) > (MOST_LONGITUDE, 90)).any(axis=1)).any():
         x, y = ring[wrong.argmax()]
         swapped = abs(x) <= 90 and abs(y) <= 180
         raise InputError(
-            f"{path} has the position [{x:.10g}, {y:.10g}], which is no longitude and latitude: "
+            f"{source} has the position [{x:.10g}, {y:.10g}], which is no longitude and latitude: "
             f"{'GeoJSON puts the longitude first' if swapped else _IN_DEGREES_ADVICE}."
         )
     if not len(ring):
-        raise InputError(f"{path} has a polygon with no corners.")
-    ring[:, 0] = np.unwrap(ring[:, 0], period=360)
-    return ring[:-1] if len(ring) > 1 and (ring[0] == ring[-1]).all() else ring
-
-
-def _joined_across_the_180th_meridian(polygons: list[Rings]) -> list[Rings]:
-    """The standard has a polygon that crosses it cut in two."""
-    whole, cut = [], []
-    for rings in polygons:
-        longitudes = rings[0][:, 0]
-        if (np.abs(longitudes) == 180).any() and min(map(len, rings)) >= 3:
-            edge, *holes = (ring + np.array([360 * (ring[:, 0].mean() < 0), 0]) for ring in rings)
-            if (shape := shapely.Polygon(edge, holes)).is_valid:
-                cut.append(shape)
-                continue
-        whole.append(rings)
-    for part in shapely.get_parts(shapely.union_all(cut)):
-        whole.append([shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(part)])
-    return whole
-
-
-def _check_edge(path: Path, edge: Floats) -> None:
-    """Checked before it is projected, so that a fault can be found on the user's map."""
-    if len(edge) > MAX_OUTLINE_CORNERS:
-        raise InputError(
-            f"The outline in {path} has {len(edge):,} corners and the limit is "
-            f"{MAX_OUTLINE_CORNERS:,}: simplify it."
-        )
-    if len(np.unique(edge, axis=0)) < 3:
-        raise InputError(f"The outline in {path} needs at least three different corners.")
-    if np.linalg.matrix_rank(edge - edge[0], tol=1e-11) < 2:
-        raise InputError(f"The outline in {path} has zero area: its corners lie on one line.")
-    if abs(edge[-1, 0] - edge[0, 0]) > 180:  # It goes round a pole, so degrees are no plane.
-        return
-    if fault := re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(shapely.Polygon(edge))):
-        place = _place(float(fault[1]), float(fault[2]))
-        raise InputError(f"The outline in {path} crosses itself at {place}.")
-
-
-def _place(longitude: float, latitude: float) -> str:
-    return f"longitude {(longitude + 180) % 360 - 180:.6f}, latitude {latitude:.6f}"
+        raise InputError(f"{source} has a polygon with no corners.")
+    return ring

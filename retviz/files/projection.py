@@ -31,22 +31,17 @@ def centroid(ring: Floats) -> Floats:
     """The longitude and latitude about which a polygon's projection has its centroid at (0, 0)."""
     centre = _on_ground(_in_space(ring).mean(axis=0))
     for _ in range(_CENTRING_STEPS):
-        offset = _balance(project(ring, centre))[1]
+        offset = _plane_centroid(project(ring, centre))
         centre = _on_ground(_in_space(centre) + offset @ _local_axes(centre)[:2])
     return centre
 
 
-def area(ring: Floats) -> float:
-    """In square kilometres."""
-    return _balance(project(ring, _on_ground(_in_space(ring).mean(axis=0))))[0]
-
-
-def _balance(corners: Floats) -> tuple[float, Floats]:
-    """A plane polygon's area and centroid."""
+def _plane_centroid(corners: Floats) -> Floats:
+    """`area_and_centroid` rounds differently, which would change the digest of every map."""
     following = np.roll(corners, -1, axis=0)
     cross = corners[:, 0] * following[:, 1] - corners[:, 1] * following[:, 0]
     twice = float(cross.sum())
-    return abs(twice) / 2, cross @ (corners + following) / (3 * twice) if twice else np.zeros(2)
+    return cross @ (corners + following) / (3 * twice) if twice else np.zeros(2)
 
 
 def _in_space(places: Floats) -> Floats:

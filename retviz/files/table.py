@@ -2,15 +2,17 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime, time
 from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from retviz.errors import InputError
+from retviz.kernels.arrays import Floats, Ints
+from retviz.world.units import instant
 
 SPACES = " "
 DELIMITERS = (",", ";", "\t", SPACES)
@@ -18,6 +20,7 @@ DELIMITERS = (",", ";", "\t", SPACES)
 _BATCH_ROWS = 20_000
 _CODE_FENCE = "```"
 _THOUSANDS = re.compile(r"\s*[-+−]?[1-9]\d{0,2},\d{3}\s*")
+_CLOCK = re.compile(r"\s*(\d{4}-\d\d-\d\d[T ]\d\d:\d\d|\d?\d:\d\d:\d\d)")
 
 
 @dataclass(frozen=True)
@@ -41,19 +44,12 @@ class Batch:
         text = self.cells[row * len(self.names) + column].strip()
         return f"{self.names[column]} is {quoted(text) if text else 'empty'}"
 
-    def error(self, row: int, problem: str) -> InputError:
-        return row_error(self.path, self.lines[row], problem)
-
     def cell_error(self, index: int, cause: str) -> InputError:
         row, column = divmod(index, len(self.names))
-        return self.error(row, f"{self.cell(row, column)}, {cause}")
-
-    def first(self, test: Callable[[str], bool]) -> int | None:
-        """The index of the first cell that passes `test`."""
-        return next((index for index, cell in enumerate(self.cells) if test(cell)), None)
+        return row_error(self.path, self.lines[row], f"{self.cell(row, column)}, {cause}")
 
 
-def row_error(path: Path, line: int, problem: str) -> InputError:
+def row_error(path: object, line: int, problem: str) -> InputError:
     return InputError(f"{path}, row {line}: {problem}.")
 
 
@@ -81,21 +77,62 @@ def is_number(cell: str) -> bool:
 
 
 def read_numbers(
-    path: Path, lines: Iterable[str], header: Header, columns: Mapping[str, int]
-) -> Iterator[tuple[Batch, NDArray[np.float64]]]:
-    """Yield batches of the `lines` below `header`, each with its finite values, a row a column."""
-    marks = _DecimalMarks(header.delimiter)
-    for batch in _batches(path, lines, header, list(columns.values())):
-        values = _parse(batch)
+    path: Path, lines: Iterable[str], header: Header, columns: Sequence[int], *, timed: bool
+) -> tuple[Ints, Floats, bool]:
+    """The line numbers of the rows below `header`, and their values, one array a column.
+
+    If `timed`, the first column may hold dates or clock times, which become seconds after the
+    earliest. The last result says whether it did.
+    """
+    marks, line_numbers, parts, instants = _DecimalMarks(header.delimiter), [], [], []
+    width = len(columns)
+    for batch in _batches(path, lines, header, columns):
+        if instants or (timed and not parts and _CLOCK.match(batch.cells[0])):
+            instants.append(read_instants(path, batch.lines, batch.cells[::width]))
+            batch.cells[::width] = ["0"] * len(batch.lines)
+        line_numbers.append(np.array(batch.lines))
+        parts.append(_parse(batch))
         marks.check(batch)
-        yield batch, values.reshape(-1, len(columns)).T
     marks.finish()
+    values = np.concatenate(parts or [[]]).reshape(-1, width).T
+    if instants:
+        times = np.concatenate(instants)
+        values[0] = (times - times.min()) / np.timedelta64(1, "s")
+    return np.concatenate(line_numbers or [[]]), values, bool(instants)
+
+
+def holds_instants(column: object) -> bool:
+    """Whether a table's column begins with a date or a clock time written as text."""
+    first = np.ravel(np.asarray(column, dtype=object))[:1]
+    return any(isinstance(cell, str) and _CLOCK.match(cell) for cell in first)
+
+
+def read_instants(source: object, rows: Iterable[int], cells: Iterable[object]) -> np.ndarray:
+    """ISO 8601 dates with a time of day, or clock times, all in the form of the first."""
+    found: list[datetime] = []
+    first_form = None
+    for row, cell in zip(rows, cells, strict=True):
+        text = str(cell).strip()
+        dated = text[4:5] == "-"
+        try:
+            value = (datetime if dated else time).fromisoformat(re.sub(r"^(?=\d:)", "0", text))
+        except ValueError:
+            value = None
+        form = value is not None and _CLOCK.match(text) and (dated, value.tzinfo is None)
+        if not form or form != (first_form := first_form or form):
+            advice = "write every time in one form, such as 2025-03-01 20:00:05 or 20:00:05"
+            raise row_error(source, row, f"time is {quoted(text)}; {advice}")
+        found.append(instant(value))
+        if not dated and len(found) > 1 and (found[-2] - found[-1]).total_seconds() > 12 * 3600:
+            advice = "if the log passes midnight, give each time its date; if not, sort it"
+            raise row_error(source, row, f"time goes back over 12 hours to {text}; {advice}")
+    return np.array(found, "datetime64[us]")
 
 
 def _batches(
     path: Path, lines: Iterable[str], header: Header, columns: Sequence[int]
 ) -> Iterator[Batch]:
-    names = [_printable(header.names[column]).strip("#% ") for column in columns]
+    names = [printable(header.names[column]) for column in columns]
     pick, width = itemgetter(*columns), len(header.names)
     batch = Batch(path, names, [], [])
     for line, row in _rows(path, lines, header):
@@ -112,8 +149,8 @@ def _batches(
         yield batch
 
 
-def _printable(text: str) -> str:
-    return "".join(filter(str.isprintable, text[:40]))
+def printable(name: str) -> str:
+    return "".join(filter(str.isprintable, name[:40])).strip("#% ")
 
 
 def _rows(path: Path, lines: Iterable[str], header: Header) -> Iterator[tuple[int, list[str]]]:
@@ -150,11 +187,11 @@ def _plain(cell: str) -> str:
     return cell.replace(",", ".").replace("．", ".").replace("−", "-").replace("_", "?")
 
 
-def _parse(batch: Batch) -> NDArray[np.float64]:
+def _parse(batch: Batch) -> Floats:
     try:
         values = np.fromiter(map(float, map(_plain, batch.cells)), np.float64, len(batch.cells))
     except ValueError:
-        raise _not_a_number(batch, batch.first(lambda cell: not is_number(cell)) or 0) from None
+        raise _not_a_number(batch, list(map(is_number, batch.cells)).index(False)) from None
     finite = np.isfinite(values)
     if not finite.all():
         raise batch.cell_error(int(finite.argmin()), "which is not a finite number")
@@ -164,8 +201,12 @@ def _parse(batch: Batch) -> NDArray[np.float64]:
 def _not_a_number(batch: Batch, index: int) -> InputError:
     cell, width = batch.cells[index], len(batch.names)
     row = batch.cells[index - index % width :][:width]
-    if not any(map(is_number, row)):
-        cause = "and the row has no numbers to read; remove units and notes from below the header"
+    if re.fullmatch(r"\s*[-+−]?[\d.,]*\d\s*([^\W\d_]|[°/])+\s*", cell):
+        cause = "which is not a number; a unit belongs in the header, as in x (km)"
+    elif ":" in cell:
+        cause = "which is not a number; write every time in one form, such as 2025-03-01 20:00:05"
+    elif not any(map(is_number, row)):
+        cause = "and the row has no numbers; remove units and notes, or write a header like x (km)"
     elif not cell.strip():
         cause = "but a number is needed; fill it in or remove the row"
     elif is_number(re.sub(r"[.,'\s]", "", cell)):

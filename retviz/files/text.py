@@ -60,16 +60,16 @@ def _opened(path: Path, max_bytes: int) -> Iterator[tuple[BinaryIO, str]]:
 def _check_file(path: Path, max_bytes: int) -> None:
     status = path.stat()
     if stat.S_ISDIR(status.st_mode):
-        raise InputError(f"{path} is a folder: give a CSV file.")
+        raise InputError(f"{path} is a folder: give a file.")
     if not stat.S_ISREG(status.st_mode):
-        raise InputError(f"{path} is not a regular file: save the data as a CSV file first.")
+        raise InputError(f"{path} is not a regular file: save the data in a file first.")
     if status.st_size > max_bytes:
         raise InputError(f"{path} has {status.st_size:,} bytes and the limit is {max_bytes:,}.")
 
 
 def _encoding(path: Path, head: bytes) -> str:
     if head.startswith(_SPREADSHEET_SIGNATURES):
-        raise InputError(f"{path} is an Excel workbook or a zip archive: save the sheet as CSV.")
+        raise InputError(f"{path} is an Excel workbook or a zip archive: save the data as CSV.")
     marked = (name for name in _MARKED_ENCODINGS if head.startswith(_BYTE_ORDER_MARK.encode(name)))
     encoding = next(marked, None) or _unmarked_encoding(head)
     if "\0" in codecs.getincrementaldecoder(encoding)("replace").decode(head):

@@ -110,6 +110,10 @@ def test_simultaneous_arrivals_keep_the_order_of_the_file(read):
         ("time,x,y\n0,0.8,0.8", "row 2: x is '0.8' and y is '0.8', outside the disk"),
         (f"{CLEAN}3,0.5,90", "row 4: theta is '90', .* theta_deg"),
         ("time,r,theta\ns,m,deg\n1,0.5,2", "row 2: time is 's', .* remove units"),
+        ("time,x,y\n23:59:58,0,0\n0:00:01,0,0", "row 3: time goes back .* passes midnight"),
+        ("time,x,y\n20:00:00,0,0\n2025-03-01 20:00:01,0,0", "row 3: .* in one form"),
+        ("time,x,y\n2025-03-01T20:00Z,0,0\n2025-03-01T20:01,0,0", "row 3: .* in one form"),
+        ("time,x,y\n20:01,0,0", "row 2: time is '20:01', .* in one form"),
         (f"{CLEAN}3,0,5,1", "row 4: '3,0,5,1' has 4 cells and the header 3"),
         ("id time r theta n\n1 0.5 0.5 2", "row 2: .* has 4 cells and the header 5"),
         ("time;r;theta\n1;0,5;2\n1.234;1;2", "row 3: time is '1.234', but in row 2 r is '0,5'"),
@@ -218,7 +222,7 @@ def test_velocities_stay_with_their_rows_and_only_the_heading_file_needs_them(tm
         ("3,12,2,0,0.1", "row 4: x is '12' and y is '2', outside the boundary"),
         ("3,11,-0.0001,0,0.1", "row 4: .* outside the boundary"),
         ("3,1e308,1e308,0,0.1", "row 4: .* outside the boundary"),
-        ("3,11,1,0.6,-0.8", "row 4: V_x .* is '0.6' and vy is '-0.8', a speed of 1 or more"),
+        ("3,11,1,0.6,-0.8", "row 4: V_x .* is '0.6' and vy is '-0.8', a speed above 0.999999"),
         ("3,11,1,0,0", "row 4: .* must move"),
         ("3,11,1,0.1,", "row 4: vy is empty"),
     ],
@@ -236,3 +240,33 @@ def test_each_region_takes_its_own_edge_and_no_more(read):
         read(CLEAN, ring)
     with pytest.raises(InputError, match="row 1: the header must name vx and vy"):
         read(CLEAN, Scenario(1, heading="file"))
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ("10:00:00.000001", "9:59:58"),
+        ("2025-03-02 00:00:00.000001", "2025-03-01 23:59:58"),
+        ("2025-03-30T03:00:00.000001+02:00", "2025-03-30T00:59:58Z"),
+    ],
+)
+def test_dates_and_clock_times_become_seconds_after_the_first_arrival(read, caplog, times):
+    assert read("time,r,theta\n{},0,0\n{},1,0".format(*times))[0].tolist() == [0, 2.000001]
+    assert "time in seconds after the first arrival" in caplog.text
+
+
+def test_unix_times_keep_their_microseconds(read):
+    times = read("time,r,theta\n1740000000.000001,0,0\n1740000000.000002,0,0")[0]
+    assert [f"{time:.6f}" for time in times] == ["1740000000.000001", "1740000000.000002"]
+
+
+def test_stated_units_are_converted_or_named(tmp_path, caplog):
+    path = tmp_path / "a.csv"
+    path.write_text("time (s),x (m),y (cm),vx (km/h),vy (knots),unit\n1,3,400,1.8,0.36,m")
+    arrivals = read_arrivals(path, Scenario(1, radius=9, heading="file"))
+    assert [*arrivals.r, *arrivals.vx, *arrivals.vy] == pytest.approx([5, 0.5, 0.1852])
+    assert "a column 'unit', which is not read" in caplog.messages[0]
+    assert "y converted from cm to m. The vehicle's speed is 1 m/s." in caplog.messages[1]
+    path.write_text("time,x (px),y (px)\n1,3,4")
+    assert read_arrivals(path, 9).r == [5]
+    assert "x and y in the unknown unit 'px'" in caplog.text
