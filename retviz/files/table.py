@@ -84,21 +84,22 @@ def read_numbers(
     If `timed`, the first column may hold dates or clock times, which become seconds after the
     earliest. The last result says whether it did.
     """
-    marks, line_numbers, parts, instants = _DecimalMarks(header.delimiter), [], [], []
-    width = len(columns)
+    marks, width = _DecimalMarks(header.delimiter), len(columns)
+    line_numbers, parts = [np.empty(0, np.int64)], [np.empty(0)]
+    instants: list[np.ndarray] = []
     for batch in _batches(path, lines, header, columns):
-        if instants or (timed and not parts and _CLOCK.match(batch.cells[0])):
+        if instants or (timed and len(parts) == 1 and _CLOCK.match(batch.cells[0])):
             instants.append(read_instants(path, batch.lines, batch.cells[::width]))
             batch.cells[::width] = ["0"] * len(batch.lines)
         line_numbers.append(np.array(batch.lines))
         parts.append(_parse(batch))
         marks.check(batch)
     marks.finish()
-    values = np.concatenate(parts or [[]]).reshape(-1, width).T
+    values = np.concatenate(parts).reshape(-1, width).T
     if instants:
         times = np.concatenate(instants)
         values[0] = (times - times.min()) / np.timedelta64(1, "s")
-    return np.concatenate(line_numbers or [[]]), values, bool(instants)
+    return np.concatenate(line_numbers), values, bool(instants)
 
 
 def holds_instants(column: object) -> bool:

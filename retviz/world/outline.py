@@ -35,6 +35,7 @@ class Outline:
     a file's path, a table, a shapely polygon, or corners.
     """
 
+    corners: Floats
     coordinates = Coordinates()
 
     def __init__(self, given: Any) -> None:

@@ -156,7 +156,7 @@ def in_common_units(
     return converted, length
 
 
-def _speed_size(unit: str) -> float | None:
+def _speed_size(unit: str) -> Any:
     length, _, duration = (_lookup(unit, _SPEED_NAMES) or unit).partition("/")
     metres, seconds = _lookup(length, _LENGTHS), _lookup(duration, _TIMES)
     return metres and seconds and metres / seconds
