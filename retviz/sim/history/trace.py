@@ -1,6 +1,5 @@
 """The record of a run, from which any moment can be drawn without its policy."""
 
-import copy
 import math
 import threading
 from bisect import bisect_left
@@ -67,7 +66,8 @@ class Trace:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, lock=threading.RLock())
-        self.tracks = [track.copy(self.lock) for track in self.tracks]
+        for track in self.tracks:
+            track.lock = self.lock
 
     def add_pool(self, pool: Pool, earlier: Tally) -> None:
         with self.lock:
@@ -165,8 +165,9 @@ class Trace:
     def copy(self) -> "Trace":
         """One that shares the data so far, but forgets by itself."""
         with self.lock:
-            twin = copy.copy(self)  # Its state is set afresh, with a lock and tracks of its own.
-            twin.pools = list(self.pools)
+            twin = Trace(self.setup, self.policy)
+            tracks = [track.copy(twin.lock) for track in self.tracks]
+            vars(twin).update(vars(self), lock=twin.lock, pools=list(self.pools), tracks=tracks)
         return twin
 
     def without_warmup(self) -> "Trace":
