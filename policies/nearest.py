@@ -12,6 +12,8 @@ class Nearest(Scripted):
     When idle, it heads for the best station, checking each arrival.
     """
 
+    _step = ""
+
     def __init__(self, scenario: Scenario) -> None:
         self.start = bounds(scenario).station
         self._symmetric = scenario.is_symmetric

@@ -23,6 +23,8 @@ class StayAtCenter(Scripted):
     lost, unless `backlog` is true: then the vehicle works through what it can still catch, by age.
     """
 
+    _step = ""
+
     def __init__(self, scenario: Scenario, backlog: bool = False) -> None:
         self.start = bounds(scenario).station
         self._scenario = scenario

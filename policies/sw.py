@@ -35,6 +35,8 @@ class SectorWise(Scripted):
     moves radially back to X, and waits W = max(0, X(1/4v − √2)).
     """
 
+    _step = ""
+
     def __init__(self, scenario: Scenario) -> None:
         if refusal := self.refusal(scenario):
             raise InputError(refusal)

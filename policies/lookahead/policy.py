@@ -42,6 +42,8 @@ class Lookahead(Scripted):
         self._scenario = scenario
         self._effort = effort
         self._drawn: Path | None = None
+        self._plan: list[int] = []
+        self._step = ""
 
     def start(self) -> tuple[float, float]:
         return bounds(self._scenario).station
@@ -55,7 +57,7 @@ class Lookahead(Scripted):
         self._forecast = self._stated = _expected(self._scenario)
         self._census = Census(self._scenario, self._forecast.newborns)
         self._adapt()
-        self._plan: list[int] = []
+        self._plan = []
         self._may_move_at, self._wait_to_move = 0.0, self._forecast.stay * unit
         while True:
             if self._census.review(view.time / unit):
@@ -67,7 +69,7 @@ class Lookahead(Scripted):
 
     def overlay(self, view: View) -> list[Marker | Path | Caption]:
         if not self._plan:
-            return [Marker(self._goal, label="station"), Caption(self._step)]
+            return [Marker(self._goal, label="station"), Caption(self._step)] if self._step else []
         if self._drawn is None:
             self._drawn = Path(self._route[:, :2], label="planned path", times=self._route[:, 2])
         return [self._drawn, Caption("following its plan")]

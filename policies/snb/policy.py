@@ -61,6 +61,7 @@ class StayNearBoundary(Scripted):
         self._scenario = scenario
         self._band = Band(self.g, self.h, "band")
         self._drawn: Tour | None = None
+        self._step, self._planned_at = "", -math.inf
 
     @staticmethod
     def refusal(scenario: Scenario) -> str | None:
@@ -68,7 +69,7 @@ class StayNearBoundary(Scripted):
 
     def script(self, view: View) -> Iterator[Command]:
         while True:
-            self._batch, self._drawn = self._tour(view), None
+            self._batch, self._drawn, self._planned_at = self._tour(view), None, view.time
             targets, _, _ = self._route = view.route(self._batch[: self.n_cap])
             if not len(targets):
                 self._step = "waiting for a target in the band"
@@ -81,9 +82,10 @@ class StayNearBoundary(Scripted):
             yield from complete(view, view.go_to(self.start))
 
     def overlay(self, view: View) -> list[Band | Tour | Caption]:
-        if self._drawn is None:  # The first look after planning, so the whole batch is still there.
+        # Only at the moment of planning is the whole batch sure to be there.
+        if self._drawn is None and view.time == self._planned_at:
             self._drawn = self._drawn_tour(view)
-        return [self._band, self._drawn, Caption(self._step)]
+        return [self._band, *filter(None, [self._drawn]), Caption(self._step)]
 
     def _drawn_tour(self, view: View) -> Tour:
         """The whole batch, from where the vehicle stands and home again."""

@@ -78,8 +78,7 @@ class Vehicle:
         """
         now = self.time
         if now >= self._command_end:
-            order = (*self.driver.command(self.view), NO_TARGET)
-            vx, vy, until, self._wake, self._aim, target = order[:6]
+            vx, vy, until, self._wake, self._aim, target = self.driver.command(self.view)
             if self.pool.may_turn:
                 self._choose_quarry(target, (vx, vy))
             if self._track is not None:

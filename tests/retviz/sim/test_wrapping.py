@@ -68,7 +68,6 @@ def test_a_chase_still_ends_on_a_turn_however_its_command_is_passed_on(passed_on
     assert outcomes(EVADERS, wrapped(Greedy(None), Through, passed_on)) == outcomes(EVADERS, Greedy)
 
 
-@pytest.mark.xfail(reason="The driver does not yet pass the target on.")
 def test_a_chase_is_of_the_target_named_though_another_lies_on_its_bearing():
     def command(view):
         near, far = view.intercept(0), view.intercept(1)
@@ -128,6 +127,17 @@ class Delegating(Scripted):
     def script(self, view):
         while True:
             yield self.inner.command(view)
+
+
+@pytest.mark.parametrize("name", [*POLICIES, "lookahead"])
+def test_a_built_in_may_be_drawn_before_it_is_asked_or_only_now_and_then(name):
+    scenario = Scenario(100, 0.3)
+    inner = load_policy(name)(scenario)
+    policy = Steer(lambda view: inner.command(view) if view.time >= 1 else view.wait(1))
+    expected = outcomes(scenario, policy)
+    inner = load_policy(name)(scenario)
+    policy.overlay = lambda view: inner.overlay(view) if view.rng.random() < 0.2 else []
+    assert outcomes(scenario, policy) == expected
 
 
 def test_a_script_may_run_another():
