@@ -108,11 +108,12 @@ class Tally:
         from scipy.special import stdtrit  # Slow to import, and a window rarely needs it.
 
         settled, memory = self._settled, memory_of(setup.scenario)
-        batches = _batches(settled, (self.time - self._scored_from) / memory)
+        batches = _batches(settled, (self.time - self._scored_from) / memory, 0)
         if setup.listed and batches is not None and _is_lopsided(batches):
             # The data fill only part of the run, and the rest is no evidence.
-            settled = settled[:, settled.any(axis=0)]
-            batches = _batches(settled, settled.shape[1] * self.width / memory)
+            used = np.flatnonzero(settled.any(axis=0))
+            spells = 1 + int((np.diff(used) > 1 + memory / self.width).sum())
+            batches = _batches(settled[:, used], len(used) * self.width / memory, spells)
         if batches is None or (setup.listed and _is_lopsided(batches)):
             return None
         (captured, escaped), count = batches, batches.shape[1]
@@ -138,10 +139,13 @@ class Tally:
         return self.counts[:, -self._first_bin :]
 
 
-def _batches(bins: Ints, memories: float) -> Ints | None:
-    """Bins that last so many memories in all, summed into batches. None if there are too few."""
+def _batches(bins: Ints, memories: float, spells: int) -> Ints | None:
+    """Bins that last so many memories in all, summed into batches. None if there are too few.
+
+    A batch takes two bins or more, unless they hold `spells` of data that lie well apart.
+    """
     wanted = max(int(memories) // _MEMORIES_PER_BATCH, _FEWEST_BATCHES)
-    count = min(wanted, int(memories), _MOST_BATCHES, bins.shape[1] // 2)
+    count = min(wanted, int(memories), _MOST_BATCHES, max(bins.shape[1] // 2, spells))
     if count < _FEWEST_BATCHES or bins.sum(axis=1).min() < _FEWEST_OUTCOMES:
         return None
     return np.add.reduceat(bins, np.arange(count) * bins.shape[1] // count, axis=1)

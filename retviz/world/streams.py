@@ -45,7 +45,7 @@ class ListedStream:
         if not inside.all():
             first = int(inside.argmin())
             x, y = to_xy((0.0, 0.0), arrivals.r[first], arrivals.theta[first])
-            place = f"({x:.9g}, {y:.9g})" if scenario.boundary else f"r = {r[first]:g}"
+            place = f"({x:.9g}, {y:.9g})" if scenario.boundary else f"r = {r[first]:.9g}"
             raise InputError(f"An arrival at {place} is outside {region.name}.")
 
     def take(self, count: int) -> tuple[Floats, float]:
@@ -72,8 +72,8 @@ def listed_speeds(arrivals: Arrivals | None) -> Floats:
     if (wrong := (speeds < SLOWEST) | (speeds > FASTEST)).any():
         first = wrong.argmax()
         raise InputError(
-            f"The arrival at time {arrivals.time[first]:g} has a speed of {speeds[first]:g}, "
-            "which must be above 0 and below the vehicle's speed of 1."
+            f"The arrival at time {arrivals.time[first]:.12g} has a speed of {speeds[first]:.12g}, "
+            f"which must be from {SLOWEST:g} to {FASTEST:g}, below the vehicle's speed of 1."
         )
     return speeds
 

@@ -221,7 +221,7 @@ def _weight(member: str) -> int:
 def _check_size(size: float) -> None:
     if size > MAX_REPLAY_BYTES:
         raise InputError(
-            f"The replay would unpack to {size / 1e6:,.0f} MB and the limit is "
+            f"The replay would unpack to {math.ceil(size / 1e6):,} MB and the limit is "
             f"{MAX_REPLAY_BYTES / 1e6:,.0f} MB: shorten the run."
         )
 
