@@ -37,9 +37,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that `retviz run --json` prints."""
         figures = {**vars(self), "ci95": None if self.ci95 is None else list(self.ci95)}
-        del figures["world"]
-        figures.pop("cautions", None)
-        return figures | self.world
+        return {k: v for k, v in figures.items() if k not in ("world", "cautions")} | self.world
 
 
 def summarise(policy: str, setup: Setup, pool: Pool, tally: Tally) -> Result:
@@ -95,7 +93,3 @@ def warn_about(results: Iterable[Result]) -> None:
     """Log each caution once. Whatever hands results to a user calls this."""
     for caution in dict.fromkeys(caution for result in results for caution in result.cautions):
         logging.getLogger("retviz").warning(caution)
-
-
-def warn_of_a_pile_up(setup: Setup, result: Result) -> None:
-    warn_about([result])

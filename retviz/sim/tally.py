@@ -8,7 +8,6 @@ import numpy as np
 from retviz.kernels.arrays import Floats, Ints
 from retviz.sim.setup import Setup, memory_of
 from retviz.sim.targets.outcomes import count_outcomes
-from retviz.world.scenario import Scenario
 
 _MOST_BINS = 512
 _MOST_BATCHES = 20
@@ -37,10 +36,6 @@ class Tally:
         """The empty one that a run starts with."""
         width = setup.scenario.radius / 1024
         return cls(setup.warmup, 0.0, width, np.zeros((2, 1), np.int64), setup.begin)
-
-    @classmethod
-    def empty(cls, scenario: Scenario, warmup: float) -> "Tally":
-        return cls(warmup, 0.0, scenario.radius / 1024, np.zeros((2, 1), np.int64))
 
     def plus(self, table: Floats, time: float) -> "Tally":
         """Add the outcomes in the next pool's table, up to `time`."""

@@ -12,6 +12,9 @@ from retviz.sim.history.trace import Trace
 from retviz.sim.targets import turns as turn
 from retviz.world.lines import ALONG, ANGLE, AX, AY, BIRTH, CAUGHT, DEADLINE, ID, SPEED, UX, UY
 
+_BLOCK = 1 << 16
+"""About this many turns are checked at once, to save memory."""
+
 
 def check_legs(trace: Trace, legs: Floats) -> None:
     scenario, slack = trace.setup.scenario, _slack(trace)
@@ -40,8 +43,17 @@ def check_lines(trace: Trace, table: Floats, turns: Floats, since: float) -> Non
     birthplace = _places(newborn, newborn[BIRTH])
     require(scenario.clearance(birthplace.T) >= -slack, "a target is born beyond the exit")
 
-    # Each turn starts a line of its own, where the target's line before it has got to.
+    _check_exits(trace, table)
+
     turns = turns[:, np.argsort(turns[turn.COLUMN], kind="stable")]
+    ids = turns[turn.COLUMN]
+    for some in np.split(turns, np.searchsorted(ids, ids[_BLOCK::_BLOCK]), axis=1):
+        _check_turns(trace, table, some)
+
+
+def _check_turns(trace: Trace, table: Floats, turns: Floats) -> None:
+    """Takes all the turns of some targets, target by target. Each starts a line of its own."""
+    scenario, slack = trace.setup.scenario, _slack(trace)
     times, ids = turns[turn.TIME], turns[turn.COLUMN]
     first = table[:, np.searchsorted(table[ID], ids)]
     after = first.copy()
@@ -53,12 +65,14 @@ def check_lines(trace: Trace, table: Floats, turns: Floats, since: float) -> Non
     require(abs(_places(before, times) - after[AX : AY + 1]) <= slack, "a target jumps as it turns")
     beats = times / scenario.reaction_time
     require(abs(beats - beats.round()) <= 1e-6 + 1e-14 * beats, "a turn is not at a turning time")
+    _check_exits(trace, after)
 
-    for lines in (table, after):
-        leaves = lines[DEADLINE] < math.inf
-        require(leaves | (scenario.inner_radius is not None), "a target never reaches the exit")
-        exits = _places(lines[:, leaves], lines[DEADLINE, leaves])
-        require(abs(scenario.clearance(exits.T)) <= slack, "a target escapes away from the exit")
+
+def _check_exits(trace: Trace, lines: Floats) -> None:
+    scenario, leaves = trace.setup.scenario, lines[DEADLINE] < math.inf
+    require(leaves | (scenario.inner_radius is not None), "a target never reaches the exit")
+    clearances = scenario.clearance(_places(lines[:, leaves], lines[DEADLINE, leaves]).T)
+    require(abs(clearances) <= _slack(trace), "a target escapes away from the exit")
 
 
 def check_captures(trace: Trace) -> None:

@@ -40,8 +40,8 @@ def altered(value):
 def test_every_field_of_a_result_is_checked(tmp_path, source):
     for name, value in retviz.load(source).results[0].to_dict().items():
 
-        def edit(header, change={name: altered(value)}):  # noqa: B006
-            header["panels"][0]["result"].update(change)
+        def edit(header, name=name, value=value):
+            header["panels"][0]["result"][name] = altered(value)
 
         with pytest.raises(InputError, match=f"damaged replay: the result's {name} disagrees"):
             retviz.load(edited(source, tmp_path, "retviz.json", edit))
