@@ -61,7 +61,7 @@ class Setup:
         seed = checked_seed(seed)
         if not isinstance(arrivals, Arrivals | None):
             raise InputError(
-                f"The arrivals must be a retviz.Arrivals, such as retviz.read_arrivals(path_or_table) "
+                "The arrivals must be a retviz.Arrivals, such as retviz.read_arrivals "
                 f"returns, not a {type(arrivals).__name__}."
             )
         if scenario.heading == "file":
