@@ -65,7 +65,7 @@ def _checked(table: Columns, region: Domain, coordinates: Coordinates) -> dict[s
     """The columns time, r and theta, and vx and vy if they were read, in the region's units."""
     for name, wrong, cause in faults(table.values):
         table.refuse(wrong, [name], f"but {cause}")
-    if "theta" in table.values and not table.units["theta"]:
+    if "theta" in table.values:
         cause = "over a full turn in radians; name the column theta_deg for degrees, else theta_rad"
         table.refuse(np.abs(table.values["theta"]) > FULL_TURN, ["theta"], cause)
     table.mention_unit_columns()

@@ -18,7 +18,7 @@ from retviz.files import table
 from retviz.files.table import Header, quoted, row_error, split_line
 from retviz.files.text import open_text
 from retviz.kernels.arrays import Floats, Ints
-from retviz.world.units import SINCE_FIRST, column_names, numbers
+from retviz.world.units import SINCE_FIRST, in_angle_unit, named_columns, numbers
 
 MOST_LONGITUDE = 720  # A web map that is dragged round the world counts on past 180.
 
@@ -111,22 +111,25 @@ def _from_file(path: Path, kind: TableKind) -> Columns:
 
 def _from_table(given: Any, kind: TableKind) -> Columns:
     """Its rows are numbered from 0, as Python numbers them."""
-    keys, source = column_names(given), "The table"
-    if not keys:
+    named, source = named_columns(given), "The table"
+    if not named:
         raise InputError(
-            f"Give a file's path, or a table with the columns {kind.described}, "
-            f"not a {type(given).__name__}."
+            f"This {type(given).__name__} is neither a file's path nor a table with named columns, "
+            f"which must be {kind.described}."
         )
-    header = list(map(str, keys))
+    header = [str(name) for name, _ in named]
     if not (indices := _indices(source, header, kind)):
         found = quoted(", ".join(header), 60)
         raise InputError(f"{source} needs the columns {kind.described}, but has {found}.")
     values, units = {}, {}
     for name, index in indices.items():
-        column = given[keys[index]]
+        column = named[index][1]
         if name == "time" and table.holds_instants(column):
             column = table.read_instants(source, range(len(column)), column)
         values[name], unit = numbers(f"The table's column {quoted(header[index])}", column)
+        if unit and name in _ANGLES:
+            wanted = "rad" if name in ("theta", "theta_rad") else "deg"
+            values[name], unit = in_angle_unit(source, name, values[name], unit, wanted), ""
         units[name] = unit or meaning_of(header[index])[1]
     shape, *other_shapes = {column.shape for column in values.values()}
     if other_shapes or len(shape) != 1 or not 0 < shape[0] <= kind.max_rows:

@@ -16,7 +16,7 @@ from retviz.files.text import read_text
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_OUTLINE_CORNERS, MAX_OUTLINE_FILE_BYTES
 from retviz.world.outline import Coordinates
-from retviz.world.units import column_names, in_common_units
+from retviz.world.units import in_common_units, named_columns
 
 _CORNERS = TableKind(
     positions=(("x", "y"),),
@@ -51,11 +51,11 @@ def _read_corners(source: Any) -> tuple[Floats, Coordinates]:
     elif isinstance(source, Mapping) and isinstance(source.get("type"), str):
         text = json.dumps(source, default=lambda value: np.asarray(value).tolist(), skipkeys=True)
         return _on_map("The GeoJSON", polygons_in("The GeoJSON", text))
-    elif len(names := column_names(source)) == 2 and not meanings_in(names):
-        if names != [0, 1]:
+    elif len(columns := dict(named_columns(source))) == 2 and not meanings_in(columns):
+        if list(columns) != [0, 1]:
             message = "The boundary's columns %r and %r are taken as x and y, in that order."
-            logging.getLogger("retviz").warning(message, *names)
-        source = {"x": source[names[0]], "y": source[names[1]]}
+            logging.getLogger("retviz").warning(message, *columns)
+        source = dict(zip("xy", columns.values(), strict=True))
     table = read_columns(source, _CORNERS)
     table.mention_unit_columns()
     if "lon" in table.values:

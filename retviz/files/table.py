@@ -12,7 +12,7 @@ import numpy as np
 
 from retviz.errors import InputError
 from retviz.kernels.arrays import Floats, Ints
-from retviz.world.units import instant
+from retviz.world.units import in_utc
 
 SPACES = " "
 DELIMITERS = (",", ";", "\t", SPACES)
@@ -103,9 +103,9 @@ def read_numbers(
 
 
 def holds_instants(column: object) -> bool:
-    """Whether a table's column begins with a date or a clock time written as text."""
-    first = np.ravel(np.asarray(column, dtype=object))[:1]
-    return any(isinstance(cell, str) and _CLOCK.match(cell) for cell in first)
+    """Whether a table's column begins with a date or a clock time that needs `read_instants`."""
+    first = np.asarray(getattr(column, "magnitude", column), dtype=object).flat[:1]
+    return any(isinstance(cell, str | time) and _CLOCK.match(str(cell)) for cell in first)
 
 
 def read_instants(source: object, rows: Iterable[int], cells: Iterable[object]) -> np.ndarray:
@@ -116,14 +116,14 @@ def read_instants(source: object, rows: Iterable[int], cells: Iterable[object]) 
         text = str(cell).strip()
         dated = text[4:5] == "-"
         try:
-            value = (datetime if dated else time).fromisoformat(re.sub(r"^(?=\d:)", "0", text))
-        except ValueError:
-            value = None
-        form = value is not None and _CLOCK.match(text) and (dated, value.tzinfo is None)
+            date = text if dated else f"2000-01-01 {'0' * (text[1:2] == ':')}{text}"
+            found.append(in_utc(value := datetime.fromisoformat(date)))
+            form = _CLOCK.match(text) and (dated, value.tzinfo is None)
+        except (ValueError, OverflowError):
+            form = None
         if not form or form != (first_form := first_form or form):
             advice = "write every time in one form, such as 2025-03-01 20:00:05 or 20:00:05"
             raise row_error(source, row, f"time is {quoted(text)}; {advice}")
-        found.append(instant(value))
         if not dated and len(found) > 1 and (found[-2] - found[-1]).total_seconds() > 12 * 3600:
             advice = "if the log passes midnight, give each time its date; if not, sort it"
             raise row_error(source, row, f"time goes back over 12 hours to {text}; {advice}")

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from retviz.errors import InputError
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_FILE_ARRIVALS
-from retviz.world.units import in_common_units, numbers
+from retviz.world.units import in_angle_unit, in_common_units, numbers
 
 FULL_TURN = 6.3  # 2π, however it was rounded.
 
@@ -46,13 +46,16 @@ class Arrivals:
                 first = int(wrong.argmax())
                 value = f"{name}[{first}] = {columns[name][first]:.15g}"
                 raise InputError(f"Arrivals cannot have {value}: {cause}.")
-        if not units["theta"] and (widest := np.abs(columns["theta"]).max()) > FULL_TURN:
+        source = "The list of arrivals"
+        if unit := units.pop("theta"):
+            columns["theta"] = in_angle_unit(source, "theta", columns["theta"], unit, "rad")
+        elif (widest := np.abs(columns["theta"]).max()) > FULL_TURN:
             logging.getLogger("retviz").warning(
                 "The arrivals' theta reaches %g, which is over a full turn, and is read as "
                 "radians. If it is in degrees, pass numpy.radians(theta).",
                 widest,
             )
-        self.__setstate__(_by_time(in_common_units("The list of arrivals", columns, units)[0]))
+        self.__setstate__(_by_time(in_common_units(source, columns, units)[0]))
 
     def __len__(self) -> int:
         return len(self.time)

@@ -12,7 +12,7 @@ import retviz
 from retviz.errors import InputError
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_OUTLINE_CORNERS
-from retviz.world.units import column_names, in_common_units, numbers
+from retviz.world.units import in_common_units, named_columns, numbers
 
 _LEAST_AREA = 1e-7
 """In units of D². Anything thinner is within a hundred rounding tolerances of a line."""
@@ -42,7 +42,7 @@ class Outline:
         is_path = isinstance(given, str | os.PathLike)
         if isinstance(given, Outline):
             corners, self.coordinates = given.corners, given.coordinates
-        elif is_path or column_names(given):
+        elif is_path or named_columns(given):
             corners, self.coordinates = retviz._read_corners(given)  # Readers are a layer above.
         else:
             corners, self.coordinates = listed_corners(given)

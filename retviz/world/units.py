@@ -3,9 +3,10 @@
 import logging
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ _TIMES = {
     "ns|nanoseconds?": 1e-9,
     "[uμ]s|microseconds?": 1e-6,
     "ms|milliseconds?": 1e-3,
-    "s|secs?|seconds?(afterthefirstarrival)?": 1.0,
+    "s|secs?|seconds?": 1.0,
     "mins?|minutes?": 60.0,
     "h|hrs?|hours?": 3600.0,
     "d|days?": 86400.0,
@@ -43,67 +44,76 @@ _SPEED_NAMES = {"km[ph]h?": "km/h", "mph": "mi/h", "kn|kts?|knots?": "nmi/h", "m
 _log = logging.getLogger("retviz")
 
 
-def column_names(table: Any) -> list[Any]:
-    """Those of a DataFrame, a dict of columns or a structured array. Other values have none."""
-    if isinstance(table, Mapping):
-        return list(table)
+def named_columns(table: Any) -> list[tuple[Any, Any]]:
+    """Of a DataFrame, a dict, a structured array or a list of named rows. Others have none."""
+    if isinstance(table, list | tuple):
+        if not (
+            table and all(isinstance(row, Mapping) or hasattr(row, "_asdict") for row in table)
+        ):
+            return []
+        rows = [row if isinstance(row, Mapping) else row._asdict() for row in table]
+        table = {name: [row.get(name) for row in rows] for name in rows[0]}
     fields = getattr(getattr(table, "dtype", None), "names", None)
-    return list(fields or getattr(table, "column_names", getattr(table, "columns", ())))
+    fields = fields or getattr(table, "column_names", None)  # As pyarrow calls them.
+    names = table if isinstance(table, Mapping) else fields or getattr(table, "columns", ())
+    return [(name, table[name]) for name in names]
 
 
 def numbers(name: str, given: Any) -> tuple[Floats, str]:
     """A list or array as floats, and the unit that it carried, if any. Masked values are NaN."""
     if isinstance(given, Iterator):
         given = list(given)
-    if isinstance(given, list | tuple) and given and np.ndim(given[0]) and _unit_of(given[0]):
-        raise InputError(f"{name} must have one unit for the whole array, not one for each row.")
+    if isinstance(given, list | tuple) and any(map(_unit_of, _samples(given))):
+        raise InputError(f"{name} must have one unit for the whole array, not one for each item.")
     with suppress(TypeError, ValueError, OverflowError):
-        array = np.asarray(getattr(given, "magnitude", given))
-        if array.dtype == object and array.size:
+        array, unit = np.asarray(getattr(given, "magnitude", given)), _unit_of(given)
+        if array.dtype == object:
             array = _from_objects(array)
-        unit = _unit_of(given)
-        if array.dtype.kind == "M":
-            array, unit = array - np.nanmin(array), SINCE_FIRST
-        elif array.dtype.kind == "m":
-            unit = "s"
-        if array.dtype.kind == "m":
-            array = array / np.timedelta64(1, "s")
+        if array.dtype.kind in "mM":
+            unit = "s" if array.dtype.kind == "m" else SINCE_FIRST
+            start = np.fmin.reduce(array, axis=None) if unit == SINCE_FIRST else np.timedelta64(0)
+            array = (array - start) / np.timedelta64(1, "s")
         if array.dtype.kind not in "bcV":
             array = array.astype(np.float64)
             return np.where(given.mask, np.nan, array) if np.ma.is_masked(given) else array, unit
     raise InputError(f"{name} must be a list of real numbers.")
 
 
+def _samples(items: Any) -> list[Any]:
+    """One item of each type, looking into the first of any rows."""
+    found = list({type(item): item for item in items}.values())
+    return found + [item for row in found if isinstance(row, list | tuple) for item in row]
+
+
 def _unit_of(quantity: Any) -> str:
-    """pint and xarray call it `units`, and astropy `unit`."""
-    if hasattr(quantity, "iloc"):  # pandas offers its labels as attributes.
-        quantity = getattr(quantity, "dtype", None)
+    """pint and xarray call it `units`, and astropy `unit`. In pandas those mean other things."""
+    if hasattr(quantity, "iloc") or isinstance(quantity, datetime | timedelta):
+        return ""
     unit = getattr(quantity, "units", getattr(quantity, "unit", None))
     return "" if unit is None or str(unit) == "dimensionless" else str(unit)
 
 
 def _from_objects(array: Any) -> Any:
-    """Python's own dates and times as numpy's. Anything else is left alone."""
-    first = array.flat[0]
-    if isinstance(first, timedelta):
+    """Python's own dates, durations and rows as numpy's."""
+    samples = _samples(array.flat)
+    if all(isinstance(item, timedelta) for item in samples):
         return array.astype("timedelta64[us]")
-    if isinstance(first, list | tuple):
-        return np.array(array.tolist())
-    if not isinstance(first, datetime | time):
-        return array
-    return np.array([instant(value) for value in array.flat], "datetime64[us]")
+    if all(isinstance(item, datetime) and item == item for item in samples):  # Not pandas' NaT.
+        return np.array([in_utc(item) for item in array.flat], "datetime64[us]")
+    if any(isinstance(item, np.timedelta64 | np.datetime64) or _unit_of(item) for item in samples):
+        raise TypeError
+    return np.array(array.tolist())
 
 
-def instant(value: Any) -> datetime:
-    """A date or a clock time with no time zone, so that any two can be subtracted."""
-    if not isinstance(value, datetime) or value != value:  # pandas' NaT passes for a datetime.
-        value = datetime.combine(datetime(2000, 1, 1), value)
-    return value.astimezone(UTC).replace(tzinfo=None) if value.tzinfo else value
+def in_utc(date: datetime) -> datetime:
+    """Without its time zone, as numpy needs it. A date that has none stays as it is."""
+    return date.astimezone(UTC).replace(tzinfo=None) if date.tzinfo else date
 
 
-def _lookup(unit: str, spellings: Mapping[str, Any]) -> Any:
-    plain = re.sub(r"[\s_.]", "", unit.casefold())
-    return next((value for form, value in spellings.items() if re.fullmatch(form, plain)), None)
+def in_angle_unit(source: object, name: str, values: Floats, unit: str, wanted: str) -> Floats:
+    if not (size := _lookup(unit, _ANGLES)):
+        raise InputError(f"{source} has {name} in {unit!r}: give degrees or radians.")
+    return values * (size / _lookup(wanted, _ANGLES))
 
 
 def in_common_units(
@@ -111,52 +121,53 @@ def in_common_units(
 ) -> tuple[dict[str, Floats], str]:
     """Convert the columns that state a unit, and say so. Also returns the unit of length.
 
-    That is `length`, or else the first that is stated. Times keep their unit, speeds become
-    lengths per time, and angles become radians.
+    That is `length`, or else the first that is stated. Times keep their unit, and speeds become
+    those lengths per that time.
     """
-    stated = {name: unit for name, unit in units.items() if unit and name in columns}
-    lengths = [length, *(stated.get(name, "") for name in ("r", "x", "y"))]
-    length = next((unit for unit in lengths if _lookup(unit, _LENGTHS)), "")
-    tick = stated.get("time", "") if _lookup(stated.get("time", ""), _TIMES) else ""
-    speed = f"{length}/{'s' if tick == SINCE_FIRST else tick}" if length and tick else ""
-    converted, remarks = dict(columns), {}
+    stated = {name: unit for name, unit in units.items() if unit}
+    lengths, durations = zip(*(_parts(stated.get(name, "")) for name in ("vx", "vy")), strict=True)
+    length = _first_known(_LENGTHS, length, *(stated.get(name, "") for name in "rxy"), *lengths)
+    duration = _first_known(_TIMES, stated.get("time", "").replace(SINCE_FIRST, "s"), *durations)
+    converted, remarks = dict(columns), defaultdict[str, list[str]](list)
     for name, unit in stated.items():
-        if name == "theta":
-            if not (radians := _lookup(unit, _ANGLES)):
-                raise InputError(f"{source} has theta in {unit!r}: give degrees or radians.")
-            converted[name] = columns[name] * radians
-            continue
         if name != "time" and _lookup(unit, _TIMES):
             raise InputError(f"{source} has {name} in {unit}, so {name} is a time: check it.")
-        if name in ("x", "y") and _lookup(unit, _ANGLES):
+        if _lookup(unit, _ANGLES) and name in ("x", "y"):
             raise InputError(f"{source} has {name} in {unit}: give degrees as columns lon and lat.")
-        if name in ("vx", "vy"):
-            wanted = speed = speed or (unit if _speed_size(unit) else "")
-            size, wanted_size = _speed_size(unit), _speed_size(wanted)
+        wanted = f"{length}/{duration}" if name in ("vx", "vy") else length
+        size, wanted_size = _size(name, unit), _size(name, unit if name == "time" else wanted)
+        if not size and unit != SINCE_FIRST:
+            remarks[f"in the unknown unit {unit[:40]!r}, and used as it is"].append(name)
+        elif size == wanted_size:
+            remarks[f"in {unit}"].append(name)
         else:
-            wanted, sizes = (tick, _TIMES) if name == "time" else (length, _LENGTHS)
-            size, wanted_size = _lookup(unit, sizes), _lookup(wanted, sizes)
-        if not size:
-            remarks[name] = f"in the unknown unit {unit[:40]!r}, and used as it is"
-        elif size != wanted_size:
             converted[name] = columns[name] * size / wanted_size
-            remarks[name] = f"converted from {unit} to {wanted}"
-        else:
-            remarks[name] = f"in {unit}"
+            remarks[f"converted from {unit} to {wanted}"].append(name)
     if remarks:
-        _log.warning(
-            "%s has %s. The vehicle's speed is 1 %s.",
-            source,
-            "; ".join(
-                f"{' and '.join(name for name in remarks if remarks[name] == remark)} {remark}"
-                for remark in dict.fromkeys(remarks.values())
-            ),
-            speed or f"{length or 'unit of length'} per unit of time",
-        )
+        said = "; ".join(f"{' and '.join(names)} {remark}" for remark, names in remarks.items())
+        speed = f"{length or 'unit of length'} per {duration or 'unit of time'}"
+        _log.warning("%s has %s. The vehicle's speed is 1 %s.", source, said, speed)
     return converted, length
 
 
-def _speed_size(unit: str) -> Any:
-    length, _, duration = (_lookup(unit, _SPEED_NAMES) or unit).partition("/")
+def _size(name: str, unit: str) -> Any:
+    """In metres and seconds, or None if the column `name` can have no such unit."""
+    if name not in ("vx", "vy"):
+        return _lookup(unit, _TIMES if name == "time" else _LENGTHS)
+    length, duration = _parts(unit)
     metres, seconds = _lookup(length, _LENGTHS), _lookup(duration, _TIMES)
     return metres and seconds and metres / seconds
+
+
+def _parts(speed: str) -> tuple[str, str]:
+    length, _, duration = (_lookup(speed, _SPEED_NAMES) or speed).partition("/")
+    return length.strip(), duration.strip()
+
+
+def _first_known(spellings: Mapping[str, float], *units: str) -> str:
+    return next((unit for unit in units if _lookup(unit, spellings)), "")
+
+
+def _lookup(unit: str, spellings: Mapping[str, Any]) -> Any:
+    plain = re.sub(r"[\s_.]", "", unit.casefold())
+    return next((value for form, value in spellings.items() if re.fullmatch(form, plain)), None)

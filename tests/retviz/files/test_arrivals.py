@@ -266,7 +266,7 @@ def test_stated_units_are_converted_or_named(tmp_path, caplog):
     arrivals = read_arrivals(path, Scenario(1, radius=9, heading="file"))
     assert [*arrivals.r, *arrivals.vx, *arrivals.vy] == pytest.approx([5, 0.5, 0.1852])
     assert "a column 'unit', which is not read" in caplog.messages[0]
-    assert "y converted from cm to m. The vehicle's speed is 1 m/s." in caplog.messages[1]
+    assert "y converted from cm to m. The vehicle's speed is 1 m per s." in caplog.messages[1]
     path.write_text("time,x (px),y (px)\n1,3,4")
     assert read_arrivals(path, 9).r == [5]
     assert "x and y in the unknown unit 'px'" in caplog.text

@@ -54,6 +54,8 @@ def test_times_mean_the_same_in_every_form(time):
         (np.array([0.5, 0.5j]), "real numbers"),
         ([True, False], "real numbers"),
         (SECONDS, "r is a time"),
+        ([timedelta(1), 3], "real numbers"),
+        ([0.5, Quantity.of(1, "km")], "one unit for the whole array"),
         ([0.5, -0.25], r"r\[1\] = -0.25: a distance"),
         ([0.5] * 3, "time has 2, r has 3"),
         (np.ones((2, 2)), "one list"),
@@ -76,7 +78,7 @@ def test_quantities_are_converted(caplog):
     arrivals = Arrivals(**{name: Quantity.of([9], unit) for name, unit in units.items()})
     columns = [getattr(arrivals, name)[0] for name in units]
     assert columns == pytest.approx([9, 9, np.pi / 20, 0.54, 0.15])
-    assert "The vehicle's speed is 1 km/min." in caplog.text
+    assert "The vehicle's speed is 1 km per min." in caplog.text
 
 
 @pytest.mark.parametrize("form", [dict, pd.DataFrame, lambda t: pd.DataFrame(t).to_records()])
@@ -97,6 +99,9 @@ def test_a_table_of_arrivals_is_read_by_name_and_checked_like_a_file(form, time)
         pd.DataFrame(CHANNEL),
         pd.DataFrame(CHANNEL, columns=["east", "north"]),
         pd.Series(CHANNEL),
+        list(pd.DataFrame({"y": Y, "x": X}).itertuples()),
+        [{"y": y, "x": x} for x, y in CHANNEL],
+        {"x": X, "y": Y, "lon": X, "lat": X},
         {"Y (cm)": 100 * Y, "X (m)": X},
         zip(X, Y, strict=True),
         X + 1j * Y,
@@ -140,3 +145,12 @@ def test_arrivals_and_outlines_survive_pickling_and_stay_read_only():
     assert (len(arrivals), arrivals.vy.tolist()) == (2, [0.2, 0])
     assert (copy, copy.coordinates) == (outline, outline.coordinates)
     assert not (arrivals.time.flags.writeable or copy.corners.flags.writeable)
+
+
+def test_a_tables_angles_follow_their_own_unit_and_speeds_the_outlines(caplog):
+    in_radians = {"lon": Quantity.of(np.radians(X), "rad"), "lat": Quantity.of(Y, "deg")}
+    scenario = Scenario(1, boundary=in_radians, heading="file")
+    assert scenario.radius == pytest.approx(Scenario(1, 0.3, boundary={"lon": X, "lat": Y}).radius)
+    table = {"time": [0], "x": [0], "y": [0], "vx (m/s)": [20], "vy (m/s)": [0]}
+    assert read_arrivals(table, scenario).vx == pytest.approx([0.02])
+    assert "The vehicle's speed is 1 km per s." in caplog.text
