@@ -10,13 +10,10 @@ from retviz.sim.targets.motion import born_by, place
 from retviz.world.lines import CAUGHT, DEADLINE, ID
 
 
-def outcomes(table: Floats, after: float, time: float, every: int = 1) -> Floats:
-    """One row (id, 1 if captured else 0, time, x, y) for each outcome in (after, time].
-
-    Escapes are included only for ids that are multiples of `every`, a power of two.
-    """
+def outcomes(table: Floats, after: float, time: float) -> Floats:
+    """One row (id, 1 if captured else 0, time, x, y) for each outcome in (after, time]."""
     found = np.empty((table.shape[1], 5))
-    return found[: _list_outcomes(table, after, time, every, found)].copy()
+    return found[: _list_outcomes(table, after, time, found)].copy()
 
 
 def in_time_order(rows: Floats) -> Floats:
@@ -29,14 +26,13 @@ def _ending(table: Floats, i: int) -> float:
 
 
 @compiled
-def _list_outcomes(table: Floats, after: float, time: float, every: int, found: Floats) -> int:
+def _list_outcomes(table: Floats, after: float, time: float, found: Floats) -> int:
     count = 0
     for i in range(born_by(table, time)):
         when = _ending(table, i)
         if abs(when - time) > time - after:  # Rejects nearly all, so the branch is predictable.
             continue
-        wanted = table[CAUGHT, i] < math.inf or int(table[ID, i]) & (every - 1) == 0
-        if wanted and after < when <= time:
+        if after < when <= time:
             found[count, 0], found[count, 1] = table[ID, i], table[CAUGHT, i] < math.inf
             found[count, 2] = when
             found[count, 3], found[count, 4] = place(table, i, when)
