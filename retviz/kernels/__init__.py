@@ -1,1 +1,1 @@
-"""Compiling numeric functions, for every layer above."""
+"""Compiling numeric functions with numba, and keeping their machine code on disk."""

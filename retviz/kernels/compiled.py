@@ -4,25 +4,20 @@ import logging
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
-from typing import Any, TypeVar, cast
+from typing import Any, NoReturn, TypeVar, cast
 
 import numba
-from numba.core import errors, event, types
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import CPUDispatcher
 
-from retviz.kernels.ahead import cache_is_cold
-from retviz.kernels.cache import KernelCache
-from retviz.kernels.fingerprint import is_recursive
-from retviz.kernels.machine_code import emitting_on_demand
+from retviz.errors import InputError
+from retviz.kernels.cache import attach_cache, cache_works
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 compiling = threading.Event()
 """Set while any kernel compiles, so that the window can say so."""
 
-_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Their kernels use pointers, records and overflowing integers, which plain Python lacks.
+_COMPILED_ONLY = ("retviz.render.", "policies.")
 
 
 def compiled(function: Function) -> Function:
@@ -30,74 +25,51 @@ def compiled(function: Function) -> Function:
 
     A kernel may use kernels and constants from other files: an edit to any of them is noticed.
     """
-    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-        return function
-    return cast(Function, _Kernel(function, {}, dict(_OPTIONS)))
+    kernel: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    if kernel is not function:
+        kernel.made_by_retviz = True  # A sweep's digest of a policy tells ours from numba's own.
+        attach_cache(kernel, function)
+    elif str(function.__module__).startswith(_COMPILED_ONLY):
+        return cast(Function, _refuse_without_compiler)
+    return cast(Function, kernel)
 
 
-class _Dispatcher(CPUDispatcher):
-    def compile(self, sig: Any) -> Any:
-        with global_compiler_lock, emitting_on_demand(self.targetctx):
-            return super().compile(sig)
-
-    def get_compile_result(self, sig: Any) -> Any:
-        """Numba asks for this to use a kernel as a value, which needs the wrapper left out here."""
-        return self._with_wrappers.get_compile_result(sig)
-
-    @cached_property
-    def _with_wrappers(self) -> Any:
-        return numba.njit(nogil=True, error_model="numpy")(self.py_func)
+def _refuse_without_compiler(*_arguments: object, **_keywords: object) -> NoReturn:
+    raise InputError(
+        "Drawing, snb and lookahead need numba's compiler, so unset NUMBA_DISABLE_JIT."
+    )
 
 
-class _Kernel(_Dispatcher):
-    """A kernel as Python calls it."""
-
-    def __init__(self, function: Any, *settings: Any) -> None:
-        super().__init__(function, *settings)
-        # There may be nowhere to write, or no source to know the kernel by.
-        with suppress(RuntimeError, OSError):
-            self._cache = KernelCache(function)
-
-    @property
-    def _numba_type_(self) -> Any:
-        return types.Dispatcher(self._callee)
-
-    @cached_property
-    def _callee(self) -> _Dispatcher:
-        if is_recursive(self.py_func):  # Numba links such calls by a name that holds the options.
-            return self
-        return _Callee(self.py_func, {}, self.targetoptions | {"no_cpython_wrapper": True})
+def _announce() -> None:
+    if cache_works():
+        logging.getLogger("retviz").info("Compiling kernels; later runs start faster.")
+    else:
+        logging.getLogger("retviz").warning(
+            "Compiling kernels, as every run will, since their cache does not work here: set "
+            f"NUMBA_CACHE_DIR to a writable folder, or try a numba before {numba.__version__}."
+        )
 
 
-class _Callee(_Dispatcher):
-    """A kernel as other kernels call it. It is stored as part of them."""
+def _listen_for_compiling() -> None:
+    from numba.core import event
 
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        # Otherwise each constant argument would compile a copy of its own.
-        with suppress(errors.NumbaError):
-            plain = {name: types.unliteral(kind) for name, kind in dict(kws).items()}
-            return super().get_call_template(tuple(map(types.unliteral, args)), plain)
-        return super().get_call_template(args, kws)
+    class Listener(event.Listener):
+        depth, announced = 0, False
 
+        def on_start(self, *_event: object) -> None:
+            self.depth += 1
+            compiling.set()
+            if not self.announced:
+                self.announced = True
+                _announce()
 
-class _Announcer(event.Listener):
-    def __init__(self) -> None:
-        self._depth = 0
-        self._announced = False
+        def on_end(self, *_event: object) -> None:
+            self.depth -= 1
+            if not self.depth:
+                compiling.clear()
 
-    def on_start(self, event: Any) -> None:
-        self._depth += 1
-        compiling.set()
-        if str(event.data["dispatcher"].__module__).startswith("retviz."):
-            cache_is_cold()
-        if not self._announced:
-            self._announced = True
-            logging.getLogger("retviz").info("Compiling kernels; later runs start faster.")
-
-    def on_end(self, event: Any) -> None:
-        self._depth -= 1
-        if not self._depth:
-            compiling.clear()
+    event.register("numba:compile", Listener())
 
 
-event.register("numba:compile", _Announcer())
+with suppress(Exception):  # With a numba that reports no such events, only the notice is lost.
+    _listen_for_compiling()

@@ -8,7 +8,6 @@ import marshal
 import pickle
 import weakref
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -44,16 +43,10 @@ def fingerprint(value: object) -> str:
     return digest(*_describe(value, (), set()))
 
 
-def is_recursive(function: object) -> bool:
-    reached: set[object] = set()
-    with suppress(pickle.PickleError, TypeError, AttributeError, ValueError):  # Numba will object.
-        list(_contents(function, (), reached))
-    return function in reached
-
-
 def _describe(value: Any, names: tuple[str, ...], seen: set[object]) -> Iterator[object]:
     """`names` are those that the code in hand uses, and so may look up in a module or class."""
-    value = getattr(value, "py_func", None) or getattr(value, "_defn", None) or value
+    if callable(value) and type(value).__module__.startswith("numba."):
+        value = getattr(value, "__wrapped__", value)  # The function in a kernel or an intrinsic.
     if isinstance(value, np.ndarray | np.generic):
         yield value.dtype.descr, value.shape, hashlib.sha256(value.tobytes()).hexdigest()
     elif isinstance(value, tuple):
@@ -77,8 +70,10 @@ def _describe(value: Any, names: tuple[str, ...], seen: set[object]) -> Iterator
 
 def _contents(holder: Any, names: tuple[str, ...], seen: set[object]) -> Iterator[object]:
     if isinstance(holder, FunctionType):
-        names, members = _names(holder.__code__), holder.__globals__
-        yield source_of(holder)
+        code = holder.__code__
+        names, members = _names(code), holder.__globals__
+        # Its place tells it from another function of the same name and file, such as a lambda.
+        yield source_of(holder), code.co_firstlineno, [*code.co_positions()]
         yield from _describe((holder.__defaults__, captured(holder)), names, seen)
     else:
         members = vars(holder)

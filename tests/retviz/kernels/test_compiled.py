@@ -1,17 +1,17 @@
 import errno
-import gc
 import importlib
-import itertools
+import subprocess
 import sys
+from pathlib import Path
 
 import cloudpickle
 import numba
 import numpy as np
 import pytest
-from numba.core import caching, event
-from numba.core.bytecode import FunctionIdentity
 
 from retviz import compiled
+from retviz.kernels.fingerprint import fingerprint
+from retviz.kernels.pointers import pointer
 
 HEADER = "from retviz import compiled\n"
 FILES = {
@@ -68,18 +68,35 @@ def test_an_edit_after_the_import_is_not_taken_for_the_old_code(project, tmp_pat
     assert project()(100) == 109
 
 
-def test_new_code_never_takes_the_symbol_of_code_from_the_cache(project, monkeypatch):
+RELOAD = """
+import importlib, pathlib, sys
+from numba.core.bytecode import FunctionIdentity
+import k_outer
+from retviz.kernels.cache import cache_works
+
+cache_works()
+while next(FunctionIdentity._unique_ids) < 1000:  # Both runs compile from the same number.
+    pass
+print(k_outer.outer(100))
+if sys.argv[1:]:
+    file = pathlib.Path("k_inner.py")
+    file.write_text(file.read_text().replace("x + STEP", "x - 2 * STEP"))
+    for name in ("k_inner", "k_middle", "k_outer"):
+        importlib.reload(sys.modules[name])
+    print(k_outer.outer(100))
+"""
+
+
+def test_new_code_never_takes_the_symbol_of_code_from_the_cache(project, tmp_path):
     """Numba numbers symbols from 1 in each process, so a reloaded kernel can meet its old self."""
-    for edit, answer in (((), 111), (("k_inner", "x + STEP", "x - STEP"), 109)):
-        with monkeypatch.context() as patch:
-            patch.setattr(FunctionIdentity, "_unique_ids", itertools.count(10**6))
-            assert project(*edit)(100) == answer
+    for edit, answers in (([], [b"111"]), (["edit"], [b"111", b"108"])):
+        command = [sys.executable, "-B", "-c", RELOAD, *edit]
+        assert subprocess.check_output(command, cwd=tmp_path).split() == answers
 
 
-@pytest.mark.parametrize("suffix", [".nbi", ".nbc"])
-def test_a_damaged_cache_file_is_compiled_afresh_and_mended(project, tmp_path, suffix):
+def test_a_damaged_cache_file_is_compiled_afresh_and_mended(project, tmp_path):
     project()(100)
-    [file] = (tmp_path / "cache").rglob(f"*{suffix}")
+    [file] = (tmp_path / "cache").rglob("k_outer.*")
     whole, half = file.read_bytes(), file.stat().st_size // 2
     for damaged in (b"", whole[:half], whole[:half] + bytes(8) + whole[half + 8 :][::-1]):
         file.write_bytes(damaged)
@@ -92,7 +109,7 @@ def test_a_failed_write_neither_stops_a_run_nor_revives_old_code(project, monkey
         raise OSError(errno.ENOSPC, "No space left on device")
 
     project()(100)
-    monkeypatch.setattr(caching.IndexDataCacheFile, "_save_data", full)
+    monkeypatch.setattr(Path, "write_bytes", full)
     assert project("k_inner", "x + STEP", "x - STEP")(100) == 109
     assert answer_and_hits(project()) == (109, 0)
 
@@ -110,16 +127,6 @@ def test_a_file_loaded_under_another_name_does_not_poison_its_cache(project, tmp
 def kernels(source):
     exec(HEADER + source, names := {"__name__": __name__})
     return names
-
-
-def test_constant_arguments_share_one_compilation():
-    made = kernels(
-        "@compiled\ndef add(x, k): return x + k\n@compiled\ndef f(x): return add(x, 1) * add(x, 2)"
-    )
-    with event.install_recorder("numba:compile") as recorder:
-        assert made["f"](3) == 20
-    assert sum(happening.is_start for _, happening in recorder.buffer) == 2
-    assert gc.isenabled()
 
 
 @pytest.mark.filterwarnings("ignore::numba.NumbaExperimentalFeatureWarning")
@@ -165,3 +172,7 @@ def test_closures_with_different_constants_are_kept_apart(tmp_path, monkeypatch)
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
     answers = [answer_and_hits(scaling(np.array([k]))) for k in (2, 3, 2)]
     assert answers == [(200, 0), (300, 0), (200, 1)]
+
+
+def test_a_kernel_is_known_by_the_intrinsics_that_it_calls():
+    assert fingerprint(pointer) == fingerprint(pointer.__wrapped__)
