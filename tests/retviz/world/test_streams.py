@@ -86,7 +86,7 @@ def test_edge_births_are_even_along_the_sides_that_lead_in():
 def test_a_hotspot_birth_that_falls_outside_draws_its_spot_again():
     x, _ = birthplaces(born(boundary=SQUARE, hotspots=[(-0.5, 0, 0.05), (1, 0, 0.05)]))
     assert_share(x > 0, 1 / 3)
-    assert stats.kstest(x[x < 0], "norm", (-0.5, 0.05)).pvalue > 0.001
+    assert stats.kstest(x[x < 0], stats.norm(-0.5, 0.05).cdf).pvalue > 0.001
 
 
 def test_random_headings_and_speeds_are_uniform():
