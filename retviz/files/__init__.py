@@ -1,1 +1,1 @@
-"""What retviz reads and writes: arrivals, events, replays and video."""
+"""What retviz reads and writes: tables, outlines, replays and video, and how to write safely."""

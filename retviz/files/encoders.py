@@ -23,7 +23,7 @@ _FRAGMENTED = {"movflags": "delay_moov+default_base_moof", "frag_duration": "500
 _UNBUFFERED = {"flush_packets": "1"}
 
 
-class _Output:
+class _StreamEncoder:
     """One stream, written to the file and to a draft that can be played however writing ends.
 
     The containers are left alone once a write has failed: another can crash FFmpeg.
@@ -32,6 +32,7 @@ class _Output:
     def __init__(
         self,
         paths: tuple[Path, Path],
+        size: tuple[int, int],
         format: str,
         options: tuple[dict[str, str], dict[str, str]],
         add_stream: Callable[[av.container.OutputContainer], av.VideoStream],
@@ -41,18 +42,21 @@ class _Output:
             av.open(str(paths[1]), "w", format, container_options=options[1] | _UNBUFFERED),
         ]
         # The draft's own encoder supplies a header, and is given no frames.
-        self.stream, _ = map(add_stream, self._containers)
+        self._stream, draft_stream = map(add_stream, self._containers)
+        for stream in (self._stream, draft_stream):
+            stream.codec_context.width, stream.codec_context.height = size
+        self._count = 0
         self._failed = False
 
-    def mux(self, packets: list[av.Packet]) -> None:
+    def _mux(self, packets: list[av.Packet]) -> None:
         if not self._failed:
             with self._failing():
                 for container in self._containers:
                     container.mux(packets)
 
-    def finish(self) -> None:
+    def close(self) -> None:
         with self._failing(), self._containers[0], self._containers[1]:
-            self.mux(self.stream.encode(None))
+            self._mux(self._stream.encode(None))
 
     @contextmanager
     def _failing(self) -> Iterator[None]:
@@ -63,7 +67,7 @@ class _Output:
             raise OSError(error.errno, error.strerror) from error
 
 
-class Mp4Encoder:
+class Mp4Encoder(_StreamEncoder):
     """H.264 in the form that slide software and browsers play."""
 
     def __init__(
@@ -75,16 +79,14 @@ class Mp4Encoder:
         def add_stream(container: av.container.OutputContainer) -> av.VideoStream:
             stream = container.add_stream("libx264", rate, _X264_OPTIONS | cap)
             codec = stream.codec_context
-            codec.width, codec.height = size
             codec.pix_fmt = "yuv420p"
             codec.colorspace = codec.color_primaries = codec.color_trc = _BT709
             codec.color_range = ColorRange.MPEG
             codec.thread_type = "FRAME"  # PyAV's default of slices is slower and compresses worse.
             return stream
 
-        self._output = _Output((path, draft), "mp4", (_INDEX_FIRST, _FRAGMENTED), add_stream)
+        super().__init__((path, draft), size, "mp4", (_INDEX_FIRST, _FRAGMENTED), add_stream)
         self._reformatter = VideoReformatter()
-        self._count = 0
 
     def write(self, frame: NDArray[np.uint8]) -> None:
         # Left to the stream, the conversion would be BT.601 whatever the tags say.
@@ -96,13 +98,10 @@ class Mp4Encoder:
         )
         picture.pts = self._count
         self._count += 1
-        self._output.mux(self._output.stream.encode(picture))
-
-    def close(self) -> None:
-        self._output.finish()
+        self._mux(self._stream.encode(picture))
 
 
-class GifEncoder:
+class GifEncoder(_StreamEncoder):
     """A looping GIF with one palette. The codec stores only the pixels that change."""
 
     def __init__(
@@ -110,31 +109,26 @@ class GifEncoder:
     ) -> None:
         def add_stream(container: av.container.OutputContainer) -> av.VideoStream:
             stream = container.add_stream("gif", _GIF_TICKS_A_SECOND)
-            stream.codec_context.width, stream.codec_context.height = size
             stream.codec_context.pix_fmt = "pal8"
             return stream
 
-        self._output = _Output((path, draft), "gif", ({"loop": "0"},) * 2, add_stream)
+        super().__init__((path, draft), size, "gif", ({"loop": "0"},) * 2, add_stream)
         self._indexer = Indexer(palette)
         # The entries left over are transparent, and stand for "unchanged".
         self._argb = np.zeros((PALETTE_SIZE, 4), np.uint8)
         self._argb[: len(palette), 0] = 255
         self._argb[: len(palette), 1:] = palette
         self._fps = fps
-        self._count = 0
 
     def write(self, frame: NDArray[np.uint8]) -> None:
         planes: Any = self._indexer.index(frame), self._argb  # PyAV's stubs omit this form.
         picture = av.VideoFrame.from_ndarray(planes, "pal8")
         picture.pts = start = self._tick(self._count)
         self._count += 1
-        packets = self._output.stream.encode(picture)
+        packets = self._stream.encode(picture)
         for packet in packets:  # Otherwise the last frame would have no length.
             packet.duration = self._tick(self._count) - start
-        self._output.mux(packets)
-
-    def close(self) -> None:
-        self._output.finish()
+        self._mux(packets)
 
     def _tick(self, count: int) -> int:
         """Round each frame's start, not its delay, so that the error never adds up."""

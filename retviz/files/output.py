@@ -149,31 +149,22 @@ def spreadsheet_text(text: str) -> str:
 
 @contextmanager
 def holding(path: Path) -> Iterator[Claim]:
-    """This process's claim on `path`, made now if it has none."""
+    """This process's claim on `path`, made now if it has none.
+
+    It is the system's lock on a file beside the output, and so ends with the process however that
+    dies. The output itself cannot carry the lock, since it is replaced by another file.
+    """
+    from filelock import FileLock, Timeout  # Slow to import, and most commands write nothing.
+
     destination = path.resolve()
     if (held := _claims.get(destination)) is not None:
         yield held
         return
-    with _locked(path, destination):
-        _claims[destination] = claim = Claim()
-        try:
-            yield claim
-        finally:
-            del _claims[destination]
-
-
-@contextmanager
-def _locked(path: Path, destination: Path) -> Iterator[None]:
-    """The system's lock on a file beside the output, which ends with the process however it dies.
-
-    The output itself cannot carry the lock, since it is replaced by another file.
-    """
-    from filelock import FileLock, Timeout  # Slow to import, and most commands write nothing.
-
     with write_errors(path):
         destination.parent.stat()  # Locking would make a folder that has gone.
     lock_path = destination.with_name(f".{_short(destination.name)}.lock")
-    lock = FileLock(lock_path, thread_local=False)
+    # The fallback is a marker file, which a killed run would leave to block every other host.
+    lock = FileLock(lock_path, thread_local=False, fallback_to_soft=False)
     try:
         lock.acquire(timeout=0.1)  # Time for one retry, if the last holder has just let go.
     except Timeout:
@@ -184,9 +175,11 @@ def _locked(path: Path, destination: Path) -> Iterator[None]:
         with suppress(OSError):  # What a killed writer left.
             for litter in destination.parent.glob(f"{_scratch_prefix(destination)}*.part"):
                 litter.unlink()
+    _claims[destination] = claim = Claim()
     try:
-        yield
+        yield claim
     finally:
+        _claims.pop(destination, None)
         # Removed while still held, or the next holder's file might go. Windows forbids this, and
         # there filelock removes it.
         with suppress(OSError):

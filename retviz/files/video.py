@@ -32,9 +32,8 @@ _DEFAULT_FPS = 60.0
 _DEFAULT_GIF_FPS = 25.0
 _MAX_GIF_FPS = 50.0
 _QUEUED_FRAMES = 4
-# H.264 level 5.1, in blocks of 16 by 16 pixels.
-_MOST_BLOCKS = 36_864
-_MOST_BLOCKS_A_SECOND = 983_040
+_MOST_BLOCKS_A_SECOND = 983_040  # H.264 level 5.1, in blocks of 16 by 16 pixels.
+_WINDOWS_WIDTH, _WINDOWS_HEIGHT = 4096, 2304  # Its decoder's largest frame, which fills that level.
 
 _log = logging.getLogger("retviz")
 
@@ -80,22 +79,25 @@ def video_format(path: Path, size: tuple[int, int], fps: float | None) -> VideoF
         width, height = width - width % 2, height - height % 2
         _log.warning("MP4 needs even sides, so %dx%d becomes %dx%d.", *size, width, height)
     if suffix == ".mp4":
-        _warn_of_level(width, height, fps)
+        _warn_if_windows_cannot_play(width, height, fps)
     if suffix == ".gif" and fps > _MAX_GIF_FPS:
         fps = _MAX_GIF_FPS
         _log.warning("Players slow down GIFs above %g frames a second, so this has %g.", fps, fps)
     return VideoFormat(suffix, (width, height), fps)
 
 
-def _warn_of_level(width: int, height: int, fps: float) -> None:
-    blocks = math.ceil(width / 16) * math.ceil(height / 16)
-    fastest = _MOST_BLOCKS_A_SECOND // blocks if blocks <= _MOST_BLOCKS else 0
-    if not fastest or blocks * fps > _MOST_BLOCKS_A_SECOND:
-        _log.warning(
-            "%dx%d at %g frames a second is beyond H.264 level 5.1, where Windows' own decoder "
-            "stops, so PowerPoint and Media Player may not play it. %s is within it.",
-            *(width, height, fps, f"Up to {fastest} frames a second" if fastest else "4K at 30"),
-        )
+def _warn_if_windows_cannot_play(width: int, height: int, fps: float) -> None:
+    fastest = _MOST_BLOCKS_A_SECOND / (math.ceil(width / 16) * math.ceil(height / 16))
+    if width > _WINDOWS_WIDTH or height > _WINDOWS_HEIGHT:
+        limit = f"{_WINDOWS_WIDTH} pixels across and {_WINDOWS_HEIGHT} down"
+    elif fps > fastest:
+        limit = f"level 5.1, which is {int(fastest)} frames a second at this size"
+    else:
+        return
+    _log.warning(
+        f"PowerPoint and Media Player may not play {width}x{height} at {fps:.10g} frames a second, "
+        f"since Windows' own H.264 decoder stops at {limit}."
+    )
 
 
 def write_video(

@@ -139,6 +139,19 @@ def test_a_disk_without_locks_is_still_written(tmp_path, monkeypatch):
     assert contents(tmp_path) == {"out.csv": "done"}
 
 
+@posix_only
+@pytest.mark.filterwarnings("error")
+def test_without_flock_a_run_killed_on_another_host_blocks_nothing(tmp_path, monkeypatch):
+    def unsupported(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr("fcntl.flock", unsupported)
+    (tmp_path / ".out.csv.lock").write_text("4242\nanother-host\n")
+    write(tmp_path / "out.csv", "first")
+    write(tmp_path / "out.csv", "second")
+    assert contents(tmp_path) == {"out.csv": "second"}
+
+
 def test_the_longest_name_can_be_claimed(tmp_path):
     write(path := tmp_path / f"{'é' * 80}{'a' * 91}.csv", "done")
     assert contents(tmp_path) == {path.name: "done"}

@@ -328,10 +328,10 @@ def test_a_finished_mp4_is_not_in_fragments(tmp_path):
     ("size", "fps", "remedy"),
     [
         ((3840, 2160), 30, None),
-        ((3840, 2160), 60, "Up to 30 frames"),
+        ((3840, 2160), 60, "is 30 frames"),
         ((1920, 1080), 120, None),
-        ((1920, 1080), 121, "Up to 120 frames"),
-        ((4096, 2320), 1, "4K at 30"),
+        ((1920, 1080), 121, "is 120 frames"),
+        ((4096, 2304), 1, None),
     ],
 )
 def test_a_notice_comes_just_when_x264_goes_past_the_level_of_windows(size, fps, remedy, caplog):
@@ -344,6 +344,12 @@ def test_a_notice_comes_just_when_x264_goes_past_the_level_of_windows(size, fps,
     level = codec.extradata[7]  # After a start code, a unit's type, the profile and its flags.
     assert (level > 51) == (remedy is not None) == ("level 5.1" in caplog.text)
     assert (remedy or "") in caplog.text
+
+
+@pytest.mark.parametrize("size", [(4096, 2320), (5120, 1440), (2160, 3840)])
+def test_a_frame_too_wide_or_tall_for_windows_gets_a_notice_at_any_rate(size, caplog):
+    video_format(Path("a.mp4"), size, 1)
+    assert "4096 pixels across and 2304 down" in caplog.text
 
 
 def test_a_bitrate_cap_holds_however_busy_the_picture(tmp_path):
