@@ -1,10 +1,11 @@
 """Running policies many times over a grid of scenarios."""
 
+import copy
 import html
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from numpy.typing import ArrayLike, NDArray
 
@@ -12,6 +13,7 @@ from retviz.api.grids import sweep_of
 from retviz.errors import InputError
 from retviz.files.output import claiming, prepare_output
 from retviz.plugins.loading import PolicyLike
+from retviz.plugins.shipping.portable import PortablePolicy
 from retviz.study.sweep import report
 from retviz.study.sweep.job import Findings, SweepJob
 from retviz.study.sweep.local import job_count
@@ -56,8 +58,15 @@ class SweepRows(dict[str, NDArray[Any]]):
             prepare_output(file, force=force or is_plot_of(self._sweep, file))
             return write_plot(self._sweep, self._points, file)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return dict, (dict(self),)  # A copy or a pickle is the columns alone.
+    def copy(self) -> Self:
+        return copy.copy(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy keeps its policies' names alone, so it opens without their code or files."""
+        list(self._sweep.identities())  # These are digests of that code, and are kept once made.
+        sweep = copy.copy(self._sweep)
+        vars(sweep)["policies"] = tuple(PortablePolicy(policy.spec) for policy in sweep.policies)
+        return vars(self) | {"_sweep": sweep}
 
     def _repr_html_(self) -> str:
         header, *rows = report.means_table(self._points, report.shown_axes(self._sweep))

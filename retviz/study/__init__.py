@@ -1,1 +1,1 @@
-"""Sweeps of many runs, their estimates, and figures."""
+"""Many runs at once: sweeps, the paper's figures, and the style of their plots."""

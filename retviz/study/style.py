@@ -7,8 +7,6 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Protocol
 
-import matplotlib as mpl
-import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,6 +14,8 @@ from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 from retviz.files.output import replacing
+from retviz.files.svg import self_contained
+from retviz.temporary import matplotlib_style
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
@@ -23,7 +23,6 @@ VERMILION, SKY, YELLOW = "#D55E00", "#56B4E9", "#F0E442"
 INK, GREY = "#1A1A1A", "#777777"
 UPPER_BOUND: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 1.5}
 
-PAGE_WIDTH = 8.0
 FRACTION_LABEL = "Capture fraction $F$"
 AXIS_LABELS = {
     "rate": r"Arrival rate $\lambda$",
@@ -85,7 +84,7 @@ class Mean(Protocol):
 
 def journal_style() -> AbstractContextManager[None]:
     """Draw and save inside this, whatever the user's own matplotlib settings."""
-    return mpl.style.context(["default", _SETTINGS])
+    return matplotlib_style(_SETTINGS)
 
 
 def policy_looks(specs: Iterable[str]) -> dict[str, dict[str, Any]]:
@@ -124,6 +123,8 @@ def save(figure: Figure, path: Path, creator: str = "retviz") -> None:
             _save_png(figure, scratch, creator)
         else:
             figure.savefig(scratch, format=kind, metadata={"Creator": creator, _DATE[kind]: None})
+        if kind == "svg":
+            scratch.write_bytes(self_contained(scratch.read_bytes()))
 
 
 def _save_png(figure: Figure, path: Path, creator: str) -> None:

@@ -1,10 +1,8 @@
 """Capture fraction against the range at which targets notice the vehicle and dodge."""
 
-from matplotlib.figure import Figure
-
 from retviz.study import style
 from retviz.study.figures.lab import Case, Lab
-from retviz.study.figures.sheet import Sheet
+from retviz.study.figures.sheet import Sheet, legend_below, panels
 
 _RATE = 20.0
 _SPEEDS = (0.3, 0.6)
@@ -22,8 +20,8 @@ def make(lab: Lab) -> Sheet:
             for reach in ranges
         ]
     )
-    figure = Figure(figsize=(style.PAGE_WIDTH, 4.0))
-    for letter, v, axes in zip("ab", _SPEEDS, figure.subplots(1, 2), strict=True):
+    figure, row = panels(4.0, 2)
+    for letter, v, axes in zip("ab", _SPEEDS, row, strict=True):
         shown = {}
         for policy, look in _LOOKS.items():
             own = [each for each in found if (each.case.policy, each.case.speed) == (policy, v)]
@@ -31,5 +29,5 @@ def make(lab: Lab) -> Sheet:
         axes.set_title(f"({letter}) $v$ = {v}, $\\lambda$ = {_RATE:g}, $D$ = 1")
         axes.set(xlabel="Range at which targets dodge", ylabel=style.FRACTION_LABEL)
         axes.set_ylim(bottom=0)
-    figure.legend(shown.values(), shown, loc="outside lower center", ncols=len(shown))
+    legend_below(figure, shown, ncols=len(shown))
     return Sheet(figure, [each.row() for each in found])

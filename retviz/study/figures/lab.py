@@ -34,9 +34,7 @@ class Case(NamedTuple):
 
     @property
     def scenario(self) -> Scenario:
-        if self.evade is None:
-            return Scenario(self.rate, self.speed)
-        return Scenario(self.rate, self.speed, evade=self.evade)
+        return Scenario(self.rate, self.speed, evade=self.evade or 0.0)
 
     @property
     def columns(self) -> dict[str, Any]:
@@ -59,15 +57,8 @@ class Measured:
 
     def row(self, *bound_names: str) -> dict[str, Any]:
         """The CSV row, with the named bounds."""
-        found, theory = self.estimate, self.theory
-        low, high = found.ci95 or (None, None)
-        return {
-            **self.case.columns,
-            "seed": self.seed,
-            **{"mean": found.mean, "deviation": found.deviation},
-            **{"ci95_low": low, "ci95_high": high},
-            **{name: getattr(theory, name) for name in bound_names},
-        }
+        theory = {name: getattr(self.theory, name) for name in bound_names}
+        return self.case.columns | {"seed": self.seed} | self.estimate.columns | theory
 
 
 @dataclass(frozen=True)
@@ -80,7 +71,7 @@ class Lab:
     def measure(self, cases: Sequence[Case]) -> list[Measured]:
         plan = _CasePlan(cases, self.seed)
         fractions = np.full(plan.starts[-1], np.nan)
-        rows = sorted(range(len(fractions)), key=plan.turn)
+        rows = sorted(range(len(fractions)), key=plan.priority)
         # Only built-in policies run here, so a single job needs no process of its own.
         here = (run_row(plan, row) for row in rows)
         with (
@@ -103,9 +94,12 @@ def rates(first_power: int, last_power: int, *, halves: bool = True) -> list[flo
     return [float(f"{step}e{power}") for power in powers for step in steps] + [10.0**last_power]
 
 
-def duration_for(rate: float, speed: float, *, arrivals: float, crossings: float) -> float:
-    """The warm-up, then enough time for so many arrivals and so many crossings of the disk."""
-    return float(round(1 / speed + max(arrivals / rate, crossings * max(1 / speed, 4))))
+def case_for(
+    policy: str, rate: float, speed: float, *, runs: int, arrivals: float, crossings: float
+) -> Case:
+    """Each run has the warm-up, then time for so many arrivals and crossings of the disk."""
+    duration = round(1 / speed + max(arrivals / rate, crossings * max(1 / speed, 4)))
+    return Case(policy, rate, speed, float(duration), runs)
 
 
 class _CasePlan:
@@ -118,7 +112,7 @@ class _CasePlan:
         scenario, seed = case.scenario, replication_seed(self._seed, run)
         return PortablePolicy(case.policy), Setup.of(scenario, seed=seed, duration=case.duration)
 
-    def turn(self, row: int) -> tuple[float, float]:
+    def priority(self, row: int) -> tuple[float, float]:
         """The cases advance together, which keeps the time remaining true.
 
         In each round the heaviest go first, so that no worker is left with a long run at the end.

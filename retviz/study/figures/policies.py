@@ -1,13 +1,12 @@
 """Every built-in policy against λ, under the paper's bound."""
 
 import numpy as np
-from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from retviz.plugins.loading import built_in_policies
 from retviz.study import style
-from retviz.study.figures.lab import Case, Lab, duration_for, rates
-from retviz.study.figures.sheet import Sheet
+from retviz.study.figures.lab import Case, Lab, case_for, rates
+from retviz.study.figures.sheet import Sheet, draw_against_rate, legend_below, panels
 from retviz.theory.bounds import bounds
 from retviz.world.scenario import Scenario
 
@@ -16,22 +15,14 @@ _SPEED = 0.3
 
 def make(lab: Lab) -> Sheet:
     looks = style.policy_looks(sorted(built_in_policies(), key=style.legend_order))
-    found = lab.measure(
-        [
-            _case(policy, rate, lab.quick)
-            for policy in looks
-            for rate in (rates(-1, 3, halves=False) if lab.quick else rates(-1, 4))
-        ]
-    )
-    figure = Figure(figsize=(style.PAGE_WIDTH, 4.3))
-    left, right = figure.subplots(1, 2)
+    loads = rates(-1, 3, halves=False) if lab.quick else rates(-1, 4)
+    found = lab.measure([_case(policy, rate, lab.quick) for policy in looks for rate in loads])
+    figure, (left, right) = panels(4.3)
     shown = {}
     for policy, look in looks.items():
         own = [each for each in found if each.case.policy == policy]
-        x, means = [each.case.rate for each in own], [each.estimate for each in own]
-        upper = np.array([each.theory.upper_bound for each in own])
-        shown[policy] = style.draw_means(left, x, means, **look)
-        style.draw_means(right, x, means, per=upper, **look)
+        shown[policy] = draw_against_rate(left, own, **look)
+        draw_against_rate(right, own, "upper_bound", **look)
     smooth = np.geomspace(0.1, 1e4, 201)
     ceiling = [bounds(Scenario(rate, _SPEED)).upper_bound for rate in smooth]
     (shown["the paper's bound"],) = left.plot(smooth, ceiling, **style.UPPER_BOUND)
@@ -44,19 +35,13 @@ def make(lab: Lab) -> Sheet:
     )
     right.yaxis.set_major_formatter(PercentFormatter(1))
     for axes in (left, right):
-        axes.set(xscale="log", xlabel=style.AXIS_LABELS["rate"])
         axes.set_xticks(rates(-1, 4, halves=False))
         axes.minorticks_off()
-    figure.legend(
-        shown.values(), shown, loc="outside lower center", ncols=len(shown), handlelength=1.6
-    )
+    legend_below(figure, shown, ncols=len(shown), handlelength=1.6)
     return Sheet(figure, [each.row("upper_bound") for each in found])
 
 
 def _case(policy: str, rate: float, quick: bool) -> Case:
     """Planning is costly at heavy load, where a short run already has many captures."""
-    if quick:
-        duration = duration_for(rate, _SPEED, arrivals=300, crossings=1)
-    else:
-        duration = duration_for(rate, _SPEED, arrivals=4000, crossings=4)
-    return Case(policy, rate, _SPEED, duration, 3 if quick else 10 if rate < 1000 else 5)
+    arrivals, crossings, runs = (300, 1, 3) if quick else (4000, 4, 10 if rate < 1000 else 5)
+    return case_for(policy, rate, _SPEED, runs=runs, arrivals=arrivals, crossings=crossings)

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from retviz.study import style
-from retviz.study.figures.lab import Case, Lab, Measured, duration_for, rates
-from retviz.study.figures.sheet import Sheet
+from retviz.study.figures.lab import Case, Lab, Measured, case_for, rates
+from retviz.study.figures.sheet import Sheet, legend_below, panels
 from retviz.study.sweep.estimates import paired_difference
 from retviz.theory.paper import sw_theorem_least_load
 
@@ -27,8 +26,7 @@ def make(lab: Lab) -> Sheet:
     contests = [found[start : start + len(_LOOKS)] for start in range(0, len(found), len(_LOOKS))]
     verdicts = [_verdict(contest) for contest in contests]
 
-    figure = Figure(figsize=(style.PAGE_WIDTH, 4.9))
-    left, right = figure.subplots(1, 2, sharey=True)
+    figure, (left, right) = panels(4.9, sharey=True)
     speed_edges, load_edges = _edges(np.array(speeds)), 10 ** _edges(np.log10(loads))
     _draw_design(left, load_edges[0], load_edges[-1])
     colours = np.reshape([_tint(each["winner"]) for each in verdicts], (len(loads), -1, 3))
@@ -52,9 +50,7 @@ def make(lab: Lab) -> Sheet:
         [], [], linestyle="none", marker="o", color=style.GREY, markerfacecolor="white"
     )
     shown["edge of SW's regime"] = edge
-    figure.legend(
-        shown.values(), shown, loc="outside lower center", ncols=len(shown), handlelength=1.2
-    )
+    legend_below(figure, shown, ncols=len(shown), handlelength=1.2)
     rows = [
         {key: value for key, value in contest[0].case.columns.items() if key != "policy"}
         | {"seed": lab.seed}
@@ -67,8 +63,7 @@ def make(lab: Lab) -> Sheet:
 
 def _case(policy: str, rate: float, speed: float, quick: bool) -> Case:
     arrivals, crossings, runs = (300, 1, 3) if quick else (2000, 5, 8 if rate < 1000 else 3)
-    duration = duration_for(rate, speed, arrivals=arrivals, crossings=crossings)
-    return Case(policy, rate, speed, duration, runs)
+    return case_for(policy, rate, speed, runs=runs, arrivals=arrivals, crossings=crossings)
 
 
 def _verdict(contest: list[Measured]) -> dict[str, Any]:

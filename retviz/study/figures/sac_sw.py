@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from retviz.study import style
 from retviz.study.figures.lab import Case, Lab, Measured
-from retviz.study.figures.sheet import Sheet
+from retviz.study.figures.sheet import Sheet, legend_below, panels
 from retviz.theory.bounds import bounds
 from retviz.world.scenario import Scenario
 
@@ -30,13 +29,12 @@ def make(lab: Lab) -> Sheet:
             for tenths in range(1, 10)
         ]
     )
-    figure = Figure(figsize=(style.PAGE_WIDTH, 4.3))
-    left, right = figure.subplots(1, 2)
+    figure, (left, right) = panels(4.3)
     shown = _draw(left, "a", "sac", found) | _draw(right, "b", "sw", found)
     left.set(ylim=(0, 0.32), ylabel=style.FRACTION_LABEL)
     right.set(ylim=(0, 0.16), yticks=[0, 0.05, 0.1, 0.15])
     labels = sorted(shown, key=lambda label: "bound" in label)
-    figure.legend([shown[label] for label in labels], labels, loc="outside lower center", ncols=2)
+    legend_below(figure, {label: shown[label] for label in labels}, ncols=2)
     rows = [
         each.row("upper_bound")
         | {

@@ -1,18 +1,39 @@
-"""A finished figure with its data, and the files that it becomes."""
+"""A figure with its data: the parts that all of them draw, and the files that one becomes."""
 
 import csv
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from retviz.files.output import replacing
 from retviz.study import style
+from retviz.study.figures.lab import Measured
+
+_PAGE_WIDTH = 8.0
 
 
 class Sheet(NamedTuple):
     figure: Figure
     rows: list[dict[str, Any]]
+
+
+def panels(height: float, count: int = 2, **options: Any) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(_PAGE_WIDTH, height))
+    return figure, figure.subplots(1, count, **options)
+
+
+def legend_below(figure: Figure, shown: dict[str, Any], ncols: int, **options: Any) -> None:
+    figure.legend(shown.values(), shown, loc="outside lower center", ncols=ncols, **options)
+
+
+def draw_against_rate(axes: Axes, found: list[Measured], bound: str = "", **look: Any) -> Any:
+    """The means, or with `bound` their share of the bound of that name."""
+    per = [getattr(each.theory, bound) if bound else 1 for each in found]
+    axes.set(xscale="log", xlabel=style.AXIS_LABELS["rate"])
+    rates, means = [each.case.rate for each in found], [each.estimate for each in found]
+    return style.draw_means(axes, rates, means, per, **look)
 
 
 def paths_of(folder: Path, name: str) -> list[Path]:

@@ -1,10 +1,8 @@
 """The paper's Fig. 2: the best station x* and its chance ρ*, against v."""
 
-from matplotlib.figure import Figure
-
 from retviz.study import style
 from retviz.study.figures.lab import Lab
-from retviz.study.figures.sheet import Sheet
+from retviz.study.figures.sheet import Sheet, panels
 from retviz.theory.station import best_station
 from retviz.world.scenario import Scenario
 
@@ -15,8 +13,7 @@ def make(_lab: Lab) -> Sheet:
     speeds = [step / 1000 for step in thousandths]
     stations, chances = zip(*(best_station(Scenario(1, v)) for v in speeds), strict=True)
 
-    figure = Figure(figsize=(style.PAGE_WIDTH, 3.4))
-    left, right = figure.subplots(1, 2)
+    figure, (left, right) = panels(3.4)
     left.plot(speeds, stations, color=style.BLUE)
     left.set(title="(a) Best place to wait", ylabel="Station $x^*/D$")
     right.plot(speeds, chances, color=style.BLUE, label="from the best station")

@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from retviz.study import style
 from retviz.study.figures.lab import Lab
-from retviz.study.figures.sheet import Sheet
+from retviz.study.figures.sheet import Sheet, panels
 from retviz.theory.paper import SW_THEOREM_CHECKED_LOAD, sw_alpha, sw_theorem_least_load
 
 _HIGHEST_RATE = 1e5
@@ -18,8 +17,7 @@ def make(_lab: Lab) -> Sheet:
     factors = [1 / sw_alpha(v) for v in speeds]
     least = [sw_theorem_least_load(v) for v in speeds]
 
-    figure = Figure(figsize=(style.PAGE_WIDTH, 3.6))
-    left, right = figure.subplots(1, 2)
+    figure, (left, right) = panels(3.6)
     left.plot(speeds, factors, color=style.ORANGE)
     best = int(np.argmin(factors))
     left.plot(speeds[best], factors[best], "o", color=style.ORANGE)

@@ -1,1 +1,1 @@
-"""Grids of runs: their workers, results file and estimates."""
+"""Grids of runs: their workers, results file, estimates, tables and plot."""

@@ -1,12 +1,13 @@
 """Running a plan on a Dask cluster."""
 
+import inspect
 import logging
 import pickle
 import queue
+import sys
 import time
 import uuid
-import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
@@ -15,14 +16,17 @@ import retviz
 from retviz.errors import InputError
 from retviz.study.sweep.tasks import Backlog, Outcome, Plan, WorkersLost
 from retviz.study.sweep.values import spelled
+from retviz.temporary import ignored_warnings
 
 _CONNECTING_SECONDS = 5.0
+_DASK_LOGS = ("distributed", "distributed.client", "distributed.batched", "distributed.core")
 _SECONDS_BETWEEN_COUNTS = 2.0
+_PYTHON = "{}.{}".format(*sys.version_info)
 
 
 @contextmanager
 def connect(address: str) -> Iterator[Any]:
-    """A Dask client."""
+    """A Dask client, of a cluster that runs this version of Python."""
     option = spelled("scheduler")
     try:
         from distributed import Client
@@ -30,24 +34,30 @@ def connect(address: str) -> Iterator[Any]:
         raise InputError(
             f'{option} needs the cluster extra: pip install "dask[distributed]".'
         ) from None
-    if not (
-        isinstance(address, str) and address.strip()
-    ):  # Given no address, Dask would start a cluster of its own.
+    if not (isinstance(address, str) and address.strip()):  # Dask would start its own cluster.
         raise InputError(f"{option} needs an address, such as tcp://127.0.0.1:8786.")
     with ExitStack() as stack:
         # Dask logs tracebacks for failures that are reported here in a sentence.
-        for log in map(logging.getLogger, ("distributed", "distributed.client")):
-            stack.callback(log.setLevel, log.level)
-            log.setLevel(logging.CRITICAL + 1)
+        for log in map(logging.getLogger, _DASK_LOGS):
+            log.addFilter(silence := logging.Filter("nothing by this name"))
+            stack.callback(log.removeFilter, silence)
         try:
             client = Client(
                 address, timeout=_CONNECTING_SECONDS, set_as_default=False, direct_to_workers=False
             )
+            versions = stack.enter_context(client).get_versions()
         except Exception as error:
             raise InputError(
                 f"Cannot reach a Dask scheduler at {address}: {_one_line(error)}."
             ) from error
-        yield stack.enter_context(client)
+        workers = {f"the worker at {at}": found for at, found in versions["workers"].items()}
+        for machine, found in {"the scheduler": versions["scheduler"], **workers}.items():
+            if (theirs := ".".join(found["packages"]["python"].split(".")[:2])) != _PYTHON:
+                raise InputError(
+                    f"This machine has Python {_PYTHON}, and {machine} has Python {theirs}: "
+                    "use the same version on both."
+                )
+        yield client
 
 
 def run_on_cluster(client: Any, plan: Plan, rows: Iterable[int]) -> Generator[Outcome, None, None]:
@@ -57,18 +67,20 @@ def run_on_cluster(client: Any, plan: Plan, rows: Iterable[int]) -> Generator[Ou
     backlog = Backlog(rows, seconds=0.5, largest=256)
     running: dict[str, tuple[Any, list[int]]] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    task, name = _task(), uuid.uuid4().hex
+    # Sent as text, since another Python's bytecode would crash a worker that joins later.
+    source, name = inspect.getsource(_run_if_alike), uuid.uuid4().hex
+    task = f"exec({source!r}, globals()) or _run_if_alike(*arguments)"
     threads, counted_at = 1, -_SECONDS_BETWEEN_COUNTS
 
     def submit(chunk: list[int]) -> None:
-        future = client.submit(task, retviz.__version__, name, shared_plan, chunk, pure=False)
+        arguments = [_PYTHON, retviz.__version__, name, shared_plan, chunk]
+        future = client.submit(eval, task, {"arguments": arguments}, pure=False)
         running[future.key] = future, chunk
         future.add_done_callback(finished.put)
 
     try:
         # A task, since scattered data would be lost with the worker that held it.
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
+        with ignored_warnings("Sending large graph"):
             shared_plan = client.submit(bytes, pickle.dumps(plan), pure=False)
         while backlog or running:
             if time.monotonic() - counted_at >= _SECONDS_BETWEEN_COUNTS:
@@ -100,31 +112,24 @@ def run_on_cluster(client: Any, plan: Plan, rows: Iterable[int]) -> Generator[Ou
                 future.release()
 
 
-def _task() -> Callable[..., Any]:
-    """A nested function travels in full, so it runs whatever retviz the worker has, if any."""
+def _run_if_alike(python: str, release: str, *arguments: object) -> object:
+    """Runs on a worker, which may have any retviz or none, so it uses nothing from this module."""
+    import socket
+    import sys
+    from importlib import import_module, util
 
-    def run_chunk(version: str, *arguments: Any) -> Any:
-        import socket
-        from importlib.util import find_spec
-
-        worker, found = f"the worker on {socket.gethostname()}", find_spec("retviz")
-        if found is None or found.origin is None:
-            raise RuntimeError(f"this machine has retviz {version}, and {worker} has none")
-        if not found.submodule_search_locations:
-            raise RuntimeError(f"for {worker}, {found.origin} shadows retviz: rename it")
-        import retviz
-
-        theirs = getattr(retviz, "__version__", "of no version")
-        if theirs != version:
+    def require(name: str, ours: str, theirs: str) -> None:
+        if theirs != ours:
             raise RuntimeError(
-                f"this machine has retviz {version}, and {worker} has retviz {theirs}: install "
-                "the same release on both"
+                f"this machine has {name} {ours}, and {worker} has {theirs}: use the same on both"
             )
-        from retviz.study.sweep.remote import run_chunk
 
-        return run_chunk(*arguments)
-
-    return run_chunk
+    worker, found = f"the worker on {socket.gethostname()}", util.find_spec("retviz")
+    require("Python", python, "{}.{}".format(*sys.version_info))
+    if found and found.origin and not found.submodule_search_locations:
+        raise RuntimeError(f"for {worker}, {found.origin} shadows retviz: rename it")
+    require("retviz", release, getattr(found and import_module("retviz"), "__version__", "none"))
+    return import_module("retviz.study.sweep.remote").run_chunk(*arguments)
 
 
 def _count_threads(client: Any, before: int) -> int:

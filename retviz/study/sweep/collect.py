@@ -1,7 +1,7 @@
 """Gathering a sweep's outcomes: into its file, its estimates, and reports of what failed."""
 
 from collections.abc import Callable, Generator
-from contextlib import ExitStack, closing
+from contextlib import closing, nullcontext
 
 import numpy as np
 
@@ -35,13 +35,10 @@ class Collector:
         counter: RunCounter,
         report: Callable[[str], None],
     ) -> None:
-        with ExitStack() as stack:
-            if self._file:
-                stack.enter_context(self._file.appending())
+        with self._file.appending() if self._file else nullcontext(), counter, closing(outcomes):
             if not self.finished:
                 self._ledger.start_afresh()
-            stack.enter_context(counter)
-            for row, fields, failure, seen, written in stack.enter_context(closing(outcomes)):
+            for row, fields, failure, seen, written in outcomes:
                 self._ledger.note(seen, written)
                 if fields is None:
                     self._fail(row, failure, report)

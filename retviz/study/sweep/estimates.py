@@ -13,6 +13,8 @@ from retviz.sim.setup import Setup
 from retviz.study.sweep.grid import Sweep
 from retviz.theory.bounds import bounds
 
+_ROUNDING = 1e-14  # Equal differences, such as 0.3 − 0.2 and 0.2 − 0.1, can be this far apart.
+
 
 class Estimate(NamedTuple):
     runs: int
@@ -22,12 +24,17 @@ class Estimate(NamedTuple):
     ci95: tuple[float, float] | None
     """Student's interval for the mean. None if the runs do not vary, which proves no certainty."""
 
+    @property
+    def columns(self) -> dict[str, float | None]:
+        low, high = self.ci95 or (None, None)
+        return {"mean": self.mean, "deviation": self.deviation, "ci95_low": low, "ci95_high": high}
+
 
 def estimate(samples: Floats, least: float = 0.0) -> Estimate:
     """Estimate a mean that lies from `least` to 1. NaN marks a run with no value."""
     samples = samples[~np.isnan(samples)]
     runs = len(samples)
-    if runs < 2 or samples.min() == samples.max():
+    if runs < 2 or np.ptp(samples) < _ROUNDING:
         return Estimate(runs, float(samples[0]) if runs else None, 0.0 if runs > 1 else None, None)
     mean, deviation = float(samples.mean()), float(samples.std(ddof=1))
     half = float(stdtrit(runs - 1, 0.975)) * deviation / math.sqrt(runs)

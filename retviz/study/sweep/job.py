@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Generator, Iterable
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -107,11 +107,8 @@ class SweepJob:
     def _collect(self, sweep: Sweep, collector: Collector, file: SweepFile | None) -> None:
         counter = RunCounter("sweep", len(sweep), collector.finished, shown=self.progress)
         try:
-            with ExitStack() as stack:
-                # Connected first, so that an absent scheduler leaves no file.
-                client = (
-                    None if self.scheduler is None else stack.enter_context(connect(self.scheduler))
-                )
+            # Connected first, so that an absent or unsuitable scheduler leaves no file.
+            with nullcontext() if self.scheduler is None else connect(self.scheduler) as client:
                 outcomes = self._outcomes(sweep, collector.missing, client)
                 collector.collect(outcomes, counter, lambda line: self._tell(f"retviz: {line}"))
         except (KeyboardInterrupt, WorkersLost):

@@ -20,10 +20,10 @@ def job_count(asked: int | None) -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     cores = len(affinity(0)) if affinity else os.cpu_count() or 1
     most = max(16, 4 * cores)
-    if asked is not None and not (isinstance(asked, Integral) and 1 <= asked <= most):
-        raise InputError(
-            f"{spelled('jobs')} must be from 1 to {most} on this machine, not {asked!r}."
-        )
+    whole = isinstance(asked, Integral) and not isinstance(asked, bool)
+    if asked is not None and not (whole and 1 <= asked <= most):
+        rule = f"a whole number from 1 to {most} on this machine"
+        raise InputError(f"{spelled('jobs')} must be {rule}, not {asked!r}.")
     return asked or cores
 
 
@@ -31,70 +31,54 @@ def run_locally(plan: Plan, rows: Iterable[int], jobs: int) -> Generator[Outcome
     """Yield outcomes as they come. Closing the generator ends the workers."""
     backlog = Backlog(rows, seconds=0.2, largest=32)
     inbox: Inbox = queue.SimpleQueue()
-    shifts: dict[Worker, _Shift] = {}
-    message = pickle.dumps(plan)
-
-    def hire(count: int, *, announce: bool = False) -> None:
-        for _ in range(count):
-            shifts[Worker(inbox)] = _Shift()
-        for number, worker in enumerate(list(shifts)[len(shifts) - count :]):
-            worker.send(message)
-            worker.send(pickle.dumps({"announce": announce and number == 0}))
-
+    in_hand: dict[Worker, deque[int]] = {}
+    pickled = pickle.dumps(plan)
     try:
-        hire(
-            min(jobs, len(backlog)), announce=logging.getLogger("retviz").isEnabledFor(logging.INFO)
-        )
-        while shifts:
+        for _ in range(min(jobs, len(backlog))):  # All start up while the first is sent its plan.
+            in_hand[Worker(inbox)] = deque()
+        verbose = logging.getLogger("retviz").isEnabledFor(logging.INFO)
+        for number, worker in enumerate(in_hand):
+            worker.send({"plan": pickled, "announce": verbose and number == 0})
+        chunks: dict[Worker, tuple[int, float]] = {}  # Each one's size, and when it was sent.
+        while in_hand:
             try:
                 worker, reply = inbox.get(timeout=0.25)  # It lets Ctrl-C through on Windows.
             except queue.Empty:
                 continue
-            if (shift := shifts.get(worker)) is None:
+            if (left := in_hand.get(worker)) is None:
                 continue
             if reply is None:
-                cause = worker.ending()
-                worker.stop()
-                yield shifts.pop(worker).casualty(cause, backlog)
-                hire(min(1, len(backlog)))
+                yield _crash_of(worker, in_hand.pop(worker), backlog)
+                if backlog:
+                    in_hand[replacement := Worker(inbox)] = deque()
+                    replacement.send({"plan": pickled})
                 continue
             outcome = pickle.loads(reply)  # None means that it has started and is ready.
             if outcome is not None:
-                shift.finish_one(backlog)
-            if not shift.rows and backlog:
-                worker.send(pickle.dumps(shift.begin(backlog.take(jobs))))
+                left.popleft()
+                if not left:
+                    size, sent_at = chunks[worker]
+                    backlog.timed(size, time.monotonic() - sent_at)
+            if not left and backlog:
+                left.extend(backlog.take(jobs))
+                chunks[worker] = len(left), time.monotonic()
+                worker.send(left)
             if outcome is not None:
                 yield outcome
-            if not shift.rows:
+            if not left:
                 worker.stop()
-                del shifts[worker]
+                del in_hand[worker]
     finally:
-        for worker in shifts:
+        for worker in in_hand:
             worker.stop()
 
 
-class _Shift:
-    """The rows that one worker has in hand."""
-
-    def __init__(self) -> None:
-        self.rows: deque[int] = deque()
-        self._chunk = (0, 0.0)
-
-    def begin(self, rows: list[int]) -> list[int]:
-        self.rows.extend(rows)
-        self._chunk = (len(rows), time.monotonic())
-        return rows
-
-    def finish_one(self, backlog: Backlog) -> None:
-        self.rows.popleft()
-        if not self.rows:
-            size, began = self._chunk
-            backlog.timed(size, time.monotonic() - began)
-
-    def casualty(self, cause: str, backlog: Backlog) -> Outcome:
-        """Blame the run that was under way when the process died, and return the others."""
-        if not self.rows:
-            raise WorkersLost(f"A worker {cause} before its first run.")
-        row = self.rows.popleft()
-        backlog.put_back(self.rows)
-        return Outcome(row, None, f"Its process {cause}: it crashed or was killed.")
+def _crash_of(worker: Worker, rows: deque[int], backlog: Backlog) -> Outcome:
+    """Blame the run that was under way when the process died, and put the others back."""
+    cause = worker.how_it_ended()
+    worker.stop()
+    if not rows:
+        raise WorkersLost(f"A worker {cause} before its first run.")
+    row = rows.popleft()
+    backlog.put_back(rows)
+    return Outcome(row, None, f"Its process {cause}: it crashed or was killed.")

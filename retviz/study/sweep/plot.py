@@ -3,10 +3,9 @@
 import io
 import math
 import textwrap
-import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ from retviz.study import style
 from retviz.study.sweep.estimates import PointSummary
 from retviz.study.sweep.grid import Sweep
 from retviz.study.sweep.report import axis_values, describe_values, shown_axes
+from retviz.temporary import ignored_warnings
 
 _SUFFIXES = (".png", ".pdf", ".svg")
 _BOUND_LINES = (style.UPPER_BOUND, style.UPPER_BOUND | {"color": style.GREY, "linestyle": ":"})
@@ -52,13 +52,11 @@ def check_plot(sweep: Sweep, path: Path | None) -> None:
 
 def is_plot_of(sweep: Sweep, path: Path) -> bool:
     """Whether this sweep drew the file, so that resuming may draw it again."""
-    try:
-        if not path.is_file() or path.stat().st_size > _LARGEST_PLOT_BYTES:
-            return False
-        drawn = path.read_bytes()
-        return any(_signature(own).encode() in drawn for own in sweep.identities())
-    except OSError:
-        return False
+    with suppress(OSError):
+        if path.is_file() and path.stat().st_size <= _LARGEST_PLOT_BYTES:
+            drawn = path.read_bytes()
+            return any(_signature(own).encode() in drawn for own in sweep.identities())
+    return False
 
 
 def write_plot(sweep: Sweep, points: Sequence[PointSummary], path: Path | None) -> Figure:
@@ -72,8 +70,7 @@ def write_plot(sweep: Sweep, points: Sequence[PointSummary], path: Path | None) 
 
 @contextmanager
 def _drawing() -> Iterator[None]:
-    with style.journal_style(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # A file name can be in any script.
+    with style.journal_style(), ignored_warnings("Glyph .* missing"):  # Names come in any script.
         yield
 
 

@@ -5,6 +5,7 @@ again, import from the working folder, and be unable to say which run killed it.
 """
 
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -49,12 +50,11 @@ class Worker:
             raise WorkersLost(f"Cannot start a worker: {error}.") from error
         threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
 
-    def send(self, message: bytes) -> None:
+    def send(self, message: object) -> None:
         with suppress(OSError):  # If the worker has died, its inbox says so.
             write_message(self._process.stdin, message)
 
-    def ending(self) -> str:
-        """How a process that has gone quiet ended."""
+    def how_it_ended(self) -> str:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(1)
         return f"ended with exit code {self._process.returncode}"
@@ -77,8 +77,9 @@ class Worker:
         inbox.put((self, None))
 
 
-def write_message(pipe: Any, message: bytes) -> None:
-    pipe.write(len(message).to_bytes(8) + message)
+def write_message(pipe: Any, message: object) -> None:
+    pickled = pickle.dumps(message)
+    pipe.write(len(pickled).to_bytes(8) + pickled)
     pipe.flush()
 
 

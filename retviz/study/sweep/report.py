@@ -49,7 +49,7 @@ def means_table(points: Sequence[PointSummary], axes: Sequence[str]) -> list[lis
                 [
                     policy,
                     *_axis_cells(point, axes),
-                    *_estimate_cells(found, "#.4g"),
+                    *_estimate_cells(found, digits=4),
                     _cell(found.deviation, "#.2g"),
                     *(_cell(share if name == point.bound_name else None, ".1%") for name in bounds),
                 ]
@@ -63,7 +63,7 @@ def differences_table(points: Sequence[PointSummary], axes: Sequence[str]) -> li
     ]
     for point in points:
         for pair, found in point.differences.items():
-            cells = _estimate_cells(found, "+#.3g")
+            cells = _estimate_cells(found, digits=3, sign="+")
             rows.append([" - ".join(pair), *_axis_cells(point, axes), *cells])
     return rows
 
@@ -116,12 +116,12 @@ def difference_columns(sweep: Sweep, points: Sequence[PointSummary]) -> Columns:
 
 
 def _record(sweep: Sweep, point: PointSummary, found: Estimate) -> dict[str, Any]:
-    values, (low, high) = axis_values(point.setup), found.ci95 or (None, None)
+    values = axis_values(point.setup)
     return {
         **{name: values[name] for name in PAPERS_AXES},
         **{name: world_value(point.setup.scenario, name) for name in sweep.departures},
-        **{"runs": found.runs, "mean": found.mean, "deviation": found.deviation},
-        **{"ci95_low": low, "ci95_high": high},
+        "runs": found.runs,
+        **found.columns,
     }
 
 
@@ -141,7 +141,11 @@ def _axis_cells(point: PointSummary, axes: Sequence[str]) -> list[str]:
     return [shortest(values[name]) for name in axes]
 
 
-def _estimate_cells(found: Estimate, form: str) -> list[str]:
+def _estimate_cells(found: Estimate, digits: int, sign: str = "") -> list[str]:
+    """With more digits if the interval's ends would otherwise read the same."""
+    while found.ci95 and digits < 17 and len({f"{end:.{digits}g}" for end in found.ci95}) == 1:
+        digits += 1
+    form = f"{sign}#.{digits}g"
     interval = " to ".join(format(end, form) for end in found.ci95) if found.ci95 else "none"
     return [f"{found.runs:,}", _cell(found.mean, form), interval]
 

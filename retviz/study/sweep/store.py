@@ -53,7 +53,7 @@ class SweepFile:
         self._sweep = sweep
         self._columns = column_names(sweep)
         self._header = ",".join(self._columns).encode()
-        self._forget()
+        self._clear_rows()
         if not path.is_file():
             prepare_output(path, force=force)
             return
@@ -64,7 +64,7 @@ class SweepFile:
         except _NotThisSweep as refusal:
             if not force:
                 raise InputError(str(refusal)) from None
-            self._forget()
+            self._clear_rows()
         if self.missing() or not self._in_order:
             prepare_output(path, force=True)
         if others := sorted(self._versions - {__version__.encode()}):
@@ -91,7 +91,7 @@ class SweepFile:
             try:
                 self._file = self.path.open("a+b", buffering=0)
             except PermissionError as error:  # On Windows, a spreadsheet has it open.
-                self._move_on(error)
+                self._continue_in_a_copy(error)
                 self._file = self.path.open("a+b", buffering=0)
         with self._file:
             with write_errors(self.path):
@@ -117,7 +117,7 @@ class SweepFile:
             ordered.write(self._header + b"\n")
             ordered.writelines(line + b"\n" for _, line in self.lines())
 
-    def _move_on(self, error: OSError) -> None:
+    def _continue_in_a_copy(self, error: OSError) -> None:
         held, self.path = self.path, unused_name(self.path, "new")
         shutil.copyfile(held, self.path)
         logging.getLogger("retviz").warning(
@@ -130,7 +130,7 @@ class SweepFile:
             while content:
                 content = content[self._file.write(content) :]
 
-    def _forget(self) -> None:
+    def _clear_rows(self) -> None:
         self.fractions: Floats = np.full(len(self._sweep), np.nan)
         """The capture fraction of each row that was read, and NaN for the others."""
         self._offsets = np.full(len(self._sweep), -1, np.int64)
@@ -141,7 +141,7 @@ class SweepFile:
         self._in_order = True
 
     def _scan(self) -> None:
-        self._forget()
+        self._clear_rows()
         try:
             with self.path.open("rb") as file:
                 if self._read_header(file):
@@ -155,10 +155,10 @@ class SweepFile:
             return False
         if line.rstrip() != self._header:
             if line.startswith(_COMMON_HEADER) and line.rstrip().endswith(b",key"):
-                raise self._different()
+                raise self._different_sweep()
             # Without its zero bytes, UTF-16 text reads as ASCII.
             if KEY.search((line + file.read(_LONGEST_LINE)).replace(b"\0", b"")):
-                raise self._changed("in its header, separator or encoding")
+                raise self._edited("in its header, separator or encoding")
             raise self._refusal("already exists and is not a sweep file")
         self._end = file.tell()
         return True
@@ -185,7 +185,7 @@ class SweepFile:
                 self._in_order = False
                 return  # Its run will be made again.
             elif line:
-                raise self._changed(f"at line {number}")
+                raise self._edited(f"at line {number}")
             self._end += len(whole)
 
     def _is_half_written(self, line: bytes) -> bool:
@@ -199,20 +199,20 @@ class SweepFile:
     def _checked_row(self, identity: str, row: int) -> int:
         if identity != self._sweep.identity:
             if identity != self._sweep.first_identity:
-                raise self._different()
+                raise self._different_sweep()
             self.first_release_rows.append(row)
         if row >= len(self._sweep):
             runs = f"{spelled('runs')} {self._sweep.runs}"
             raise self._refusal(f"holds this sweep with more than {runs}")
         return row
 
-    def _different(self) -> _NotThisSweep:
+    def _different_sweep(self) -> _NotThisSweep:
         return self._refusal(
             "is from a different sweep (a policy, its code, a file that it is given, an option, "
             "the outline or the arrivals differ)"
         )
 
-    def _changed(self, where: str) -> _NotThisSweep:
+    def _edited(self, where: str) -> _NotThisSweep:
         return self._refusal(
             f"was changed {where} after retviz wrote it, perhaps by a spreadsheet, "
             "so it cannot be resumed"

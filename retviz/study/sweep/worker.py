@@ -14,7 +14,7 @@ from typing import IO, Any
 
 from retviz.plugins.isolating.streams import data_output, reserved_streams, secure_streams
 from retviz.study.sweep.process import GREETING, read_message, write_message
-from retviz.study.sweep.tasks import Outcome, Plan, run_row
+from retviz.study.sweep.tasks import Outcome, run_row
 
 
 def serve() -> None:
@@ -30,19 +30,19 @@ def serve() -> None:
         threading.Thread(target=_listen, args=(orders, inbox, scratch), daemon=True).start()
         with suppress(BrokenPipeError):
             replies.write(GREETING)
-            runner = _Runner(pickle.loads(inbox.get()), **pickle.loads(inbox.get()))
+            runner = _Runner(**pickle.loads(inbox.get()))
             scratch += filter(None, [runner.scratch])
-            write_message(replies, pickle.dumps(None))
+            write_message(replies, None)
             while True:
                 for row in pickle.loads(inbox.get()):
-                    write_message(replies, pickle.dumps(runner.run(row)))
+                    write_message(replies, runner.run(row))
         _end(scratch)
 
 
 class _Runner:
-    def __init__(self, plan: Plan, announce: bool = False, scratch: str | None = None) -> None:
-        """`scratch` is given on a machine that may lack the user's files."""
-        self._plan, self.scratch = plan, scratch
+    def __init__(self, plan: bytes, announce: bool = False, scratch: str | None = None) -> None:
+        """`plan` is pickled. `scratch` is given on a machine that may lack the user's files."""
+        self._plan, self.scratch = pickle.loads(plan), scratch
         self._usages: dict[str, Any] = {}
         if announce:
             notices = logging.getLogger("retviz")
@@ -58,14 +58,14 @@ class _Runner:
         if policy.parcel is None:
             return run_row(self._plan, row)
         if policy.spec not in self._usages:
-            self._usages[policy.spec] = self._settle(policy)
+            self._usages[policy.spec] = self._usage_of(policy)
         usage = self._usages[policy.spec]
         with usage.watching():
             outcome = run_row(self._plan, row)
         seen, written = usage.report()
         return outcome._replace(seen=seen, written=written)
 
-    def _settle(self, policy: Any) -> Any:
+    def _usage_of(self, policy: Any) -> Any:
         from retviz.plugins.shipping.usage import Usage
 
         if self.scratch is None or policy.parcel.is_at_home():

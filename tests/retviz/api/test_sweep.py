@@ -1,3 +1,4 @@
+import copy
 import pickle
 import sys
 import threading
@@ -68,6 +69,34 @@ def test_it_gives_the_rows_of_the_command_and_each_resumes_the_other():
     pd.testing.assert_frame_equal(pd.DataFrame(rows), stored)
     pd.testing.assert_frame_equal(pd.DataFrame(sweep(["sac", "sw"], **GRID)), stored)
     assert pickle.loads(pickle.dumps(rows)).keys() == rows.keys()
+
+
+@use_inline_workers
+def test_rows_and_the_error_that_carries_them_keep_their_methods_when_copied():
+    mine = defined(CELL)
+    policies = {"a": "sac", "b": mine, "c": lambda scenario: mine(scenario), "d": "broken.py"}
+    Path("broken.py").write_text(
+        "class Broken:\n    def __init__(self, scenario): pass\n    def command(self, view): 1 / 0"
+    )
+    with pytest.raises(retviz.PolicyError) as raised:
+        sweep(policies, **SHORT, plot="plot.svg")
+    error, rows = raised.value, raised.value.rows
+    Path("broken.py").unlink()
+    assert b"class Broken" not in pickle.dumps(rows)
+    errors = [pickle.loads(pickle.dumps(error)), copy.deepcopy(error), copy.copy(error)]
+    assert all((each.args, each.__notes__) == (error.args, error.__notes__) for each in errors)
+    for again in (rows.copy(), copy.deepcopy(errors[0].rows), *(each.rows for each in errors)):
+        np.testing.assert_equal(dict(again), dict(rows))
+        np.testing.assert_equal(again.summary(), rows.summary())
+        np.testing.assert_equal(again.differences(), rows.differences())
+        assert again._repr_html_() == rows._repr_html_()
+    errors[0].rows.plot("plot.svg")  # It still knows the plot for its own.
+
+
+@pytest.mark.parametrize("jobs", [2.0, True, 0])
+def test_a_refused_number_of_jobs_is_told_the_whole_rule(jobs):
+    with pytest.raises(InputError, match="jobs must be a whole number from 1 to"):
+        retviz.sweep("sac", jobs=jobs)
 
 
 def test_the_summary_and_the_plot_are_one_call_away():

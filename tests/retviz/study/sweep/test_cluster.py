@@ -13,12 +13,13 @@ from pathlib import Path
 import psutil
 import pytest
 from core_cli import cli
+from distributed import LocalCluster
 from sweeps import use_inline_workers
 
 import retviz
 from retviz.api.grids import sweep_of
 from retviz.study.sweep import cluster, remote
-from retviz.study.sweep.tasks import run_row
+from retviz.study.sweep.tasks import WorkersLost, run_row
 
 RUNS = 16
 SWEEP = f"sweep --policy gated.py:Gated --policy sac --evade 0,0.3 --duration 20 --runs {RUNS // 2}"
@@ -101,7 +102,31 @@ def test_a_worker_of_another_release_says_which_side_has_which(monkeypatch):
     ours = retviz.__version__
     monkeypatch.setattr(retviz, "__version__", "0.0.7")
     with pytest.raises(RuntimeError, match=f"this machine has retviz {ours}.* worker .* 0.0.7"):
-        cluster._task()(ours, "sweep", b"", [0])
+        cluster._run_if_alike(cluster._PYTHON, ours, "sweep", b"", [0])
+
+
+@pytest.fixture
+def local_cluster(tmp_path):
+    loopback = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    with LocalCluster(n_workers=1, processes=False, local_directory=tmp_path, **loopback) as own:
+        yield own
+
+
+def test_a_cluster_on_another_python_is_sent_nothing(local_cluster, monkeypatch):
+    ours = cluster._PYTHON
+    monkeypatch.setattr(cluster, "_PYTHON", "3.1")
+    done = cli("sweep", "--scheduler", local_cluster.scheduler_address, "--out", "remote.csv")
+    assert done.status == 2 and f"Python 3.1, and the scheduler has Python {ours}:" in done.err
+    assert not local_cluster.scheduler.transition_log and not Path("remote.csv").exists()
+
+
+def test_a_worker_that_joins_later_with_another_python_stops_the_sweep(
+    local_cluster, monkeypatch, make_sweep
+):
+    with cluster.connect(local_cluster.scheduler_address) as client:
+        monkeypatch.setattr(cluster, "_PYTHON", "3.1")
+        with pytest.raises(WorkersLost, match=r"has Python 3\.1, and the worker on"):
+            list(cluster.run_on_cluster(client, make_sweep(), [0]))
 
 
 PROJECT = {

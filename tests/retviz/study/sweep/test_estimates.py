@@ -4,6 +4,7 @@ from scipy import stats
 
 import retviz
 from retviz.study.sweep.estimates import estimate, paired_difference, summarise
+from retviz.study.sweep.report import means_table
 
 
 def test_the_interval_of_a_mean_is_students():
@@ -45,3 +46,15 @@ def test_a_summary_puts_each_row_with_its_point_and_policy(make_sweep):
         assert point.differences["sw", "sac"].mean == pytest.approx(0.5)
         covered = scenario.capture_radius == 0
         assert point.upper_bound == (retviz.bounds(scenario).upper_bound if covered else None)
+
+
+def test_differences_that_vary_only_by_rounding_give_no_interval():
+    first, second = np.array([0.3, 0.2, 0.8]), np.array([0.2, 0.1, 0.7])
+    assert np.ptp(first - second) > 0
+    assert paired_difference(first, second).ci95 is None
+
+
+def test_a_narrow_interval_is_printed_with_ends_that_differ(make_sweep):
+    points = list(summarise(make_sweep(), np.array([0.2500001, 0.2500002])))
+    low, high = means_table(points, [])[1][3].split(" to ")
+    assert float(low) < float(high)

@@ -1,3 +1,7 @@
+import re
+import warnings
+
+import matplotlib as mpl
 import numpy as np
 import pytest
 
@@ -59,3 +63,30 @@ def test_too_many_panels_are_refused(make_sweep, tmp_path):
     sweep = make_sweep(rate=range(1, 31), duration=range(1, 26))
     with pytest.raises(InputError, match="25 panels"):
         check_plot(sweep, tmp_path / "plot.png")
+
+
+def test_two_svg_plots_share_no_id_and_restyle_no_page(make_sweep, tmp_path):
+    ids = []
+    for sweep in (make_sweep(), make_sweep(rate=[1, 2])):
+        write_plot(sweep, summary(sweep), path := tmp_path / "plot.svg")
+        svg = path.read_text(encoding="utf-8")
+        ids.append(set(re.findall(r' id="(.*?)"', svg)))
+        assert ids[-1] >= set(re.findall(r'(?:url\(|href=")#([^")]+)', svg)) != set()
+        assert "*{" not in svg
+    assert not ids[0] & ids[1]
+
+
+def test_plotting_keeps_the_settings_that_the_caller_makes_before_or_meanwhile(
+    make_sweep, monkeypatch
+):
+    def draw_while_another_thread_works(*arguments):
+        mpl.rcParams["lines.linewidth"] = 7
+        warnings.filterwarnings("ignore", "the caller's")
+        return draw_sweep(*arguments)
+
+    monkeypatch.setattr("retviz.study.sweep.plot.draw_sweep", draw_while_another_thread_works)
+    with mpl.rc_context({"font.size": 31, "axes.facecolor": "red"}), warnings.catch_warnings():
+        expected = dict(mpl.rcParams.copy()) | {"lines.linewidth": 7}
+        write_plot(sweep := make_sweep(), summary(sweep), None)
+        assert dict(mpl.rcParams.copy()) == expected
+        assert warnings.filters[0][1].pattern == "the caller's"
