@@ -21,11 +21,11 @@ def capturable_rings(geometry: Scenario, vehicle: Floats, reach: float) -> list[
     if is_closed:
         if depths.min() > 0:
             edges = [fronts[:-1], backs[:-1]]
-            return rings.wound([edges if geometry.heading == "outward" else edges[::-1]])
+            return rings.oriented([edges if geometry.heading == "outward" else edges[::-1]])
         order = (np.arange(len(depths)) + depths.argmin()) % (len(depths) - 1)
         backs, fronts, depths = backs[order], fronts[order], depths[order]
     runs = _runs(backs, fronts, depths, joins)
-    return rings.wound([[ring] for ring in runs]) if joins.all() else rings.union(runs)
+    return rings.oriented([[ring] for ring in runs]) if joins.all() else rings.union(runs)
 
 
 def _runs(backs: Floats, fronts: Floats, depths: Floats, joins: np.ndarray) -> list[Floats]:

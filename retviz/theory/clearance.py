@@ -12,7 +12,7 @@ from retviz.world.scenario import Scenario
 _NODES = 40_000
 
 
-class Table(NamedTuple):
+class ClearanceGrid(NamedTuple):
     """Clearances on a grid that reaches a little past the region."""
 
     xs: Floats
@@ -33,17 +33,17 @@ class Table(NamedTuple):
 def unit_clearance(scenario: Scenario, x: Floats, y: Floats) -> Floats:
     if scenario.boundary is None:
         return _exact(scenario.region, x, y)
-    return table_of(scenario.region).at(x, y)  # type: ignore[arg-type]
+    return clearance_grid(scenario.region).at(x, y)  # type: ignore[arg-type]
 
 
 @lru_cache(maxsize=8)
-def table_of(region: Domain) -> Table:
+def clearance_grid(region: Domain) -> ClearanceGrid:
     low, high = (np.reshape(region.box, (2, 2)) - region.center) / region.radius
     size = high - low
     counts = np.sqrt(_NODES * size / size[::-1]).clip(40, _NODES / 40).astype(int)
     margin = 1.5 * size / counts
     xs, ys = map(np.linspace, low - margin, high + margin, counts)
-    return Table(xs, ys, _exact(region, *np.meshgrid(xs, ys)).astype(np.float32))
+    return ClearanceGrid(xs, ys, _exact(region, *np.meshgrid(xs, ys)).astype(np.float32))
 
 
 def _exact(region: Domain, x: Floats, y: Floats) -> Floats:

@@ -39,7 +39,7 @@ def area(ring: Floats) -> float:
     return float(x[:-1] @ y[1:] - y[:-1] @ x[1:]) / 2
 
 
-def wound(pieces: list[Piece]) -> list[Floats]:
+def oriented(pieces: list[Piece]) -> list[Floats]:
     """The rings of pieces that do not overlap, without specks or repeated corners."""
     rings = []
     for piece in pieces:
@@ -72,4 +72,6 @@ def _rings_of(shape: Any) -> list[Floats]:
     import shapely
 
     parts = shapely.get_parts(shapely.get_parts(shape))
-    return wound([[shapely.get_coordinates(r) for r in shapely.get_rings(part)] for part in parts])
+    return oriented(
+        [[shapely.get_coordinates(r) for r in shapely.get_rings(part)] for part in parts]
+    )

@@ -21,7 +21,7 @@ _MOST_PEAKS = 4
 
 # Differences in share, each in units of `_error_scale`.
 _ROUGH_ERROR = 0.015
-_CAP_DEPTH = 0.003
+_PEAK_DEPTH = 0.003
 _NOISE = 0.0012
 _TIE = 0.0005
 
@@ -51,13 +51,15 @@ def best_place(newborns: Newborns, *, on_axis: bool) -> Floats:
     `on_axis` is for a world that turning leaves unchanged, and gives a place (x, 0) with x ≥ 0.
     """
     rough = newborns.first(_ROUGH_COUNT)
-    cells = _contenders(rough, _Cells(np.zeros((1, 2)), 1.0, (1, 0) if on_axis else (1, 1)))
-    needle = _needle(rough, cells)
+    cells = _candidate_cells(rough, _Cells(np.zeros((1, 2)), 1.0, (1, 0) if on_axis else (1, 1)))
+    narrow = _narrow_peak(rough, cells)
     cells = cells.only(_near_top(rough.shares(cells.centres), _ROUGH_ERROR))
     shares = newborns.shares(cells.centres)
-    tops = [_summit(newborns, rough, cells.only(cap), shares[cap]) for cap in _caps(cells, shares)]
-    if newborns.shares(needle.centres)[0] > shares.max() + _CAP_DEPTH * _error_scale(shares.max()):
-        tops.append(_climb(newborns, rough, needle))
+    tops = [
+        _top_of(newborns, rough, cells.only(peak), shares[peak]) for peak in _peaks(cells, shares)
+    ]
+    if newborns.shares(narrow.centres)[0] > shares.max() + _PEAK_DEPTH * _error_scale(shares.max()):
+        tops.append(_climb(newborns, rough, narrow))
 
     places = np.array(tops)
     places = places[_near_top(newborns.shares(places), _TIE)]
@@ -69,7 +71,7 @@ def best_place(newborns: Newborns, *, on_axis: bool) -> Floats:
     return abs(best) if on_axis else best
 
 
-def _contenders(rough: Newborns, cells: _Cells) -> _Cells:
+def _candidate_cells(rough: Newborns, cells: _Cells) -> _Cells:
     """The smallest cells, within the budget, outside which no place can be best."""
     for _ in range(_MOST_LEVELS):
         if len(cells.centres) * 2 ** sum(cells.axes) > _MOST_CELLS:
@@ -81,22 +83,22 @@ def _contenders(rough: Newborns, cells: _Cells) -> _Cells:
     return cells
 
 
-def _needle(rough: Newborns, cells: _Cells) -> _Cells:
+def _narrow_peak(rough: Newborns, cells: _Cells) -> _Cells:
     """Follow the highest bounds down, to a peak that may be narrower than the cells."""
     for _ in range(_MOST_LEVELS):
         most = rough.shares(cells.centres, within=cells.reach)
         highest = np.argsort(-most, kind="stable")[:_BEAM]
         cells = cells.only(highest)
         shares = rough.shares(cells.centres)
-        if most.max() - shares.max() <= _CAP_DEPTH or cells.half < 1e-7:
+        if most.max() - shares.max() <= _PEAK_DEPTH or cells.half < 1e-7:
             break
         cells = cells.divided()
     return cells.only(rough.shares(cells.centres).argmax(axis=0, keepdims=True))
 
 
-def _caps(cells: _Cells, shares: Floats) -> Iterator[Ints]:
+def _peaks(cells: _Cells, shares: Floats) -> Iterator[Ints]:
     """The connected groups of cells whose share is near the greatest, highest first."""
-    left = np.flatnonzero(_near_top(shares, _CAP_DEPTH))
+    left = np.flatnonzero(_near_top(shares, _PEAK_DEPTH))
     for _ in range(_MOST_PEAKS):
         if not len(left):
             return
@@ -109,16 +111,16 @@ def _caps(cells: _Cells, shares: Floats) -> Iterator[Ints]:
         left = left[~joined]
 
 
-def _summit(newborns: Newborns, rough: Newborns, cap: _Cells, shares: Floats) -> Floats:
-    highest = cap.only(shares == shares.max())
+def _top_of(newborns: Newborns, rough: Newborns, peak: _Cells, shares: Floats) -> Floats:
+    highest = peak.only(shares == shares.max())
     soonest = rough.mean_times(highest.centres).argmin(axis=0, keepdims=True)
     top = _climb(newborns, rough, highest.only(soonest))
     height = newborns.shares(top[None])[0]
     if height == 1 or (shares == height).sum() > 2:  # A plateau: the climb has broken the tie.
         return top
-    # On a rounded peak the sample's highest point is noise, and the cap's centre of mass is not.
-    weights = shares - (shares.max() - _CAP_DEPTH * _error_scale(shares.max())) + 1e-12
-    middle = np.average(cap.centres, axis=0, weights=weights)
+    # On a rounded peak the sample's highest point is noise, and the peak's centre of mass is not.
+    weights = shares - (shares.max() - _PEAK_DEPTH * _error_scale(shares.max())) + 1e-12
+    middle = np.average(peak.centres, axis=0, weights=weights)
     return (
         middle
         if newborns.shares(middle[None])[0] >= height - _NOISE * _error_scale(height)

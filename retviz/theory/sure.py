@@ -9,7 +9,7 @@ import numpy as np
 
 from retviz.kernels.arrays import Floats
 from retviz.theory import rings
-from retviz.theory.clearance import table_of
+from retviz.theory.clearance import clearance_grid
 from retviz.world.regions.domain import Domain
 from retviz.world.scenario import Scenario
 
@@ -24,10 +24,10 @@ def sure_rings(scenario: Scenario, vehicle: Floats) -> list[Floats]:
     if scenario.boundary is not None:
         return [places(ring) for ring in _traced(region, s, vehicle) if len(ring) > 2]
     if not region.hole:
-        return rings.wound([[places(_oval(1.0, -1, s, vehicle))]])
+        return rings.oriented([[places(_oval(1.0, -1, s, vehicle))]])
     lost = places(_oval(region.hole / region.radius, 1, s, vehicle))
     if np.hypot(*lost.T).max() < 0.999:
-        return rings.wound([[rings.CIRCLE, lost]])
+        return rings.oriented([[rings.CIRCLE, lost]])
     return rings.difference(rings.CIRCLE, lost)
 
 
@@ -42,7 +42,7 @@ def _oval(exit: float, side: int, s: float, vehicle: Floats) -> Floats:
 def _traced(region: Domain, s: float, vehicle: Floats) -> list[Floats]:
     from contourpy import contour_generator
 
-    xs, ys, clearances = table_of(region)  # type: ignore[arg-type]
+    xs, ys, clearances = clearance_grid(region)  # type: ignore[arg-type]
     across, up = (s * (xs - vehicle[0])) ** 2, (s * (ys - vehicle[1])) ** 2
     slack = clearances - np.sqrt(across.astype(np.float32) + up.astype(np.float32)[:, None])
     inside = slack > 0

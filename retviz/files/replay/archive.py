@@ -18,7 +18,7 @@ from retviz.files.output import replacing
 from retviz.files.replay.fields import Members, agrees, number, require, table_bytes
 from retviz.files.replay.panel import pack_panel, unpack_panel, unpack_result
 from retviz.files.replay.physics import check_same_arrivals
-from retviz.files.replay.targets import read_facts, target_bytes
+from retviz.files.replay.targets import read_targets, target_bytes
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_CLOCK, MAX_PANELS, MAX_REPLAY_BYTES
 from retviz.sim.history.trace import Trace
@@ -60,7 +60,7 @@ def check_room(traces: Sequence[Trace]) -> None:
     """Refuse a run, before or while it is traced, that could not be stored."""
     if len(traces) > MAX_PANELS:
         raise InputError(f"A replay holds at most {MAX_PANELS} policies, not {len(traces)}.")
-    _check_size(expected_bytes(traces))
+    _check_size(expected_bytes(traces), traces)
 
 
 def expected_bytes(traces: Sequence[Trace]) -> float:
@@ -98,7 +98,9 @@ def write_replay(path: Path, traces: Sequence[Trace], end: float) -> None:
         "panels": panels,
     }
     members = {_HEADER: json.dumps(header, allow_nan=False).encode(), **members}
-    _check_size(sum(_weight(name) * len(content) for name, content in members.items()))
+    _check_size(
+        sum(_memory_factor(name) * len(content) for name, content in members.items()), traces
+    )
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         for name, content in members.items():
             # A bare ZipInfo carries no clock time, so the same run gives the same bytes.
@@ -143,7 +145,7 @@ def _cause(error: Exception) -> str:
 
 
 def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
-    if sum(_weight(m.filename) * m.file_size for m in archive.infolist()) > MAX_REPLAY_BYTES:
+    if sum(_memory_factor(m.filename) * m.file_size for m in archive.infolist()) > MAX_REPLAY_BYTES:
         raise _oversized(path)
 
     too_long = (
@@ -161,7 +163,7 @@ def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
     panels = header["panels"]
     require(1 <= len(panels) <= MAX_PANELS, f"it needs 1 to {MAX_PANELS} panels")
     folders = [Members(archive, f"{index}/") for index in range(len(panels))]
-    targets = [read_facts(folder) for folder in folders]
+    targets = [read_targets(folder) for folder in folders]
     try:
         with np.errstate(all="ignore"):  # What overflows fails a check, and needs no warning too.
             setup = _unpack_setup(header, Members(archive), targets)
@@ -214,15 +216,16 @@ def _stated(scenario: Scenario) -> dict[str, Any]:
     return {name: getattr(scenario, name) for name in basics} | scenario.world_summary
 
 
-def _weight(member: str) -> int:
+def _memory_factor(member: str) -> int:
     return _JSON_WEIGHT if member.endswith(".json") else 1
 
 
-def _check_size(size: float) -> None:
+def _check_size(size: float, traces: Sequence[Trace]) -> None:
     if size > MAX_REPLAY_BYTES:
+        turns = ", or raise the reaction time" if traces[0].setup.scenario.evade else ""
         raise InputError(
-            f"The replay would unpack to {math.ceil(size / 1e6):,} MB and the limit is "
-            f"{MAX_REPLAY_BYTES / 1e6:,.0f} MB: shorten the run."
+            f"The replay would unpack to at least {math.ceil(size / 1e6):,} MB and the limit is "
+            f"{MAX_REPLAY_BYTES / 1e6:,.0f} MB: shorten the run{turns}."
         )
 
 

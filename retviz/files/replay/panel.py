@@ -58,7 +58,7 @@ def pack_panel(trace: Trace, end: float) -> tuple[dict[str, Any], dict[str, byte
     return description, members
 
 
-def unpack_panel(setup: Setup, panel: dict[str, Any], facts: Floats, members: Members) -> Trace:
+def unpack_panel(setup: Setup, panel: dict[str, Any], targets: Floats, members: Members) -> Trace:
     """Rebuild a trace. Kernels do not check indices, so everything they rely on is checked here."""
     trace = Trace(setup, text(panel["policy"]))
     trace.guarantee = None if panel["guarantee"] is None else number(panel["guarantee"])
@@ -69,7 +69,7 @@ def unpack_panel(setup: Setup, panel: dict[str, Any], facts: Floats, members: Me
     require(trace.failure or trace.end == setup.duration, "its panels end at different times")
     require(0 <= (trace.guarantee or 0) <= 1, "a guarantee is out of range")
 
-    unpack_targets(trace, facts, members, _unpack_tally(setup, panel["earlier"]))
+    unpack_targets(trace, targets, members, _unpack_tally(setup, panel["earlier"]))
 
     legs = members.table("legs.f64", LEG_FIELDS)
     aimed = np.isfinite(legs[5:]).all(axis=0) | np.isnan(legs[5:]).all(axis=0)

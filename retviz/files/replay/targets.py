@@ -19,12 +19,12 @@ from retviz.world.lines import ALONG, ANGLE, BIRTH, CAUGHT, DEADLINE, ID, ROWS, 
 from retviz.world.scenario import Scenario
 from retviz.world.source import launch
 
-_FACTS = CAUGHT + 1
+_BASIC_ROWS = CAUGHT + 1
 """The rows that every replay holds. In the paper's problem the rest follow from them."""
 
 
 def target_bytes(scenario: Scenario) -> int:
-    return 8 * (_FACTS if scenario.is_papers else ROWS)
+    return 8 * (_BASIC_ROWS if scenario.is_papers else ROWS)
 
 
 def pack_targets(trace: Trace, end: float) -> dict[str, bytes]:
@@ -36,13 +36,13 @@ def pack_targets(trace: Trace, end: float) -> dict[str, bytes]:
     ]
     targets = join_tables(pools[0].opening[:rows], *fresh)
     for pool in pools:  # A capture is marked only in the pool in which it happened.
-        caught = pool.table[:_FACTS, pool.table[CAUGHT] < math.inf]
+        caught = pool.table[:_BASIC_ROWS, pool.table[CAUGHT] < math.inf]
         targets[CAUGHT, np.searchsorted(targets[ID], caught[ID])] = caught[CAUGHT]
     targets = targets[:, targets[BIRTH] <= end]
     targets[CAUGHT, targets[CAUGHT] > end] = math.inf
-    members = {"targets.f64": table_bytes(targets[:_FACTS])}
+    members = {"targets.f64": table_bytes(targets[:_BASIC_ROWS])}
     if not scenario.is_papers:
-        members["lines.f64"] = table_bytes(targets[_FACTS:])
+        members["lines.f64"] = table_bytes(targets[_BASIC_ROWS:])
     if scenario.evade:
         turns = [pool.turns.between(-math.inf, end).copy() for pool in pools]
         for pool, part in zip(pools, turns, strict=True):
@@ -51,23 +51,25 @@ def pack_targets(trace: Trace, end: float) -> dict[str, bytes]:
     return members
 
 
-def read_facts(members: Members) -> Floats:
-    return members.table("targets.f64", _FACTS)
+def read_targets(members: Members) -> Floats:
+    return members.table("targets.f64", _BASIC_ROWS)
 
 
-def unpack_targets(trace: Trace, facts: Floats, members: Members, earlier: Tally) -> None:
-    scenario, arrived = trace.setup.scenario, earlier.captured + earlier.escaped + facts.shape[1]
-    require((facts[ID] >= 0) & (facts[ID] < arrived), "a target's id is out of range")
-    require(np.isfinite(facts[:CAUGHT]), "a target is not finite")
+def unpack_targets(trace: Trace, targets: Floats, members: Members, earlier: Tally) -> None:
+    scenario, arrived = trace.setup.scenario, earlier.captured + earlier.escaped + targets.shape[1]
+    require((targets[ID] >= 0) & (targets[ID] < arrived), "a target's id is out of range")
+    require(np.isfinite(targets[:CAUGHT]), "a target is not finite")
     in_order = (
-        (np.diff(facts[ID]) >= 1).all() and not (facts[ID] % 1).any() and ascending(facts[BIRTH])
+        (np.diff(targets[ID]) >= 1).all()
+        and not (targets[ID] % 1).any()
+        and ascending(targets[BIRTH])
     )
     require(in_order, "its targets are out of order")
-    require(facts[BIRTH] <= trace.end, "a target appears after the end")
+    require(targets[BIRTH] <= trace.end, "a target appears after the end")
     require(
-        (facts[CAUGHT] <= trace.end) | (facts[CAUGHT] == math.inf), "a capture is after the end"
+        (targets[CAUGHT] <= trace.end) | (targets[CAUGHT] == math.inf), "a capture is after the end"
     )
-    table = _radial(scenario, facts) if scenario.is_papers else _general(facts, members)
+    table = _radial(scenario, targets) if scenario.is_papers else _general(targets, members)
     require(table[CAUGHT] >= table[BIRTH], "a target is caught before it appears")
     require(np.minimum(table[CAUGHT], table[DEADLINE]) >= earlier.time, "a target is too early")
     turns = np.empty((TURN_FIELDS, 0))
@@ -83,17 +85,19 @@ def unpack_targets(trace: Trace, facts: Floats, members: Members, earlier: Tally
     _add_pools(trace, table, turns, earlier, arrived)
 
 
-def _radial(scenario: Scenario, facts: Floats) -> Floats:
-    require((facts[ALONG] >= 0) & (facts[ALONG] <= scenario.radius), "a target is outside the disk")
-    table = scenario.source.lines(facts[ALONG], facts[ANGLE], np.empty(0))
-    table[ID], table[CAUGHT] = facts[ID], facts[CAUGHT]
-    return launch(table, facts[BIRTH], scenario.speed)
+def _radial(scenario: Scenario, targets: Floats) -> Floats:
+    require(
+        (targets[ALONG] >= 0) & (targets[ALONG] <= scenario.radius), "a target is outside the disk"
+    )
+    table = scenario.source.lines(targets[ALONG], targets[ANGLE], np.empty(0))
+    table[ID], table[CAUGHT] = targets[ID], targets[CAUGHT]
+    return launch(table, targets[BIRTH], scenario.speed)
 
 
-def _general(facts: Floats, members: Members) -> Floats:
-    lines = members.table("lines.f64", ROWS - _FACTS)
-    require(lines.shape[1] == facts.shape[1], "its lines disagree with its targets")
-    table = np.vstack([facts, lines])
+def _general(targets: Floats, members: Members) -> Floats:
+    lines = members.table("lines.f64", ROWS - _BASIC_ROWS)
+    require(lines.shape[1] == targets.shape[1], "its lines disagree with its targets")
+    table = np.vstack([targets, lines])
     require((table[SPEED] > 0) & (table[SPEED] < 1), "a target's speed is out of range")
     require(table[DEADLINE] >= table[BIRTH], "a target escapes before it appears")
     require(np.isfinite(np.delete(lines, 0, axis=0)), "a line is not finite")
