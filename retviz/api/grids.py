@@ -1,16 +1,19 @@
-"""A sweep's options, as the grid of runs that they describe."""
+"""From the keywords of `retviz.sweep` to the `Sweep` that they describe."""
 
-from collections.abc import Collection, Mapping, Sequence
+import logging
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from retviz.api.scenes import default_policy, scenario_keywords, setup_from
+from retviz.api.scenes import default_policy, require_needed, scenario_keywords, setup_from
 from retviz.errors import InputError
-from retviz.plugins.loading import PolicyLike, choose_policy
+from retviz.plugins.loading import PolicyLike
+from retviz.plugins.naming import distinct, label_of
 from retviz.plugins.shipping.portable import PortablePolicy
-from retviz.study.sweep.grid import AXES, RUN_AXES, Sweep
-from retviz.study.sweep.values import axis_of, check_size, run_count, spelled
+from retviz.study.sweep.grid import RUN_AXES, Sweep
+from retviz.study.sweep.values import AXES, axis_of, check_size, run_count
+from retviz.world.options import PAPERS
 
 
 def sweep_of(
@@ -30,6 +33,7 @@ def sweep_of(
     runs = run_count(runs, listed=arrivals is not None)
     check_size(typed.values(), len(named) or 1, runs)
 
+    require_needed(preset, options | typed)
     first = {name: values[0] for name, values in typed.items()}
     if "file" in typed.get("heading", ()):
         first["heading"] = "file"  # So that the velocities are read.
@@ -38,12 +42,8 @@ def sweep_of(
     given = {name: getattr(base.scenario, name) for name in options}
     given |= {name: value for name, value in first.items() if name not in RUN_AXES}
 
-    keywords = scenario_keywords(preset, given)
-    if "reaction" in typed and "evade" not in keywords:
-        raise InputError(
-            f"{spelled('reaction')} is for targets that dodge, so give {spelled('evade')} too."
-        )
-    usual = {"rate": base.scenario.rate, "speed": keywords.get("speed"), "capture_radius": 0.0}
+    usual = {option.name: getattr(base.scenario, option.name) for option in PAPERS}
+    usual["speed"] = scenario_keywords(preset, given).get("speed")
     usual["radius"] = None if base.scenario.boundary else 1.0
     axes = {name: typed.get(name, (usual.get(name),)) for name in AXES}
 
@@ -53,49 +53,29 @@ def sweep_of(
         return {name: value for name, value in world.items() if axes.get(name, (None,)) == (None,)}
 
     worlds = {radius: world_at(radius) for radius in axes["radius"]}
-    grid = Sweep((), axes, runs, base.seed, base.arrivals, worlds)
-    scenarios = [corner.scenario for corner in grid.corners]
+    sweep = Sweep((), axes, runs, base.seed, base.arrivals, worlds)
+    scenarios = [corner.scenario for corner in sweep.corners]
     named = named or _by_name(default_policy(preset, *scenarios))
     chosen = (PortablePolicy.of(policy, name, outputs) for name, policy in named.items())
-    grid = replace(grid, policies=tuple(chosen))
-    grid.check()
-    return grid
+    sweep = replace(sweep, policies=tuple(chosen))
+    sweep.check()
+    return sweep
 
 
 def _by_name(policies: Any) -> dict[str, PolicyLike]:
     if policies is None:
         return {}
-    if not isinstance(policies, Mapping | list | tuple):
-        policies = [policies]
-    if not policies:
-        raise InputError("Give at least one policy.")
     if isinstance(policies, Mapping):
         for policy in policies.values():
-            _label(policy)  # It refuses what is no policy.
-        return {str(name): policy for name, policy in policies.items()}
-    return _labelled(policies)
-
-
-def _labelled(policies: Sequence[PolicyLike]) -> dict[str, PolicyLike]:
-    named: dict[str, PolicyLike] = {}
-    for policy in policies:
-        name = label = _label(policy)
-        repeat = 1
-        while name in named and not isinstance(policy, str):  # A text given twice is run once.
-            repeat += 1
-            name = f"{label} ({repeat})"
-        named[name] = policy
+            label_of(policy)  # It refuses what is no policy.
+        named = dict(zip(distinct(map(str, policies)), policies.values(), strict=True))
+    else:
+        is_one = isinstance(policies, str) or callable(policies) or hasattr(policies, "command")
+        listed = [policies] if is_one or not isinstance(policies, Iterable) else [*policies]
+        kept = [p for n, p in enumerate(listed) if not (isinstance(p, str) and p in listed[:n])]
+        if len(kept) < len(listed):
+            logging.getLogger("retviz").warning("A policy that is given twice is run once.")
+        named = dict(zip(distinct(label_of(p, stored=True) for p in kept), kept, strict=True))
+    if not named:
+        raise InputError("Give at least one policy.")
     return named
-
-
-def _label(policy: PolicyLike) -> str:
-    """As a `--policy` text would be, with those options of a `partial` that a text can hold."""
-    if isinstance(policy, str):
-        return policy
-    keywords = getattr(policy, "keywords", {}) if hasattr(policy, "func") else {}
-    options = [
-        f"{key}={value}"
-        for key, value in keywords.items()
-        if isinstance(value, int | float | str | Path | None)
-    ]
-    return ",".join([choose_policy(policy).name, *options])

@@ -6,24 +6,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from retviz.errors import InputError
 from retviz.files.arrivals import read_arrivals
-from retviz.files.outlines import read_outline
 from retviz.limits import MAX_POPULATION
 from retviz.plugins.fitting import fitting_policy
 from retviz.sim.setup import Setup
+from retviz.study.sweep.values import spelled
 from retviz.world.arrivals import Arrivals
+from retviz.world.options import LEAST_RATE, OPTIONS, SCENARIO, lacking
 from retviz.world.presets import DEFAULT_PRESET, PRESETS, Preset
 from retviz.world.scenario import Scenario
-
-# The parts of a preset that give way to an option, besides the part of the same name.
-_DISPLACED = {
-    "boundary": ("inner_radius",),
-    "inner_radius": ("boundary", "heading"),
-    "births": ("hotspots",),
-    "hotspots": ("births",),
-}
-_LEAST_RATE = 1e-12
 
 
 def preset_named(name: str | None) -> Preset:
@@ -45,21 +39,31 @@ def scenario_keywords(preset: str | None, options: Mapping[str, Any]) -> dict[st
 
     An outline file is read here, once, so that the keywords can be used many times.
     """
-    given = {name: value for name, value in options.items() if value is not None}
+    if unknown := options.keys() - {option.name for option in SCENARIO}:
+        raise TypeError(f"There is no keyword {min(unknown)!r}.")
+    given = {name: OPTIONS[name].standard(v) for name, v in options.items() if v is not None}
     scene = preset_named(preset)
-    radius = Scenario(_LEAST_RATE, scene.speed, given.get("radius", 1.0)).radius  # Now checked.
-    own = {"rate": scene.rate, "speed": scene.speed, **scene.world_at(radius)}
+    region = Scenario(LEAST_RATE, scene.speed, given.get("radius"), boundary=given.get("boundary"))
+    if "boundary" in given:
+        given["boundary"] = region.boundary
+    own = {"rate": scene.rate, "speed": scene.speed, **scene.world_at(region.radius, region.center)}
     if "inner_radius" in own and "boundary" in given:
         own["heading"] = "inward"  # It was implied, and the targets should still come in.
-    displaced = {part for name in given for part in _DISPLACED.get(name, ())}
+    displaced = {part for name in given for part in OPTIONS[name].displaces}
     if given.get("heading") == "file":
         displaced |= {"speed", "speed_spread"}
     own = {name: value for name, value in own.items() if name not in displaced}
     if "boundary" in own.keys() - given.keys() and "radius" in given:
         raise InputError(f"The outline of preset {preset} sets D, so leave the radius out.")
-    if isinstance(given.get("boundary"), str | os.PathLike):
-        given["boundary"] = read_outline(given["boundary"])
     return own | given
+
+
+def require_needed(preset: str | None, options: Mapping[str, Any]) -> None:
+    given = {name: value for name, value in options.items() if value is not None}
+    for option, needed in lacking({**preset_named(preset).world, **given}):
+        raise InputError(
+            f"{spelled(option.name)} has no effect alone: give {spelled(needed.name)} too."
+        )
 
 
 def setup_from(
@@ -80,9 +84,9 @@ def setup_from(
     keywords = scenario_keywords(preset, options)
     measure_rate = arrivals is not None and options.get("rate") is None
     if measure_rate:
-        keywords["rate"] = _LEAST_RATE
+        keywords["rate"] = LEAST_RATE
     scenario = Scenario(**keywords)
-    if isinstance(arrivals, str | os.PathLike):  # Bad options come before a slow file.
+    if not isinstance(arrivals, Arrivals | None):  # Bad options come before a slow file.
         arrivals = read_arrivals(arrivals, scenario)
     setup = Setup.of(
         scenario,
@@ -93,19 +97,35 @@ def setup_from(
         arrivals=arrivals,
         endless=endless,
     )
-    if scenario.heading == "file" and options.get("speed") is not None:
-        logging.getLogger("retviz").warning(
-            "The speeds are the file's, so the one given is unused."
+    if arrivals is None:
+        return setup
+    _warn_of_what_a_list_overrides(scenario, options)
+    if measure_rate:
+        setup = replace(
+            setup, scenario=replace(setup.scenario, rate=_measured_rate(setup, arrivals))
         )
-    if measure_rate and arrivals is not None:
-        rate = _measured_rate(arrivals, setup.scenario)
-        return replace(setup, scenario=replace(setup.scenario, rate=rate))
+        if setup.scenario.evade:  # How many turns there will be rests on the rate.
+            setup.check_span(setup.duration)
     return setup
 
 
-def _measured_rate(arrivals: Arrivals, scenario: Scenario) -> float:
-    """Arrivals per unit time up to the last. A single burst is spread over one crossing."""
-    span, mean_stay = float(arrivals.time[-1]), scenario.population / scenario.rate
-    if len(arrivals) * mean_stay > MAX_POPULATION * span:
-        span = scenario.crossing_time
-    return max(len(arrivals) / span, _LEAST_RATE)
+def _warn_of_what_a_list_overrides(scenario: Scenario, options: Mapping[str, Any]) -> None:
+    warn = logging.getLogger("retviz").warning
+    if scenario.heading == "file" and options.get("speed") is not None:
+        warn("The speeds are the file's, so the one given is unused.")
+    for option in SCENARIO:
+        if option.of_births and options.get(option.name) is not None:
+            warn(
+                f"The arrivals are listed, so the {option.label} given will not change them: "
+                "only the policies and the bounds are told."
+            )
+
+
+def _measured_rate(setup: Setup, arrivals: Arrivals) -> float:
+    """Arrivals per unit time, leaving out long gaps. A burst is spread over one crossing."""
+    scenario, gaps = setup.scenario, setup.gaps
+    count = len(arrivals) - len(gaps) - (setup.begin > 0)  # One that ends a gap measures nothing.
+    span = float(arrivals.time[-1] - setup.begin - np.diff(gaps).sum())
+    if len(arrivals) * scenario.population / scenario.rate > MAX_POPULATION * span or count < 1:
+        count, span = len(arrivals), scenario.crossing_time * (len(gaps) + 1)
+    return max(count / span, LEAST_RATE)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from retviz.world.options import OPTIONS
+
 if TYPE_CHECKING:
     from retviz.sim.result import Result
 
@@ -16,17 +18,18 @@ def problem_text(
     spread = f" ± {world['speed_spread']:g}" if "speed_spread" in world else ""
     mean = "mean " if world.get("heading") == "file" else ""
     parts = [f"λ = {rate:g}", f"{mean}v = {speed:g}{spread}", f"D = {radius:g}"]
-    parts += [text for name, value in world.items() if (text := _departure(name, value))]
+    parts += [text for name, value in world.items() if (text := OPTIONS[name].words(value))]
     if capture_radius:
-        parts.append(f"capture radius {capture_radius:g}")
+        parts.append(OPTIONS["capture_radius"].words(capture_radius))
     return ", ".join(parts)
 
 
 def run_text(result: "Result") -> str:
     numbers = (result.rate, result.speed, result.radius, result.capture_radius)
+    duration, warmup = (f"{t:.{12 if t >= 1e6 else 6}g}" for t in (result.duration, result.warmup))
     return (
         f"{problem_text(*numbers, result.world)}, "
-        f"seed {result.seed}, duration {result.duration:g}, warm-up {result.warmup:g}"
+        f"seed {result.seed}, duration {duration}, warm-up {warmup}"
     )
 
 
@@ -48,26 +51,3 @@ def score_rows(results: Sequence["Result"]) -> list[list[str]]:
 
 def interval_text(interval: tuple[float, float] | None) -> str:
     return "too short" if interval is None else f"{interval[0]:.4g} to {interval[1]:.4g}"
-
-
-def _departure(name: str, value: Any) -> str | None:
-    match name, value:
-        case "inner_radius", _:
-            return f"inner radius {value:g}"
-        case "boundary", _:
-            return f"an outline of {str(value).split()[0]} corners"
-        case "heading", "file":
-            return "velocities from the file"
-        case "heading", "random":
-            return "random headings"
-        case "heading", _:
-            return f"heading {value}" if isinstance(value, str) else f"heading {value:g}°"
-        case "births", _:
-            return f"births on the {value}"
-        case "hotspots", _:
-            return f"{len(value)} hotspot{'s' * (len(value) > 1)}"
-        case "evade", _:
-            return f"evading within {value:g}"
-        case "reaction", _:
-            return f"reaction time {value:g}"
-    return None

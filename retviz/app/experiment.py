@@ -7,11 +7,13 @@ from functools import partial
 from retviz.errors import InputError
 from retviz.limits import MAX_PANELS
 from retviz.plugins.loading import PolicyChoice, installed_policies, load_policy
+from retviz.plugins.naming import distinct
 from retviz.sim.policy.contract import Policy
 from retviz.sim.policy.driver import PolicyBuilder
 from retviz.sim.race import Entrant
 from retviz.sim.setup import Setup
 from retviz.world.arrivals import Arrivals
+from retviz.world.options import OF_VEHICLE
 from retviz.world.presets import PRESETS, Preset
 from retviz.world.scenario import Scenario
 
@@ -71,13 +73,13 @@ class Experiment:
         return replace(self, seed=(self.seed + 1 + secrets.randbelow(9999)) % 10_000)
 
     def with_preset(self, preset: Preset) -> "Experiment":
-        """Its whole world and its policy, with the capture radius as it is."""
+        """Its whole world and its policy, with the vehicle as it is."""
         self._require_generated()
         world = preset.world_at(self.unit)
         if "boundary" not in world:
             world["radius"] = self.unit
-        reach = self.scenario.capture_radius
-        scenario = Scenario(preset.rate / self.unit, preset.speed, capture_radius=reach, **world)
+        vehicle = {option.name: getattr(self.scenario, option.name) for option in OF_VEHICLE}
+        scenario = Scenario(preset.rate / self.unit, preset.speed, **vehicle | world)
         return replace(self, scenario=scenario, policies=(preset.policy,))
 
     def with_only(self, policy: str) -> "Experiment":
@@ -107,9 +109,10 @@ class Shelf:
     """The policies on offer. Each is loaded when a run first needs it, on that run's thread."""
 
     def __init__(self, chosen: list[PolicyChoice]) -> None:
-        self._loaded = {choice.name: choice for choice in chosen}
+        specs = [choice.name for choice in chosen]
+        self._loaded = dict(zip(distinct(specs), chosen, strict=True))
         self._supplied: dict[str, PolicyBuilder] = {}
-        self.offered = list(dict.fromkeys([*self._loaded, *installed_policies()]))
+        self.offered = list(dict.fromkeys([*specs, *installed_policies()]))
         first = [PRESETS[name].policy for name in ("light", "moderate", "heavy")]
         self.offered.sort(key=lambda name: first.index(name) if name in first else len(first))
 
@@ -127,14 +130,17 @@ class Shelf:
         return spec in (*self._supplied, *of_presets, *installed_policies())
 
     def entrants(self, specs: tuple[str, ...]) -> list[Entrant]:
-        return [(spec, self._supplied.get(spec, partial(self._build, spec))) for spec in specs]
+        return [
+            (name, self._supplied.get(spec, partial(self._build, name, spec)))
+            for name, spec in zip(distinct(specs), specs, strict=True)
+        ]
 
     def forget(self) -> None:
         """Read policy files afresh at their next use."""
         self._loaded = {}
 
-    def _build(self, spec: str, scenario: Scenario) -> Policy:
+    def _build(self, name: str, spec: str, scenario: Scenario) -> Policy:
         loaded = self._loaded
-        if spec not in loaded:
-            loaded[spec] = load_policy(spec)
-        return loaded[spec](scenario)
+        if name not in loaded:
+            loaded[name] = load_policy(spec)
+        return loaded[name](scenario)

@@ -2,9 +2,10 @@
 
 import functools
 import inspect
+import logging
 import math
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import field, fields, is_dataclass, make_dataclass
 from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -12,6 +13,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 from retviz.errors import InputError
+from retviz.world.kinds import File, Option
+from retviz.world.options import OPTIONS
 from retviz.world.presets import DEFAULT_PRESET, PRESETS, Preset
 
 if TYPE_CHECKING:
@@ -28,10 +31,6 @@ def flag(metavar: str, help: str, *names: str, section: str | None = None) -> An
     )
 
 
-world_flag = functools.partial(flag, section="Other worlds")
-evasion_flag = functools.partial(flag, section="Targets that dodge")
-
-
 Policies = Annotated[
     list[str] | None,
     flag(
@@ -45,60 +44,20 @@ Force = Annotated[bool, typer.Option("--force", help="Replace an existing output
 Save = Annotated[Path | None, flag("FILE.retviz", "Store the run, for `retviz replay`.")]
 
 
-PresetName = Annotated[
-    str | None,
-    flag("NAME", f"A ready-made scene: {', '.join(PRESETS)}. Default {DEFAULT_PRESET}."),
-]
-Boundary = Annotated[
-    Path | None, world_flag("FILE", "The region is the polygon in a CSV (x, y) or GeoJSON file.")
-]
-Heading = Annotated[
-    str | None,
-    world_flag(
-        "WAY",
-        "outward (default), inward, random, degrees counterclockwise from the x axis, or file: "
-        "the columns vx, vy of --arrivals.",
-    ),
-]
-Births = Annotated[
-    str | None, world_flag("WHERE", "uniform (default), or edge: along the outer edge.")
-]
-Hotspots = Annotated[
-    list[str] | None, world_flag("X,Y,SIGMA", "Births gather round this spot. Repeat for more.")
-]
+def option_flags(is_list: Callable[[Option], bool] = lambda _option: False) -> Any:
+    """A dataclass of `--preset` and a flag for each option. Those chosen take a list of values."""
+    scenes = f"A ready-made scene: {', '.join(PRESETS)}. Default {DEFAULT_PRESET}."
+    flags: dict[str, Any] = {"preset": Annotated[str | None, flag("NAME", scenes)]}
+    for name, option in OPTIONS.items():
+        kind, metavar = (str, "VALUES") if is_list(option) else (option.typed_as, option.metavar)
+        described = flag(metavar, option.help, option.flag, section=option.section)
+        flags[name] = Annotated[kind | None, described]
+    members = [(name, annotation, field(default=None)) for name, annotation in flags.items()]
+    return make_dataclass("OptionFlags", members, frozen=True)
 
 
-@dataclass(frozen=True)
-class ScenarioFlags:
-    preset: PresetName = None
-    rate: Annotated[float | None, flag("NUMBER", "Arrival rate λ, above 0.")] = None
-    speed: Annotated[float | None, flag("NUMBER", "Target speed v, between 0 and 1.")] = None
-    radius: Annotated[float | None, flag("NUMBER", "Disk radius D. Default 1.")] = None
-    capture_radius: Annotated[
-        float | None, flag("NUMBER", "How near counts as a capture. The paper's is 0.")
-    ] = None
-    seed: Annotated[int | None, flag("N", "Chooses the arrivals. Default 0.")] = None
-    duration: Annotated[float | None, flag("TIME", "Simulated time to run for.")] = None
-    warmup: Annotated[
-        float | None,
-        flag("TIME", "Time left out of the capture fraction. Default the longest stay, D/v."),
-    ] = None
-    dt: Annotated[float | None, flag("TIME", "Tick length. Default D/100.")] = None
-    arrivals: Annotated[Path | None, flag("FILE", "Take the arrivals from a CSV file.")] = None
-    inner_radius: Annotated[
-        float | None, world_flag("R", "Targets come inward, and escape at this inner circle.")
-    ] = None
-    boundary: Boundary = None
-    heading: Heading = None
-    speed_spread: Annotated[float | None, world_flag("S", "Speeds are uniform on v ± S.")] = None
-    births: Births = None
-    hotspot: Hotspots = None
-    evade: Annotated[
-        float | None, evasion_flag("RANGE", "Targets within this range dodge the vehicle.")
-    ] = None
-    reaction: Annotated[
-        float | None, evasion_flag("TIME", "Time between their turns. Default 0.05 D.")
-    ] = None
+class ScenarioFlags(option_flags()):  # type: ignore[misc]
+    """Each is an attribute with its keyword's name, and None if it was not given."""
 
     @property
     def scene(self) -> Preset:
@@ -128,7 +87,8 @@ class ScenarioFlags:
 
     def check_outputs(self, outputs: dict[str, Path | None]) -> None:
         """Not even --force lets an output, given by its flag, replace an input or another."""
-        files = outputs | {"--arrivals": self.arrivals, "--boundary": self.boundary}
+        inputs = {o.flag: getattr(self, o.name) for o in OPTIONS.values() if isinstance(o, File)}
+        files = outputs | inputs
         places = [(name, path.resolve()) for name, path in files.items() if path]
         for (first, one), (second, other) in combinations(places, 2):
             if first in outputs and one == other:
@@ -137,38 +97,10 @@ class ScenarioFlags:
     @functools.cached_property
     def _endless(self) -> "Setup":
         """Kept, so that each file is read once."""
-        from retviz.api.scenes import setup_from
+        from retviz.api.scenes import require_needed, setup_from
 
-        options = {field.name: getattr(self, field.name) for field in fields(ScenarioFlags)}
-        options["heading"] = parse_heading(self.heading)
-        options["births"] = self.births and self.births.strip().lower()
-        options["hotspots"] = parse_hotspots(options.pop("hotspot"))
-        if self.reaction is not None and self.evade is None and "evade" not in self.scene.world:
-            raise InputError("--reaction is for targets that dodge, so give --evade too.")
+        require_needed(self.preset, options := changed(self))
         return setup_from(**options, endless=True)
-
-
-def parse_heading(text: str | None) -> str | float | None:
-    """An angle, or else a word for `Scenario` to judge."""
-    if text is None:
-        return None
-    try:
-        return _number(text.strip().removesuffix("°"))
-    except ValueError:
-        return text.strip().lower()
-
-
-def parse_hotspots(texts: list[str] | None) -> tuple[tuple[float, float, float], ...] | None:
-    spots = []
-    for text in texts or ():
-        try:
-            x, y, sigma = map(_number, text.strip("()[] ").split(","))
-        except ValueError:
-            raise InputError(
-                f"A hotspot is three numbers X,Y,SIGMA, such as -0.5,0.2,0.1, not {text!r}."
-            ) from None
-        spots.append((x, y, sigma))
-    return tuple(spots) or None
 
 
 def spreads_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -185,13 +117,27 @@ def spreads_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def gather(**values: Any) -> None:
         for name, group in groups.items():
-            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
+            values[name] = group(**{each.name: values.pop(each.name) for each in fields(group)})
         command(**values)
 
     keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
     gather.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
     gather.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return gather
+
+
+def changed(group: Any) -> dict[str, Any]:
+    """Those flags of a group that are not at their defaults."""
+    values = ((each, getattr(group, each.name)) for each in fields(group))
+    return {each.name: value for each, value in values if value != each.default}
+
+
+def warn_unused(reason: str, **values: Any) -> None:
+    """Say of each flag that was given that it has no effect. `reason` begins the sentence."""
+    for name, value in values.items():
+        if value is not None and value is not False:
+            unused = f"--{name.replace('_', '-')}"
+            logging.getLogger("retviz").warning(f"{reason}, so {unused} has no effect.")
 
 
 def given(value: Value | None, default: Value) -> Value:
@@ -202,7 +148,3 @@ def one_of(name: str, value: str, allowed: Collection[str]) -> str:
     if value not in allowed:
         raise InputError(f"The {name} must be one of {', '.join(allowed)}, not {value!r}.")
     return value
-
-
-def _number(text: str) -> float:
-    return float(text.replace("−", "-"))

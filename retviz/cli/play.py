@@ -8,16 +8,14 @@ from retviz.cli.flags import (
     Save,
     ScenarioFlags,
     given,
-    parse_heading,
     spreads_flag_groups,
 )
 from retviz.cli.look import LookFlags
 from retviz.cli.windows import WindowFlags, experiment_from, open_window
 from retviz.errors import InputError
 from retviz.limits import MAX_PANELS
+from retviz.world.options import LEAST_RATE, keyword_value
 from retviz.world.presets import PLAY, PLAY_CAPTURE_RADIUS, PLAY_PACE, PLAY_SECONDS
-
-_ANY_RATE = 1e-12
 
 
 @spreads_flag_groups
@@ -48,10 +46,11 @@ def play(
     scene = PLAY if flags.preset is None else flags.scene
     own_rate = flags.rate is None and flags.arrivals is None and flags.preset is None
     flags = replace(flags, warmup=given(flags.warmup, 0.0))
-    if flags.preset is None and parse_heading(flags.heading) != "file":
+    has_speeds = flags.heading is not None and keyword_value("heading", flags.heading) == "file"
+    if flags.preset is None and not has_speeds:
         flags = replace(flags, speed=given(flags.speed, PLAY.speed))
     if own_rate:  # It depends on D, which an outline may set.
-        flags = replace(flags, rate=_ANY_RATE)
+        flags = replace(flags, rate=LEAST_RATE)
     specs = policy or [opponent(scene, flags.scenario)]
     experiment, shelf = experiment_from(flags, specs, supplied=(rival.NAME,))
     unit, scenario = experiment.unit, experiment.scenario

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, timedelta
@@ -21,7 +22,7 @@ def checked(name: str, value: object, allowed: str, test: Callable[[float], bool
             number = float(value)  # type: ignore[arg-type]
         if math.isfinite(number) and test(number):
             return number
-        if math.isinf(number) and "finite" not in allowed and test(number):
+        if "finite" not in allowed and (math.isnan(number) or test(number)):
             allowed = f"finite and {allowed}"
     raise InputError(f"The {name} must be {allowed}, not {_shown(value)}.")
 
@@ -30,15 +31,27 @@ def positive(name: str, value: object) -> float:
     return checked(name, value, "a finite number above 0", lambda number: number > 0)
 
 
-def whole(name: str, value: object, least: int, most: int) -> int:
+def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
     """3.0 counts, since a row of a table turns its integers into floats."""
     number = bare(name, value)
     with suppress(ArithmeticError, ValueError):
         if is_number(number) and least <= number <= most and number == int(number):
             return int(number)
+    end = "up" if most == math.inf else f"to {most:,}"
     raise InputError(
-        f"The {name} must be a whole number from {least:,} to {most:,}, not {_shown(number)}."
+        f"The {name} must be a whole number from {least:,} {end}, not {_shown(number)}."
     )
+
+
+def figure(number: float) -> str:
+    """A limit or a value in a refusal: short, but never rounded across a limit."""
+    short = f"{number:g}"
+    return re.sub(r"e\+?(-?)0*", r"e\1", short if float(short) == number else f"{number:.15g}")
+
+
+def excess(count: float, limit: int) -> str:
+    """Briefly, unless rounding would hide that it is over the limit."""
+    return f"{count:.3g}" if count > 1.01 * limit else f"{math.ceil(count):,}"
 
 
 def is_number(value: object) -> bool:

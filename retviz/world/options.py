@@ -1,145 +1,192 @@
-"""Checks a scenario's values, alone and together, and puts each in one standard form."""
+"""The table of scenario options. docs/architecture.md says how to add one.
+
+Checks, flags, sweep axes and columns, JSON, replays and presets all follow from it. `--help` reads
+it, so it imports nothing heavy.
+"""
 
 import os
-from contextlib import suppress
-from numbers import Real
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
-import retviz
 from retviz.errors import InputError
-from retviz.limits import MAX_HOTSPOTS
-from retviz.world.births import Hotspot
-from retviz.world.checks import checked
-from retviz.world.outline import Outline
-from retviz.world.source import region_of
+from retviz.world.kinds import (
+    Boundary,
+    Count,
+    File,
+    Heading,
+    Hotspots,
+    Number,
+    Option,
+    Word,
+    number_in,
+)
 
-HEADINGS = ("outward", "inward", "random", "file")
-BIRTHS = ("uniform", "edge")
 SLOWEST, FASTEST = 1e-6, 0.999999
-USUAL_REACTION, SHORTEST_REACTION = 0.05, 1e-4
-"""In units of D."""
+LEAST_RATE = 1e-12
 
-_NOMINAL_SPEED = 0.3  # Stands in for a file's speeds until the file is known.
+_WORLDS, _EVASION = "Other worlds", "Targets that dodge"
 
-
-def standard_values(given: dict[str, Any]) -> dict[str, Any]:
-    shape = _shape(given["radius"], given["inner_radius"], given["boundary"])
-    radius, heading = shape["radius"], _heading(given["heading"], shape["inner_radius"])
-    return {
-        **shape,
-        "rate": checked(
-            "rate", given["rate"], "a finite number above 0 (1e-12 or more)", lambda r: r >= 1e-12
-        ),
-        **_speeds(given["speed"], given["speed_spread"], heading),
-        "capture_radius": checked(
-            "capture radius",
-            given["capture_radius"],
-            f"at least 0 and below the radius of {radius:g}",
-            lambda reach: 0 <= reach < radius,
-        ),
-        "heading": heading,
-        **_births(given["births"], given["hotspots"]),
-        **_evasion(given["evade"], given["reaction"], radius),
-    }
-
-
-class DefaultRadius(float):
-    """The radius of 1 that nobody asked for, which a boundary may therefore replace."""
-
-
-def _shape(radius: Any, inner: Any, boundary: Any) -> dict[str, Any]:
-    if boundary is None:
-        radius = checked("radius", radius, "from 1e-9 to 1e9", lambda d: 1e-9 <= d <= 1e9)
-        if inner is not None:
-            allowed = f"above 0 and below the radius of {radius:g}"
-            inner = checked("inner radius", inner, allowed, lambda r: 0 < r < radius * (1 - 1e-6))
-        return {"radius": radius, "inner_radius": inner, "boundary": None}
-    if inner is not None:
-        raise InputError("A boundary is the whole region, so leave out the inner radius.")
-    if isinstance(boundary, str | os.PathLike):
-        boundary = retviz.read_outline(boundary)  # The package root supplies the reader of files.
-    outline = boundary if isinstance(boundary, Outline) else Outline(boundary)
-    region = region_of(0.0, None, outline)
-    # A copy of a scenario, as dataclasses.replace makes, passes the boundary's own radius back.
-    if not isinstance(radius, DefaultRadius) and radius != region.radius:
-        raise InputError(f"A boundary sets its own radius ({region.radius:g}), so leave that out.")
-    if not 1e-9 <= region.radius <= 1e9 or region.scale > 100 * region.radius:
-        raise InputError(
-            f"The boundary's radius is {region.radius:g}, and must be from 1e-9 to 1e9 and above "
-            "4e-8 of its distance from (0, 0): change its units or its origin."
-        )
-    return {"radius": region.radius, "inner_radius": None, "boundary": outline}
-
-
-def _heading(heading: Any, inner_radius: float | None) -> str | float:
-    if heading is None:
-        return "outward" if inner_radius is None else "inward"
-    if isinstance(heading, str):
-        heading = heading.strip().lower()
-        with suppress(ValueError):
-            heading = float(heading)
-    if not (isinstance(heading, str) and heading in HEADINGS):
-        allowed = f"{', '.join(HEADINGS)} or an angle in degrees"
-        heading = checked("heading", heading, allowed, lambda _angle: True)
-    if inner_radius is not None and heading != "inward":
-        raise InputError(
-            f"With an inner radius targets head inward, so leave out the heading {heading}."
-        )
-    return heading
-
-
-def _speeds(speed: Any, spread: Any, heading: str | float) -> dict[str, float]:
-    speed = checked(
+PAPERS: tuple[Option, ...] = (
+    Number(
+        "rate",
+        "NUMBER",
+        "Arrival rate λ, above 0.",
+        limits={"at least": LEAST_RATE},
+        reason=", which is just above 0",
+        symbol="λ",
+        of_births=True,
+    ),
+    Number(
         "speed",
-        _NOMINAL_SPEED if speed is None and heading == "file" else speed,
-        "above 0 and below the vehicle's speed of 1 (from 1e-6 to 0.999999)",
-        lambda v: SLOWEST <= v <= FASTEST,
-    )
-    spread = checked("speed spread", spread, "0 or more", lambda s: s >= 0)
-    if spread and heading == "file":
-        raise InputError(
-            "With the heading file each speed is in the file, so leave out the speed spread."
-        )
-    if not SLOWEST <= speed - spread <= speed + spread <= FASTEST:
-        raise InputError(
-            f"A speed of {speed:g} ± {spread:g} must stay strictly between 0 and 1: "
-            f"give a speed spread below {min(speed, 1 - speed):g}."
-        )
-    return {"speed": speed, "speed_spread": spread}
+        "NUMBER",
+        "Target speed v, between 0 and 1.",
+        limits={"at least": SLOWEST, "at most": FASTEST},
+        reason=", which is above 0 and below the vehicle's speed of 1",
+        symbol="v",
+    ),
+    Number(
+        "radius",
+        "NUMBER",
+        "Disk radius D. Default 1.",
+        default=1.0,
+        limits={"at least": 1e-9, "at most": 1e9},
+        symbol="D",
+    ),
+    Number(
+        "capture_radius",
+        "NUMBER",
+        "How near counts as a capture. The paper's is 0.",
+        default=0.0,
+        limits={"at least": 0, "below": 1},
+        scales=True,
+        of_vehicle=True,
+    ),
+)
+"""The keywords of `Scenario` that every result states."""
+
+RUN: tuple[Option, ...] = (
+    Count("seed", "N", "Chooses the arrivals. Default 0.", default=0, least=0, most=2**64 - 1),
+    Number("duration", "TIME", "Simulated time to run for.", limits={"above": 0}),
+    Number(
+        "warmup",
+        "TIME",
+        "Time left out of the capture fraction. Default the longest stay, D/v.",
+        limits={"at least": 0},
+        label="warm-up",
+        symbol="warm-up",
+    ),
+    Number(
+        "dt", "TIME", "Tick length. Default D/100.", limits={"above": 0}, label="tick length dt"
+    ),
+    File("arrivals", "FILE", "Take the arrivals from a CSV file."),
+)
+"""The keywords of `Setup.of`, which supplies their defaults."""
+
+WORLD: tuple[Option, ...] = (
+    Number(
+        "inner_radius",
+        "R",
+        "Targets come inward, and escape at this inner circle.",
+        section=_WORLDS,
+        limits={"above": 0, "below": 1 - 1e-6},
+        scales=True,
+        displaces=("boundary", "heading"),
+    ),
+    Boundary(
+        "boundary",
+        "FILE",
+        "The region is the polygon in a CSV (x, y) or GeoJSON file.",
+        section=_WORLDS,
+        displaces=("inner_radius",),
+    ),
+    Heading(
+        "heading",
+        "WAY",
+        "outward (default), inward, random, degrees counterclockwise from the x axis, or file: "
+        "the columns vx, vy of --arrivals.",
+        section=_WORLDS,
+        default="outward",
+        choices=("outward", "inward", "random", "file"),
+    ),
+    Number(
+        "speed_spread",
+        "S",
+        "Speeds are uniform on v plus or minus this.",
+        section=_WORLDS,
+        default=0.0,
+        limits={"at least": 0},
+        wording="",
+    ),
+    Word(
+        "births",
+        "WHERE",
+        "uniform (default), or edge: along the outer edge.",
+        section=_WORLDS,
+        default="uniform",
+        choices=("uniform", "edge"),
+        wording="births on the {}",
+        displaces=("hotspots",),
+        of_births=True,
+    ),
+    Hotspots(
+        "hotspots",
+        "X,Y,SIGMA",
+        "Births gather round this spot. Repeat for more.",
+        flag="--hotspot",
+        section=_WORLDS,
+        default=(),
+        displaces=("births",),
+        of_births=True,
+    ),
+    Number(
+        "evade",
+        "RANGE",
+        "Targets within this range dodge the vehicle.",
+        section=_EVASION,
+        default=0.0,
+        limits={"at least": 0},
+        scales=True,
+        label="evasion range",
+        wording="evading within {:g}",
+    ),
+    Number(
+        "reaction",
+        "TIME",
+        "Time between their turns. Default 0.05 D.",
+        section=_EVASION,
+        usual=0.05,
+        limits={"at least": 1e-4},
+        scales=True,
+        label="reaction time",
+        needs="evade",
+    ),
+)
+"""The keywords of `Scenario` that leave the paper's problem. Results state them only if they do.
+
+Stored sweeps have their columns in this order.
+"""
+
+SCENARIO = (*PAPERS, *WORLD)
+OF_VEHICLE = tuple(option for option in SCENARIO if option.of_vehicle)
+OPTIONS = {option.name: option for option in (*PAPERS, *RUN, *WORLD)}
 
 
-def _births(births: Any, hotspots: Any) -> dict[str, Any]:
-    if not (isinstance(births, str) and births in BIRTHS):
-        raise InputError(f"The births must be {' or '.join(BIRTHS)}, not {births!r}.")
-    try:
-        listed = [] if hotspots is None else list(hotspots)
-        spots = [
-            tuple(spot) for spot in ([listed] if listed and isinstance(listed[0], Real) else listed)
-        ]
-    except TypeError:
-        spots = [()]
-    if any(len(spot) != 3 for spot in spots):
-        raise InputError("Each hotspot must be three numbers: x, y and sigma.")
-    if len(spots) > MAX_HOTSPOTS:
-        raise InputError(f"There are {len(spots):,} hotspots and the limit is {MAX_HOTSPOTS}.")
-    if spots and births == "edge":
-        raise InputError("Births are either on the edge or around hotspots, so leave one out.")
-    return {"births": births, "hotspots": tuple(_hotspot(*spot) for spot in spots)}
+def keyword_value(name: str, raw: Any, folder: Path | None = None) -> Any:
+    """The keyword's value for a text as it is typed, or for a value from a TOML or JSON file.
+
+    A path is taken from `folder`. What rests on D or on another option is left to `Scenario`.
+    """
+    if (option := OPTIONS.get(name)) is None:
+        raise InputError(f"There is no option {name!r}: use {', '.join(OPTIONS)}.")
+    if isinstance(option, File) and isinstance(raw, str | os.PathLike):
+        return Path(folder or "", Path(raw).expanduser())
+    is_spelt = isinstance(raw, str) and isinstance(option, Number | Count)
+    return option.standard(number_in(raw) if is_spelt else raw)
 
 
-def _hotspot(x: Any, y: Any, sigma: Any) -> Hotspot:
-    x, y = (checked("place of a hotspot", v, "below 1e15", lambda c: abs(c) < 1e15) for v in (x, y))
-    return (
-        x,
-        y,
-        checked("sigma of a hotspot", sigma, "above 0 and below 1e15", lambda s: 0 < s < 1e15),
-    )
-
-
-def _evasion(evade: Any, reaction: Any, radius: float) -> dict[str, float | None]:
-    evade = checked("evasion range", 0 if evade is None else evade, "0 or more", lambda r: r >= 0)
-    if reaction is not None:
-        least = SHORTEST_REACTION * radius
-        allowed = f"at least 0.0001 D, which is {least:g}"
-        reaction = checked("reaction time", reaction, allowed, lambda t: t >= least * (1 - 1e-5))
-    return {"evade": evade, "reaction": None if reaction == USUAL_REACTION * radius else reaction}
+def lacking(keywords: Mapping[str, Any]) -> list[tuple[Option, Option]]:
+    """Each option that is given without another that it needs, and that other."""
+    given = {name for name, value in keywords.items() if value is not None}
+    needy = (option for option in WORLD if option.name in given and option.needs not in given)
+    return [(option, OPTIONS[option.needs]) for option in needy if option.needs]

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-_LENGTHS = ("inner_radius", "boundary", "hotspots", "evade", "reaction")
+from retviz.world.options import OPTIONS
 
 _BAY = (
     (1.0, 0.1),
@@ -32,11 +32,10 @@ class Preset(NamedTuple):
     world: Mapping[str, Any] = MappingProxyType({})
     """The `Scenario` keywords that differ from the paper's problem, for D = 1."""
 
-    def world_at(self, radius: float) -> dict[str, Any]:
-        """The same world with every length multiplied by `radius`."""
+    def world_at(self, radius: float, center: tuple[float, float] = (0.0, 0.0)) -> dict[str, Any]:
+        """The same world in a region of this size and place."""
         return {
-            name: _scaled(value, radius) if name in _LENGTHS else value
-            for name, value in self.world.items()
+            name: OPTIONS[name].scaled(value, radius, center) for name, value in self.world.items()
         }
 
 
@@ -88,9 +87,3 @@ PLAY_RIVAL_SECONDS = 0.65
 def natural_pace(rate: float, radius: float) -> float:
     """Simulated time per second at playback speed 1: slower as captures come faster."""
     return radius * min(max((rate * radius) ** -0.15, 0.25), 1.2)
-
-
-def _scaled(lengths: Any, factor: float) -> Any:
-    if isinstance(lengths, tuple):
-        return tuple(_scaled(length, factor) for length in lengths)
-    return lengths * factor

@@ -3,7 +3,7 @@
 import math
 import operator
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -13,26 +13,20 @@ from numpy.typing import ArrayLike
 from retviz.errors import InputError
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_POPULATION
-from retviz.world.checks import checked, positive
+from retviz.world.checks import checked, excess, positive
 from retviz.world.headings import Headings
 from retviz.world.lines import DEADLINE, SPEED, UX, UY, birthplaces
-from retviz.world.options import USUAL_REACTION, DefaultRadius, standard_values
+from retviz.world.options import OF_VEHICLE, OPTIONS, PAPERS, WORLD
 from retviz.world.outline import Outline
 from retviz.world.regions.domain import Domain
 from retviz.world.source import Source, launch, region_of, source_of
+from retviz.world.standard import standard_values
 
 __all__ = ["Scenario", "checked", "positive"]
 
-_UNIT = DefaultRadius(1.0)
-_PAPERS = {
-    "inner_radius": None,
-    "boundary": None,
-    "heading": "outward",
-    "speed_spread": 0.0,
-    "births": "uniform",
-    "hotspots": (),
-    "evade": 0.0,
-}
+_VEHICLES = {option.name for option in OF_VEHICLE}
+_DECISIVE = [(o.name, o.needs or o.name, OPTIONS[o.needs or o.name].default) for o in WORLD]
+"""Each option of another world, the one whose value says if it applies, and that one's default."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +55,7 @@ class Scenario:
         self,
         rate: float,
         speed: float | None = None,
-        radius: float = _UNIT,
+        radius: float | None = None,
         capture_radius: float = 0.0,
         *,
         inner_radius: float | None = None,
@@ -69,29 +63,29 @@ class Scenario:
         heading: str | float | None = None,
         speed_spread: float = 0.0,
         births: str = "uniform",
-        hotspots: Sequence[Sequence[float]] = (),
-        evade: float = 0.0,
+        hotspots: ArrayLike | Mapping[str, ArrayLike] = (),
+        evade: float | None = None,
         reaction: float | None = None,
     ) -> None:
-        values = standard_values(locals())
-        vars(self).update({name: values[name] for name in Scenario.__dataclass_fields__})
+        vars(self).update(standard_values(locals()))
         self.__post_init__()
 
     def __post_init__(self) -> None:
         if self.population > MAX_POPULATION:
             raise InputError(
                 f"The expected population {'λD/3v ' if self.is_papers else ''}is "
-                f"{self.population:.3g} targets and the limit is {MAX_POPULATION:,}: lower the "
-                "rate or the radius, or raise the speed."
+                f"{excess(self.population, MAX_POPULATION)} targets and the limit is "
+                f"{MAX_POPULATION:,}: lower the rate{'' if self.boundary else ' or the radius'}, "
+                "or raise the speed."
             )
-        if self.rate * self.crossing_time > 20 * MAX_POPULATION:
+        if (births := self.rate * self.crossing_time) > (limit := 20 * MAX_POPULATION):
             raise InputError(
-                f"Filling the region takes {self.rate * self.crossing_time:.3g} births and the "
-                f"limit is {20 * MAX_POPULATION:,}: lower the rate, or raise the slowest speed."
+                f"Filling the region takes {excess(births, limit)} births and the limit is "
+                f"{limit:,}: lower the rate, or raise the slowest speed."
             )
 
     def __repr__(self) -> str:
-        names = ("rate", "speed", "radius", "capture_radius", *self._departures)
+        names = (*(option.name for option in PAPERS), *self._departures)
         return f"Scenario({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
     @property
@@ -107,7 +101,7 @@ class Scenario:
     @property
     def population(self) -> float:
         """The mean number of targets if nobody serves them: λD/3v in the paper's problem."""
-        if self._departures.keys() <= {"evade", "reaction"}:
+        if {*self._departures} <= {"evade", "reaction", *_VEHICLES}:
             return self.rate * (self.radius / self.speed) / 3
         share = self.speed_spread / self.speed
         slowness = (math.atanh(share) / share if share else 1.0) / self.speed
@@ -120,7 +114,7 @@ class Scenario:
     @property
     def reaction_time(self) -> float:
         """The time between evaders' turns."""
-        return USUAL_REACTION * self.radius if self.reaction is None else self.reaction
+        return self.setting("reaction")
 
     @property
     def is_papers(self) -> bool:
@@ -130,7 +124,7 @@ class Scenario:
     @property
     def is_radial(self) -> bool:
         """Whether the geometry and motion are the paper's, wherever targets are born."""
-        return self._departures.keys() <= {"hotspots"}
+        return {*self._departures} <= {"hotspots", *_VEHICLES}
 
     @property
     def is_symmetric(self) -> bool:
@@ -192,20 +186,15 @@ class Scenario:
         return self.region.arena.name
 
     @property
-    def world_options(self) -> dict[str, Any]:
-        """The keywords that differ from the paper's problem, as JSON can hold them."""
-        corners = {} if self.boundary is None else {"boundary": self.boundary.corners.tolist()}
-        return self.world_summary | corners
-
-    @property
     def world_summary(self) -> dict[str, Any]:
-        """The same, but a boundary is a short text that changes when its corners do."""
-        summary = self._departures
-        if self.boundary is not None:
-            summary["boundary"] = str(self.boundary)
-        if self.hotspots:
-            summary["hotspots"] = [list(spot) for spot in self.hotspots]
-        return summary
+        """The keywords that differ from the paper's problem, as JSON holds them."""
+        return {name: OPTIONS[name].as_json(self.setting(name)) for name in self._departures}
+
+    def setting(self, name: str) -> Any:
+        """An option's value, with a default that follows D worked out."""
+        value = getattr(self, name)
+        usual = value is None and OPTIONS[name].usual
+        return usual * self.radius if usual else value
 
     def speeds(self, chances: Floats) -> Floats | float:
         """Uniform on v ± S."""
@@ -214,10 +203,5 @@ class Scenario:
         )
 
     @property
-    def _departures(self) -> dict[str, Any]:
-        found = {
-            name: value
-            for name, usual in _PAPERS.items()
-            if (value := getattr(self, name)) != usual
-        }
-        return found | {"reaction": self.reaction_time} if self.evade else found
+    def _departures(self) -> list[str]:
+        return [name for name, decisive, default in _DECISIVE if getattr(self, decisive) != default]

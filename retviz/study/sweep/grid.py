@@ -5,7 +5,7 @@ import itertools
 import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -15,18 +15,23 @@ from retviz.plugins.shipping.named_files import digest_of
 from retviz.plugins.shipping.portable import PortablePolicy
 from retviz.sim.policy.driver import Driver
 from retviz.sim.setup import Setup
+from retviz.study.sweep.values import AXES
 from retviz.world.arrivals import Arrivals
+from retviz.world.options import OPTIONS, RUN, WORLD
 from retviz.world.scenario import Scenario
 
-PAPERS_AXES = ("rate", "speed", "radius", "capture_radius", "duration", "warmup", "dt")
-WORLD_AXES = ("inner_radius", "heading", "speed_spread", "evade", "reaction")
-AXES = (*PAPERS_AXES, *WORLD_AXES)
-WORLD = tuple(each.name for each in fields(Scenario) if each.name not in PAPERS_AXES)
+RUN_AXES = tuple(option.name for option in RUN if option.name in AXES)
+WORLD_AXES = tuple(option.name for option in WORLD if option.name in AXES)
+PAPERS_AXES = tuple(name for name in AXES if name not in WORLD_AXES)
 
 Axes = Mapping[str, tuple[Any, ...]]
 """The values of each of `AXES`: numbers, or words for a heading. None stands for the default."""
 
-RUN_AXES = ("duration", "warmup", "dt")
+_HASHED_BY_PLACE = (
+    ("rate", "speed", "radius", "capture_radius", "duration", "warmup", "dt"),
+    ("inner_radius", "heading", "speed_spread", "evade", "reaction"),
+)
+"""Stored identities cover these, set or not. Any other axis counts by name, and only once set."""
 _MOST_PROBES = 200
 _MOST_KEPT_SETUPS = 4096
 
@@ -84,7 +89,9 @@ class Sweep:
     def departures(self) -> list[str]:
         """The keywords by which any point leaves the paper's problem."""
         found = {name for corner in self.corners for name in corner.scenario.world_summary}
-        return [name for name in WORLD if name in found or name in self.varied]
+        return [
+            option.name for option in WORLD if option.name in found or option.name in self.varied
+        ]
 
     def task(self, row: int) -> tuple[PortablePolicy, Setup]:
         run, case = divmod(row, self.cases)
@@ -140,15 +147,19 @@ class Sweep:
         columns = [] if arrivals is None else [arrivals.time, arrivals.r, arrivals.theta]
         if arrivals is not None and arrivals.vx is not None and "file" in self.axes["heading"]:
             columns += [arrivals.vx, arrivals.vy]  # type: ignore[list-item]
+        papers, world = _HASHED_BY_PLACE
         facts: dict[str, Any] = {
             "policies": [[p.spec, *own] for p, own in zip(self.policies, code, strict=True)],
-            "axes": [self.axes[name] for name in PAPERS_AXES],
+            "axes": [self.axes[name] for name in papers],
             "seed": self.seed,
             "arrivals": [digest_of(column.astype("<f8").tobytes()) for column in columns],
         }
         if self.departures:
-            worlds = [sorted(world.items()) for world in self.worlds.values()]
-            facts["world"] = [[self.axes[name] for name in WORLD_AXES], worlds]
+            worlds = [sorted(keywords.items()) for keywords in self.worlds.values()]
+            facts["world"] = [[self.axes[name] for name in world], worlds]
+        for name in sorted({*AXES} - {*papers, *world}):
+            if self.axes[name] not in ((None,), (OPTIONS[name].default,)):
+                facts[f"axis {name}"] = self.axes[name]
         return digest_of(json.dumps(facts, default=str).encode())[:12]
 
     def _setup_of(self, values: dict[str, Any]) -> Setup:
@@ -172,6 +183,6 @@ class Sweep:
 
 
 def _ends(axis: tuple[Any, ...]) -> list[Any]:
-    numbers = [value for value in axis if isinstance(value, float)]
-    others = [value for value in axis if not isinstance(value, float)]
+    numbers = [value for value in axis if isinstance(value, int | float)]
+    others = [value for value in axis if not isinstance(value, int | float)]
     return [*dict.fromkeys([min(numbers), max(numbers)] if numbers else []), *others]

@@ -12,6 +12,7 @@ import numpy as np
 from retviz import __version__
 from retviz.files.output import spreadsheet_text
 from retviz.study.sweep.grid import Sweep
+from retviz.world.options import OPTIONS
 from retviz.world.scenario import Scenario
 
 COLUMNS = (
@@ -23,8 +24,12 @@ COLUMNS = (
 
 KEY = re.compile(rb"v1-([0-9a-f]{12})-(\d{1,9})-([0-9a-f]{8})")
 
-_COUNTS = ("seed", "arrived", "captured", "escaped", "outstanding", "run")
-_TEXTS = ("policy", "version", "boundary", "births", "hotspots", "key")
+_TYPES = {
+    **{name: option.typed_as for name, option in OPTIONS.items()},
+    **dict.fromkeys(("arrived", "captured", "escaped", "outstanding", "run"), int),
+    **dict.fromkeys(("policy", "version", "key"), str),
+}
+"""Any other column holds floats."""
 
 Columns = dict[str, np.ndarray[Any, Any]]
 
@@ -35,11 +40,7 @@ def column_names(sweep: Sweep) -> tuple[str, ...]:
 
 def world_value(scenario: Scenario, name: str) -> Any:
     """One of the keywords that leave the paper's problem, as a number or a text with no comma."""
-    if name == "hotspots":
-        return " ".join("({} {} {})".format(*spot) for spot in scenario.hotspots)
-    if name == "boundary":
-        return str(scenario.boundary)
-    return scenario.reaction_time if name == "reaction" else getattr(scenario, name)
+    return OPTIONS[name].as_cell(scenario.setting(name))
 
 
 def line_of(sweep: Sweep, row: int, fields: dict[str, Any]) -> bytes:
@@ -74,8 +75,7 @@ def csv_line(cells: Iterable[object]) -> bytes:
 
 
 def _column(name: str, cells: list[str]) -> np.ndarray[Any, Any]:
-    if name in _TEXTS or (name == "heading" and any(map(str.isalpha, cells))):
-        return np.array(cells, str)
-    if name in _COUNTS:
-        return np.array(list(map(int, cells)), np.int64)
-    return np.array([float(cell or "nan") for cell in cells])
+    kind = _TYPES.get(name, float)
+    if kind is float or (name == "heading" and not any(map(str.isalpha, cells))):
+        return np.array([float(cell or "nan") for cell in cells])
+    return np.array(list(map(int, cells)), np.int64) if kind is int else np.array(cells, str)

@@ -1,18 +1,23 @@
 """Lists and ranges of numbers as typed, checked without numpy so that a refusal is instant."""
 
 import math
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Mapping, Sized
 from decimal import Decimal, InvalidOperation
 from itertools import islice
-from numbers import Integral, Real
 from typing import Any
 
 from retviz.errors import InputError
 from retviz.files.output import force_option
 from retviz.limits import MAX_SWEEP_RUNS
+from retviz.world.checks import bare, is_number, refuse_units, whole
+from retviz.world.kinds import Count, Word
+from retviz.world.options import OPTIONS
 
 MAX_AXIS_VALUES = 100_000
 DEFAULT_RUNS = 20
+
+AXES = tuple(name for name, option in OPTIONS.items() if option.is_axis and name != "seed")
+"""The options that a sweep can vary. Its one seed chooses those of the replications."""
 
 
 def spelled(option: str) -> str:
@@ -20,25 +25,31 @@ def spelled(option: str) -> str:
     return f"--{option.replace('_', '-')}" if force_option().startswith("--") else option
 
 
-def axis_of(option: str, given: object) -> tuple[Any, ...]:
+def axis_of(name: str, given: Any) -> tuple[Any, ...]:
     """The values of an option: a text as the command takes it, a number, or several of either."""
-    flag = spelled(option)
-    try:
-        items = [given] if isinstance(given, str) else [*islice(given, MAX_AXIS_VALUES + 1)]  # type: ignore[call-overload]
-    except TypeError:
-        items = [given.item() if hasattr(given, "item") else given]
+    option, flag = OPTIONS[name], spelled(name)
+    refuse_units(option.label, given)
+    is_list = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
+    is_flat = getattr(given, "ndim", 1) == 1  # A table would yield the names of its columns.
+    items = [*islice(given, MAX_AXIS_VALUES + 1)] if is_list and is_flat else [given]
     if not 1 <= len(items) <= MAX_AXIS_VALUES:
         raise InputError(f"{flag} takes from 1 to {MAX_AXIS_VALUES:,} values.")
     values: list[Any] = []
-    for item in items:
-        if isinstance(item, bool) or not isinstance(item, str | Real):
-            raise InputError(f"{flag} takes a number or a list of numbers, not {item!r}.")
-        text = item if isinstance(item, str) else repr(float(item))
-        for part in text.split(",") if option == "heading" else [text]:
-            word = part.strip().lower()
-            is_word = option == "heading" and word.isalpha()
-            values += [word] if is_word else parse_values(flag, part.replace("°", ""))
-    return tuple(dict.fromkeys(values))
+    for item in (bare(option.label, item) for item in items):
+        if is_number(item):
+            values += parse_values(flag, str(item) if isinstance(item, int) else repr(float(item)))
+        elif not isinstance(item, str):
+            shown = f"a {type(item).__name__}" if isinstance(item, Iterable) else repr(item)
+            raise InputError(f"{flag} takes a number or a list of numbers, not {shown}.")
+        elif isinstance(option, Word):
+            for part in item.replace("°", "").split(","):
+                word = part.strip().lower()
+                values += [word] if word.isalpha() else parse_values(flag, part)
+        else:
+            values += parse_values(flag, item)
+    return tuple(
+        dict.fromkeys(map(option.standard, values) if isinstance(option, Count) else values)
+    )
 
 
 def parse_values(flag: str, text: str) -> tuple[float, ...]:
@@ -59,9 +70,7 @@ def run_count(runs: int | None, *, listed: bool) -> int:
     """Listed arrivals are the same in every run, so one is the default."""
     if runs is None:
         return 1 if listed else DEFAULT_RUNS
-    if isinstance(runs, bool) or not isinstance(runs, Integral) or runs < 1:
-        raise InputError(f"{spelled('runs')} must be a whole number from 1 up, not {runs!r}.")
-    return int(runs)
+    return whole(f"number of {spelled('runs')}", runs, 1)
 
 
 def check_size(axes: Iterable[Sized], policies: int, runs: int) -> None:

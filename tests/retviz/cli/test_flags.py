@@ -62,7 +62,7 @@ def test_each_flag_is_its_keyword_and_the_header_says_so(flags, world, words):
         ("inward", {"evade": 0.2}, {"inner_radius": 0.25, "evade": 0.2}),
         (
             "perimeter",
-            {"hotspot": ["0.4,0.3,0.15"]},
+            {"hotspots": ["0.4,0.3,0.15"]},
             {"inner_radius": 0.25, "hotspots": SPOTS[:1]},
         ),
         (
@@ -70,7 +70,7 @@ def test_each_flag_is_its_keyword_and_the_header_says_so(flags, world, words):
             {"boundary": "square.csv"},
             {"boundary": SQUARE, "heading": "inward", "births": "edge"},
         ),
-        ("hotspots", {"hotspot": ["(0.4, 0.3, 0.15)"]}, {"hotspots": SPOTS[:1]}),
+        ("hotspots", {"hotspots": ["(0.4, 0.3, 0.15)"]}, {"hotspots": SPOTS[:1]}),
         ("hotspots", {"births": "uniform"}, {}),
         ("drift", {"boundary": "square.csv"}, {"boundary": SQUARE, "heading": -90}),
         ("drift", {"inner_radius": 0.5}, {"inner_radius": 0.5}),
@@ -89,7 +89,7 @@ def test_with_no_policy_one_is_picked_that_fits():
 
     assert picked(preset="light", inner_radius=0.2) == ["sac"]
     assert picked(capture_radius=0.1) == ["sw"]
-    assert picked(hotspot=["0,0,0.3"]) == ["lookahead"]
+    assert picked(hotspots=["0,0,0.3"]) == ["lookahead"]
     assert picked(heading="random") == picked(preset="heavy", inner_radius=0.2) == ["lookahead"]
 
 

@@ -21,7 +21,7 @@ from retviz.sim.setup import Setup
         ({"radius": 1.0, "boundary": BAY}, "sets its own radius"),
         ({"heading": "north"}, "outward, inward, random, file or an angle"),
         ({"heading": "nan"}, "heading must be"),
-        ({"speed_spread": 0.3}, "strictly between 0 and 1"),
+        ({"speed_spread": 0.3}, "from 1e-6 to 0.999999: .* spread of at most 0.299999"),
         ({"speed_spread": 0.1, "heading": "file"}, "leave out the speed spread"),
         ({"births": "rim"}, "uniform or edge"),
         ({"births": "edge"}, "No target born on the edge would enter"),
@@ -53,7 +53,7 @@ def test_a_bad_world_is_refused_in_one_sentence(options, cause):
 )
 def test_a_scenario_survives_copying(options):
     scenario = Scenario(5, 0.3, **options)
-    stored = json.loads(json.dumps(scenario.world_options))
+    stored = json.loads(json.dumps(scenario.world_summary)) | {"boundary": scenario.boundary}
     copies = [
         pickle.loads(pickle.dumps(scenario)),
         dataclasses.replace(dataclasses.replace(scenario, rate=1), rate=5),

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from retviz import Arrivals, InputError
-from retviz.study.sweep.grid import AXES, replication_seed
+from retviz.study.sweep.grid import replication_seed
+from retviz.study.sweep.values import AXES
 
 POLICY = """
 class Still:
