@@ -1,8 +1,11 @@
 """A Gymnasium environment over the engine: `gymnasium.make("retviz.gym:RadialEscape-v0")`."""
 
+import logging
 import math
 import os
+import re
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,15 +13,16 @@ from numpy.typing import NDArray
 
 from retviz.api.scenes import setup_from
 from retviz.errors import InputError
-from retviz.render.options import SIZES
+from retviz.render.canvas.sizes import SIZES
 from retviz.sim.engine import Engine
+from retviz.sim.history.cap import trim
 from retviz.sim.history.trace import Trace
 from retviz.sim.policy.command import Command
 from retviz.sim.policy.view import View
 from retviz.sim.setup import Setup
 from retviz.world.arrivals import Arrivals
+from retviz.world.checks import bare, positive, whole
 from retviz.world.presets import natural_pace
-from retviz.world.scenario import positive
 
 try:
     import gymnasium
@@ -36,6 +40,11 @@ Observation = NDArray[np.float32]
 _RENDER_MODES = ["human", "rgb_array"]
 _RATE, _SPEED = 10.0, 0.2
 _MOST_TARGETS = 10_000
+_notice = logging.getLogger("retviz").warning
+_UNUSED = {
+    "dt": "dt has no effect on the environment, whose tick is step_time.",
+    "warmup": "warmup has no effect on the environment, whose rewards count every capture.",
+}
 _KEPT_SECONDS = 5.0  # Of playback: more than the trail in a rendered frame.
 
 
@@ -64,26 +73,41 @@ class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
         velocities: bool | None = None,
         preset: str | None = None,
         arrivals: Arrivals | str | os.PathLike[str] | None = None,
+        seed: int | None = None,
         **world: Any,
     ) -> None:
-        """`world` takes the other keywords of `retviz.Scenario`, such as `boundary` and `evade`."""
+        """`world` takes the other keywords of `retviz.Scenario`, such as `boundary` and `evade`.
+
+        `seed` serves the first `reset`, unless that is given one.
+        """
+        for name, notice in _UNUSED.items():
+            if world.pop(name, None) is not None:
+                _notice(notice)
         if preset is None:
             rate = _RATE if rate is None and arrivals is None else rate
-            speed = _SPEED if speed is None and world.get("heading") != "file" else speed
+            has_speeds = str(world.get("heading")).strip().lower() == "file"
+            speed = _SPEED if speed is None and not has_speeds else speed
         asked = setup_from(
             preset, rate=rate, speed=speed, radius=radius, arrivals=arrivals, endless=True, **world
         )
         scenario, radius = asked.scenario, asked.scenario.radius
         reach = 0.03 * radius if capture_radius is None else capture_radius
-        self._setup = Setup.of(
-            replace(scenario, capture_radius=reach),
-            duration=50 * radius if duration is None and arrivals is None else duration,
-            arrivals=asked.arrivals,
-            warmup=0.0,
-            dt=radius / 20 if step_time is None else positive("step time", step_time),
-        )
-        if not isinstance(targets, int | np.integer) or not 1 <= targets <= _MOST_TARGETS:
-            raise InputError(f"targets must be from 1 to {_MOST_TARGETS:,}, not {targets!r}.")
+        try:
+            self._setup = Setup.of(
+                replace(scenario, capture_radius=reach),
+                duration=50 * radius if duration is None and arrivals is None else duration,
+                arrivals=asked.arrivals,
+                warmup=0.0,
+                dt=radius / 20 if step_time is None else positive("step time", step_time),
+            )
+        except InputError as refusal:
+            raise InputError(re.sub(r"\bdt\b", "step_time", str(refusal))) from None
+        self._first_seed = None if seed is None else whole("seed", seed, 0)
+        self._targets = whole("number of targets", targets, 1, _MOST_TARGETS)
+        if (velocities := bare("velocities", velocities)) not in (None, True, False):
+            _notice(
+                f"velocities is True or False, and {velocities!r} counts as {bool(velocities)}."
+            )
         if render_mode not in (None, *_RENDER_MODES):
             raise InputError(f"The render mode must be human or rgb_array, not {render_mode!r}.")
         self.render_mode = render_mode
@@ -91,7 +115,6 @@ class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
         fps = max(round(self._pace / self._setup.dt), 1)
         self.metadata = {"render_modes": _RENDER_MODES, "render_fps": fps}
         self.action_space = gymnasium.spaces.Box(-1, 1, (2,), np.float32)
-        self._targets = int(targets)
         self._velocities = not scenario.is_radial if velocities is None else bool(velocities)
         size = 2 + (5 if self._velocities else 3) * self._targets
         self.observation_space = gymnasium.spaces.Box(-1, 1, (size,), np.float32)
@@ -105,25 +128,31 @@ class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Observation, dict[str, Any]]:
         """A seed gives the arrivals of `retviz run --seed`; with none, the next is drawn."""
+        if options:
+            _notice("The options of reset have no effect: it has none.")
+        seed, self._first_seed = self._first_seed if seed is None else whole("seed", seed, 0), None
         super().reset(seed=seed)
         setup = self._setup.with_seed(int(self.np_random.integers(2**32)) if seed is None else seed)
         trace = Trace(setup, "agent")
         self._run = Engine(setup, "agent", lambda _scenario: self._agent, trace=trace), trace
         self._steps = self._captured = 0
+        if setup.begin:  # The agent is not kept waiting for a log that starts late.
+            self._move((0.0, 0.0), setup.begin)
         return self._observe()
 
     def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
-        engine, trace = self._started()
-        velocity = np.asarray(action, dtype=np.float64)
+        engine, _ = self._started()
+        try:
+            velocity = np.asarray(action, dtype=np.float64)
+        except (TypeError, ValueError):
+            velocity = np.empty(0)
         if velocity.shape != (2,) or not np.isfinite(velocity).all():
             raise InputError(f"An action is two finite numbers (vx, vy), not {action!r}.")
         self._steps += 1
-        end = self._steps * engine.setup.dt
-        if math.isclose(end, engine.setup.duration):
-            end = engine.setup.duration
-        self._agent.order = Command(velocity.tolist(), end)
-        engine.advance(end)
-        trace.forget_before(engine.time - _KEPT_SECONDS * self._pace)
+        setup = engine.setup
+        elapsed = self._steps * setup.dt
+        is_last = math.isclose(elapsed, setup.duration - setup.begin)
+        self._move(velocity.tolist(), setup.duration if is_last else setup.begin + elapsed)
         observation, info = self._observe()
         reward, self._captured = info["captured"] - self._captured, info["captured"]
         return observation, float(reward), False, engine.time >= engine.setup.duration, info
@@ -132,12 +161,12 @@ class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
         if self.render_mode is None:
             return None
         from retviz.app.viewer import Viewer
+        from retviz.render.look import Look
         from retviz.render.scene import Scene
-        from retviz.render.style import Style
 
         engine, trace = self._started()
         self._scene = self._scene or Scene(SIZES["720p"])
-        canvas = self._scene.draw([trace], engine.time, Style())
+        canvas = self._scene.draw([trace], engine.time, Look())
         if self.render_mode == "rgb_array":
             return np.ascontiguousarray(canvas.frame()[..., 2::-1])
         self._viewer = self._viewer or Viewer(self._scene.size)
@@ -158,9 +187,15 @@ class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
             raise gymnasium.error.ResetNeeded("Call reset() first.")
         return self._run
 
+    def _move(self, velocity: Any, end: float) -> None:
+        engine, trace = self._started()
+        self._agent.order = Command(velocity, end)
+        engine.advance(end, partial(trim, [trace], end))
+        trace.forget_before(engine.time - _KEPT_SECONDS * self._pace)
+
     def _observe(self) -> tuple[Observation, dict[str, Any]]:
         engine, trace = self._started()
-        view, scenario = engine.view, engine.setup.scenario
+        view, scenario = engine.vehicles[0].view, engine.setup.scenario
         positions, velocities = view.locate(view.soonest(self._targets))
         places = (np.vstack([view.position, positions]) - scenario.center) / scenario.radius
         rows = np.zeros((self._targets, 5))
@@ -171,7 +206,12 @@ class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
             self.render()
         tally = trace.tally(engine.time)
         counts = {"captured": tally.captured, "escaped": tally.escaped}
-        return observation, {"time": engine.time, "seed": engine.setup.seed, **counts}
+        seed = engine.setup.seed if engine.setup.seed < 2**62 else _LargeSeed(engine.setup.seed)
+        return observation, {"time": engine.time, "seed": seed, **counts}
+
+
+class _LargeSeed(int):
+    """A vector environment gathers plain integers in an int64 array, which this might overflow."""
 
 
 class _Agent:

@@ -1,6 +1,6 @@
 import json as jsonlib
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -39,8 +39,9 @@ def sweep(
 
     VALUES is a number, a list such as 2,10, or a range START:END:STEP such as 0.1:0.9:0.1.
     """
-    options = vars(flags)
+    options: dict[str, Any] = vars(flags)
     axes = {name: axis_of(name, options[name]) for name in AXES if options[name] is not None}
+    options = options | axes
     # Before anything slow is imported, so that an oversized sweep is refused at once.
     listed = options["arrivals"] is not None
     check_size(axes.values(), len({*(policy or [""])}), run_count(runs, listed=listed))
@@ -57,7 +58,7 @@ def sweep(
             out=out,
             plot=plot,
             force=force,
-            **options | axes,
+            **options,
         )
     except WorkersLost as lost:
         tell(f"retviz: {lost}")
