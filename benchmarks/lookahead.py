@@ -1,17 +1,15 @@
 """Measure the look-ahead policy against its rivals, and with each of its parts removed.
 
-    python benchmarks/lookahead.py [TABLE ...] [--release CHECKOUT] [--scale 2] [--cache FILE]
+    python benchmarks/lookahead.py [TABLE ...] [--scale 2] [--cache FILE]
 
 Figures are capture fractions F, with standard errors over eight seeds that had no part in fitting
-the policy. All policies meet the same arrivals. CHECKOUT is a folder with an earlier retviz, whose
-`lookahead` is the rival on the paper's disk. Everything runs on one core, and times are CPU times.
+the policy. All policies meet the same arrivals. Everything runs on one core, and times are CPU
+times.
 """
 
 import argparse
 import json
 import math
-import subprocess
-import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -42,14 +40,6 @@ DISK = [
 ]
 REACHES = [(25, 0.25, 0.03), (100, 0.2, 0.03), (1000, 0.2, 0.02)]
 
-_IN_RELEASE = """
-import json, sys, retviz
-*values, duration, seeds = json.loads(sys.argv[1])
-runs = (retviz.simulate(retviz.Scenario(*values), "lookahead", duration=duration, seed=seed)
-        for seed in seeds)
-print(json.dumps([run.capture_fraction for run in runs]))
-"""
-
 Rows = Iterator[list[str]]
 
 
@@ -62,8 +52,8 @@ class Case(NamedTuple):
 class Lab:
     """Runs cases. The rivals' results are kept in `cache`, since they do not change."""
 
-    def __init__(self, scale: float, release: Path | None, cache: Path | None) -> None:
-        self.scale, self._release, self._cache = scale, release, cache
+    def __init__(self, scale: float, cache: Path | None) -> None:
+        self.scale, self._cache = scale, cache
         self._known = json.loads(cache.read_text()) if cache and cache.exists() else {}
         self.ms_per_capture = self.time_per_second = math.nan
 
@@ -90,8 +80,7 @@ class Lab:
         key = repr((name, case.scenario, case.duration, getattr(case.arrivals, "args", None)))
         if key not in self._known:
             policy = PlainBeam if name == "plain beam" else name
-            found = self._in_release(case) if name == "release" else self.measure(case, policy)
-            self._known[key] = list(found)
+            self._known[key] = list(self.measure(case, policy))
             if self._cache:
                 self._cache.write_text(json.dumps(self._known))
         return np.array(self._known[key])
@@ -100,19 +89,10 @@ class Lab:
         found = {name: self.rival(case, name) for name in OTHERS}
         return max(found.items(), key=lambda item: item[1].mean())
 
-    def _in_release(self, case: Case) -> list[float]:
-        if self._release is None:
-            sys.exit("This table needs --release CHECKOUT.")
-        scenario = case.scenario
-        job = [scenario.rate, scenario.speed, 1, scenario.capture_radius, case.duration, [*SEEDS]]
-        command = [sys.executable, "-c", _IN_RELEASE, json.dumps(job)]
-        done = subprocess.run(command, cwd=self._release, check=True, stdout=subprocess.PIPE)
-        return list(json.loads(done.stdout))
-
 
 def with_error(values: np.ndarray, form: str = ".4f") -> str:
     error = values.std(ddof=1) / math.sqrt(len(values))
-    return f"{values.mean():{form}} ± {error:{form.lstrip('+')}}"
+    return f"{values.mean():{form}} ± {error:{form}}"
 
 
 def ratio(ours: np.ndarray, theirs: np.ndarray) -> str:
@@ -134,10 +114,10 @@ def worlds(lab: Lab, named: dict[str, dict[str, Any]] = WORLDS) -> Rows:
 
 
 def reach(lab: Lab) -> Rows:
-    yield ["λ", "v", "Capture radius", "F", "× release", "× `nearest`"]
+    yield ["λ", "v", "Capture radius", "F", "× `nearest`"]
     for rate, speed, radius in REACHES:
         case = lab.case(Scenario(rate, speed, capture_radius=radius), 12_000 if rate < 50 else 6000)
-        yield [f"{rate:,}", f"{speed}", f"{radius}", *versus(lab, case, "release", "nearest")]
+        yield [f"{rate:,}", f"{speed}", f"{radius}", *versus(lab, case, "nearest")]
 
 
 def evaders(lab: Lab) -> Rows:
@@ -165,17 +145,16 @@ def files(lab: Lab) -> Rows:
 
 
 def disk(lab: Lab) -> Rows:
-    yield ["λ", "v", "Share", "Gain on the release", "Best other", "ms a capture", "× pace"]
+    yield ["λ", "v", "Share", "Best other", "ms a capture", "× pace"]
     for rate, speed in DISK:
         case = lab.case(Scenario(rate, speed), 20_000 if rate <= 10 else 8000)
         bound = bounds(case.scenario).upper_bound
-        (name, other), release = lab.best_other(case), lab.rival(case, "release")
+        name, other = lab.best_other(case)
         ours = lab.measure(case)
         yield [
             f"{rate:,.0f}",
             f"{speed}",
             with_error(ours / bound, ".3f"),
-            with_error((ours - release) / bound, "+.3f"),
             f"{other.mean() / bound:.3f} `{name}`",
             f"{lab.ms_per_capture:.2f}",
             f"{lab.time_per_second / natural_pace(rate, 1):,.0f}",
@@ -213,7 +192,7 @@ def ablation(lab: Lab) -> Rows:
         ("No new plan on arrivals", altered(alert_range=0.0), "λ = 10, v = 0.5", light),
         ("Waits at x\\*", altered(station=(0.0, 0.0)), "λ = 10, v = 0.5", light),
         ("All targets worth the same", altered(patience=0.0), "`drift`, λ = 10", drift),
-        ("No sweep", altered(sweep=0.0), "λ = 10, v = 0.02", slow),
+        ("No circling", altered(circling=0.0), "λ = 10, v = 0.02", slow),
         ("Earliest touch", altered(bends=False), "λ = 100, v = 0.2, radius 0.03", wide),
         ("Forgets the last plan", altered(keeps_incumbent=False), "The same", wide),
         (
@@ -245,7 +224,6 @@ def main() -> None:
     tables["unseen"] = partial(worlds, named=UNSEEN)
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(tables)}; by default, all")
-    parser.add_argument("--release", type=Path, help="the checkout of an earlier release")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies each run's length")
     parser.add_argument("--cache", type=Path, help="a JSON file that keeps the rivals' results")
     arguments = parser.parse_args()
@@ -254,7 +232,7 @@ def main() -> None:
     if not 0 < arguments.scale < math.inf:
         parser.error("the scale must be a finite number above 0")
 
-    lab = Lab(arguments.scale, arguments.release, arguments.cache)
+    lab = Lab(arguments.scale, arguments.cache)
     simulate(Scenario(100, 0.5), "lookahead", duration=1)  # Load the kernels before any timing.
     for name in arguments.tables or tables:
         print_table(name, tables[name](lab))
