@@ -1,7 +1,7 @@
 import json as jsonlib
 from typing import Any
 
-from retviz.cli.flags import Json, ScenarioFlags, spreads_flag_groups
+from retviz.cli.flags import Json, ScenarioFlags, spreads_flag_groups, warn_unused
 from retviz.cli.report import print_table, say, scenario_text, tell
 
 _NAMES = {
@@ -31,6 +31,8 @@ def bounds(*, flags: ScenarioFlags, json: Json = False) -> None:
     from retviz.theory.bounds import bounds as theory
 
     setup = flags.setup(endless=True)
+    of_a_run = {name: getattr(flags, name) for name in ("seed", "duration", "warmup", "dt")}
+    warn_unused("The bounds describe no one run", **of_a_run)
     scenario = setup.scenario
     found = theory(scenario)
     if setup.listed:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from retviz.cli.flags import spreads_flag_groups
+from retviz.cli.flags import changed, spreads_flag_groups, warn_unused
 from retviz.cli.look import LookFlags
 from retviz.cli.report import print_results, tell
 from retviz.cli.windows import WindowFlags, open_window
@@ -25,8 +25,7 @@ def replay(
 
     saved = read_replay(file)
     if json:
-        if (look, window) != (LookFlags(), WindowFlags()):
-            tell("--json opens no window, so the flags for the window have no effect.")
+        warn_unused("With --json there is no window", **changed(look), **changed(window))
         print_results(saved.results, as_json=True, advice=False)
         for trace in saved.traces:
             if trace.failure:

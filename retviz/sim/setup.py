@@ -10,7 +10,7 @@ from retviz.errors import InputError
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_CLOCK, MAX_RUN_ARRIVALS, MAX_TICKS, MAX_TURNING_TIMES, MAX_TURNS
 from retviz.world.arrivals import Arrivals
-from retviz.world.checks import checked, positive, whole
+from retviz.world.checks import checked, excess, positive, whole
 from retviz.world.lines import DEADLINE
 from retviz.world.scenario import Scenario
 from retviz.world.streams import ListedStream, PoissonStream, Stream, listed_speeds
@@ -129,7 +129,7 @@ class Setup:
         for count, limit, what, fix in counts:
             if count > limit:
                 raise InputError(
-                    f"With {cause}, the run would have {_above(count, limit)} {what} and the "
+                    f"With {cause}, the run would have {excess(count)} {what} and the "
                     f"limit is {limit:,}: {shorten}, or {fix}."
                 )
 
@@ -156,11 +156,6 @@ def _long_gap(births: Floats, scenario: Scenario) -> float:
     """Longer than anything is remembered, and than a steady stream would ever pause by chance."""
     usual = np.quantile(np.diff(births), 0.9, method="lower") if len(births) > 1 else 0.0
     return max(2 * memory_of(scenario), 10 * float(usual))
-
-
-def _above(count: float, limit: int) -> str:
-    """Briefly, unless rounding would hide that it is over the limit."""
-    return f"{count:.3g}" if count > 1.01 * limit else f"{math.ceil(count):,}"
 
 
 def checked_seed(seed: object) -> int:

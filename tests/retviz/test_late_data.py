@@ -112,4 +112,7 @@ def test_a_replay_knows_when_the_data_begin(tmp_path, forgotten):
     saved = read_replay(tmp_path / "b.retviz")
     assert saved.traces[0].setup.begin == pytest.approx(UNIX, abs=5)
     assert saved.results == run.results
+    retviz.load(tmp_path / "b.retviz").save(
+        tmp_path / "c.retviz"
+    )  # Not taken for 55 years of data.
     assert width(saved.results[0]) > 0.01

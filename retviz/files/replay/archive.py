@@ -9,29 +9,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from retviz.errors import InputError
 from retviz.files.output import replacing
-from retviz.files.replay.fields import Members, agrees, number, require, table_bytes
+from retviz.files.replay.fields import Members, require
 from retviz.files.replay.panel import pack_panel, unpack_panel, unpack_result
 from retviz.files.replay.physics import check_same_arrivals
+from retviz.files.replay.setup import pack_setup, unpack_setup
 from retviz.files.replay.targets import read_targets, target_bytes
-from retviz.kernels.arrays import Floats
-from retviz.limits import MAX_CLOCK, MAX_PANELS, MAX_REPLAY_BYTES
+from retviz.limits import MAX_PANELS, MAX_REPLAY_BYTES
 from retviz.sim.history.trace import Trace
 from retviz.sim.policy.shapes import printable
 from retviz.sim.result import Result
-from retviz.sim.setup import Setup, beginning_of, checked_seed, checked_warmup
-from retviz.world.lines import BIRTH, ID
-from retviz.world.scenario import Scenario
 
 FORMAT = "retviz replay"
 VERSION = 2
 """The latest. The paper's problem is still written as version 1."""
-_OUTLINE = "outline.f64"
 _HEADER = "retviz.json"
 _MOST_HEADER_BYTES = 1_000_000
 _JSON_WEIGHT = 10  # Parsed JSON takes about this many times its own size in memory.
@@ -68,8 +63,9 @@ def expected_bytes(traces: Sequence[Trace]) -> float:
     total = 0.0
     for trace in traces:
         setup, scenario = trace.setup, trace.setup.scenario
-        expected = setup.duration * scenario.rate + scenario.population
-        targets = expected if setup.arrivals is None else len(setup.arrivals)
+        targets = setup.duration * scenario.rate + scenario.population
+        if setup.births is not None:
+            targets = int(np.searchsorted(setup.births, setup.duration, side="right"))
         total += targets * target_bytes(scenario) + trace.drawing_bytes
         if scenario.evade:
             total += sum(pool.turns.rows.nbytes for pool, _ in list(trace.pools))
@@ -79,24 +75,13 @@ def expected_bytes(traces: Sequence[Trace]) -> float:
 def write_replay(path: Path, traces: Sequence[Trace], end: float) -> None:
     """Store the traces, which share a setup, up to time `end`."""
     setup = traces[0].setup
-    scenario, panels, members = setup.scenario, [], {}
-    if scenario.boundary is not None:
-        members[_OUTLINE] = table_bytes(scenario.boundary.corners.T)
+    (fields, members), panels = pack_setup(setup), []
     for index, trace in enumerate(traces):
         description, tables = pack_panel(trace, end)
         panels.append(description)
         members.update({f"{index}/{name}": table for name, table in tables.items()})
-    header = {
-        "format": FORMAT,
-        "version": 1 if scenario.is_papers else VERSION,
-        "scenario": _stated(scenario),
-        "seed": setup.seed,
-        "warmup": setup.warmup,
-        "dt": setup.dt,
-        "listed_arrivals": setup.listed,
-        **({"begin": setup.begin} if setup.listed else {}),
-        "panels": panels,
-    }
+    version = 1 if setup.scenario.is_papers else VERSION
+    header = {"format": FORMAT, "version": version, **fields, "panels": panels}
     members = {_HEADER: json.dumps(header, allow_nan=False).encode(), **members}
     _check_size(
         sum(_memory_factor(name) * len(content) for name, content in members.items()), traces
@@ -148,11 +133,7 @@ def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
     if sum(_memory_factor(m.filename) * m.file_size for m in archive.infolist()) > MAX_REPLAY_BYTES:
         raise _oversized(path)
 
-    too_long = (
-        _HEADER in archive.namelist() and archive.getinfo(_HEADER).file_size > _MOST_HEADER_BYTES
-    )
-    require(not too_long, "its header is too large")
-    header = Members(archive).json(_HEADER)
+    header = Members(archive).json(_HEADER, _MOST_HEADER_BYTES)
     require(header["format"] == FORMAT, "its header names another format")
     if type(header["version"]) is int and header["version"] > VERSION:
         raise InputError(
@@ -166,7 +147,7 @@ def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
     targets = [read_targets(folder) for folder in folders]
     try:
         with np.errstate(all="ignore"):  # What overflows fails a check, and needs no warning too.
-            setup = _unpack_setup(header, Members(archive), targets)
+            setup = unpack_setup(header, Members(archive), targets)
             traces = list(map(partial(unpack_panel, setup), panels, targets, folders))
             check_same_arrivals(targets)
     except InputError as error:  # The file's fault, not the user's.
@@ -179,41 +160,6 @@ def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
     ]
     sound = [result for result, t in zip(results, traces, strict=True) if t.failure is None]
     return Replay(traces, sound)
-
-
-def _unpack_setup(header: dict[str, Any], members: Members, targets: list[Floats]) -> Setup:
-    values = dict(header["scenario"])
-    if "boundary" in values:  # Never the header's own text, which would be taken for a path.
-        values["boundary"] = members.table(_OUTLINE, 2).T
-        del values["radius"]  # It follows from the corners, to the last digit of this machine.
-    scenario = Scenario(**values)
-    for name, value in _stated(scenario).items():
-        require(agrees(header["scenario"][name], value), f"its {name} disagrees with the rest")
-    require(scenario.is_papers == (header["version"] == 1), "its version does not suit its world")
-    end = max(number(panel["end"]) for panel in header["panels"])
-    require(0 <= end <= MAX_CLOCK * scenario.radius, "its end time is out of range")
-    seed, warmup = checked_seed(header["seed"]), checked_warmup(number(header["warmup"]), scenario)
-    dt, listed = number(header["dt"]), header["listed_arrivals"]
-    require(0 < dt < math.inf, "its tick length is out of range")
-    require(
-        listed is True or (listed is False and scenario.heading != "file"),
-        "its arrivals are of no known kind",
-    )
-    if not listed:
-        return Setup(scenario, seed, end, warmup, dt)
-    fullest = max(targets, key=np.size)
-    births = fullest[BIRTH].copy()
-    is_whole = not any(number(panel["earlier"]["time"]) for panel in header["panels"])
-    begin = number(header.get("begin", beginning_of(births, scenario) if is_whole else 0.0))
-    fits = begin == 0 or (births[fullest[ID] == 0] == begin).all()
-    earliest = min(table[BIRTH].min(initial=math.inf) for table in targets)
-    require(fits and 0 <= begin <= earliest, "its first arrival is not where its data begin")
-    return Setup(scenario, seed, end, warmup, dt, listed=True, births=births, begin=begin)
-
-
-def _stated(scenario: Scenario) -> dict[str, Any]:
-    basics = ("rate", "speed", "radius", "capture_radius")
-    return {name: getattr(scenario, name) for name in basics} | scenario.world_summary
 
 
 def _memory_factor(member: str) -> int:

@@ -66,8 +66,9 @@ class Members:
         require(len(content) % (8 * rows) == 0, "a table is cut short")
         return np.frombuffer(content, "<f8").astype(np.float64, copy=False).reshape(rows, -1)
 
-    def json(self, name: str) -> Any:
+    def json(self, name: str, most_bytes: float = math.inf) -> Any:
         content = self._read(name)
+        require(len(content) <= most_bytes, f"{name} is too large")
         try:
             return json.loads(content)
         except (ValueError, RecursionError):

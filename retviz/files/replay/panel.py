@@ -66,7 +66,6 @@ def unpack_panel(setup: Setup, panel: dict[str, Any], targets: Floats, members: 
     trace.start, trace.end = number(panel["start"]), number(panel["end"])
     times = [0.0, number(panel["earlier"]["time"]), trace.start, trace.end]
     require(ascending(times), "its times are out of order")
-    require(trace.failure or trace.end == setup.duration, "its panels end at different times")
     require(0 <= (trace.guarantee or 0) <= 1, "a guarantee is out of range")
 
     unpack_targets(trace, targets, members, _unpack_tally(setup, panel["earlier"]))

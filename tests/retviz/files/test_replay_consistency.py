@@ -52,7 +52,7 @@ def test_every_field_of_a_result_is_checked(tmp_path, source):
     [
         (PAPERS, lambda h: h.update(version=2), "version does not suit"),
         (PAPERS, lambda h: h.update(listed_arrivals=True), "not where its data begin"),
-        (PAPERS, lambda h: h["panels"][1].update(end=41), "end at different times"),
+        (PAPERS, lambda h: h["panels"][1].update(end=41), "disagrees|leaves"),
         (PAPERS, lambda h: h["panels"][0]["earlier"].update(width=2.0), "tally is invalid"),
         (PAPERS, lambda h: h["scenario"].update(speed=0.39), "out of the vehicle's reach"),
         (EVADERS, lambda h: h["scenario"].update(radius=9.0), "radius disagrees"),
