@@ -4,7 +4,16 @@ from typing import Annotated
 
 import typer
 
-from retviz.cli.flags import Force, Json, Policies, Save, ScenarioFlags, flag, spreads_flag_groups
+from retviz.cli.flags import (
+    Force,
+    Json,
+    Policies,
+    Save,
+    ScenarioFlags,
+    flag,
+    spreads_flag_groups,
+    warn_unused,
+)
 from retviz.cli.report import print_results, progress_bar, tell
 from retviz.errors import PolicyError
 
@@ -45,6 +54,8 @@ def run_headless(
     traces = [Trace(setup, choice.name) for choice in choices if save]
     check_room(traces)
     flags.check_outputs({"--events": events, "--save": save})
+    if not (events or save):
+        warn_unused("No file is written", force=force)
     with ExitStack() as claims:
         for path in filter(None, (events, save)):
             claims.enter_context(claiming(path, force=force))

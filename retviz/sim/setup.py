@@ -129,7 +129,7 @@ class Setup:
         for count, limit, what, fix in counts:
             if count > limit:
                 raise InputError(
-                    f"With {cause}, the run would have {excess(count)} {what} and the "
+                    f"With {cause}, the run would have {excess(count, limit)} {what} and the "
                     f"limit is {limit:,}: {shorten}, or {fix}."
                 )
 
