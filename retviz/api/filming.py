@@ -18,6 +18,7 @@ from retviz.render.canvas.text import warn_of_missing_letters
 from retviz.render.film import Film
 from retviz.render.look import Look, LookKeywords
 from retviz.render.scene import Scene
+from retviz.render.timeline import Timeline
 from retviz.sim.race import Race
 from retviz.sim.setup import Setup
 from retviz.world.checks import checked, positive
@@ -79,44 +80,39 @@ class Recording:
         """Film `race`, which forgets its past. Returns the file, and the last time shown."""
         if progress is not None and not callable(progress):
             raise InputError(f"progress must be a function of the share done, not {progress!r}.")
-        first, step, count = self._schedule(race.setup, race.earliest)
-        last, end = first + (count - 1) * step, race.setup.duration
+        timeline, step, count = self._schedule(race.setup, race.earliest)
         with claiming(path, force=force) as claim:
-            if self.seconds is not None and last > end:
-                _log.warning(
-                    "The run ends %.3g s into the clip, and its last frame holds.",
-                    (end - first) / self.pace(race.setup),
-                )
-            fixed = self.seconds is None and (self.start is not None or end < math.inf)
-            if self.is_still and fixed and self.look.playback != 1:
-                _log.warning("This still is of t = %.12g, so playback has no effect.", first)
+            self._give_notices(race.setup, timeline, (count - 1) * step)
             warn_of_missing_letters(self.look.title or "")
             look = replace(self.look, playback=0.0) if count == 1 else self.look
-            film = Film(race, look, Scene(self.format.size), first, step, count)
+            film = Film(race, look, Scene(self.format.size), timeline, step, count)
             try:
                 self._shoot(film, path, progress or (lambda _share: None))
             finally:  # An interrupted or failed run leaves a file too.
                 if claim.written:
                     _log.info("Wrote %s.", claim.written)
-        return claim.written or path, last
+        return claim.written or path, timeline.time((count - 1) * step)
 
-    def _schedule(self, setup: Setup, earliest: float) -> tuple[float, float, int]:
-        """The first frame's time, the time between frames, and their count."""
+    def _schedule(self, setup: Setup, earliest: float) -> tuple[Timeline, float, int]:
+        """What is played from the first frame on, the time between frames, and their count."""
         pace, fps, still = self.pace(setup), self.format.fps, self.is_still
-        first, end = earliest if self.start is None else self.start, setup.duration
+        timeline = Timeline(setup, self.start, earliest)
+        first, end = timeline.first, setup.duration
         if not earliest <= first <= end:
-            raise InputError(f"The start time must be from {earliest:g} to {end:g}, not {first:g}.")
+            raise InputError(
+                f"The start time must be from {earliest:.12g} to {end:.12g}, not {first:.12g}."
+            )
         whole = self.seconds is None and end < math.inf
         if self.seconds is not None:
             seconds = self.seconds
         elif still and self.start is not None:
             seconds = 0.0
         else:
-            seconds = (end - first) / pace if whole else _DEFAULT_SECONDS
-        last = min(first + seconds * pace, end)
+            seconds = timeline.played(end) / pace if whole else _DEFAULT_SECONDS
+        last = min(timeline.time(seconds * pace), end)
         setup.check_span(last)
         if still:
-            return last, 0.0, 1
+            return Timeline(setup, last), 0.0, 1
         if seconds * fps > MAX_FRAMES:
             raise InputError(
                 f"A clip of {seconds:g} seconds is {seconds * fps:.3g} frames and the limit is "
@@ -124,15 +120,29 @@ class Recording:
             )
         # A whole run gets one frame more, so that the clip ends on the final score.
         count = math.ceil(seconds * fps) + 1 if whole else max(round(seconds * fps), 1)
-        return first, pace / fps, count
+        return timeline, pace / fps, count
+
+    def _give_notices(self, setup: Setup, timeline: Timeline, length: float) -> None:
+        first, end, last = timeline.first, setup.duration, timeline.time(length)
+        if self.seconds is not None and last > end:
+            seconds = timeline.played(end) / self.pace(setup)
+            _log.warning("The run ends %.3g s into the clip, and its last frame holds.", seconds)
+        is_fixed = self.seconds is None and (self.start is not None or end < math.inf)
+        if self.is_still and is_fixed and self.look.playback != 1:
+            _log.warning("This still is of t = %.12g, so playback has no effect.", first)
+        if self.start is not None and self.start < setup.begin:
+            message = "The start is t = %.12g, but nothing arrives until t = %.12g."
+            _log.warning(message, self.start, setup.begin)
+        if cuts := sum(start < last for start, _ in timeline.cuts):
+            _log.warning("The clip skips %d long gap%s in the arrivals.", cuts, "s" * (cuts > 1))
 
     def _shoot(self, film: Film, path: Path, progress: Callable[[float], None]) -> None:
         # Winding draws nothing, so it weighs far less than the same time filmed.
-        ahead = max(film.start - film.race.reach, 0.0)
+        ahead = max(film.timeline.first - max(film.race.reach, film.race.setup.begin), 0.0)
         winding = ahead / (ahead + 20 * film.step * film.count) if ahead else 0.0
         film.wind(lambda share: progress(share * winding))
         if self.is_still:
-            time = min(film.start, film.race.finish)
+            time = min(film.timeline.first, film.race.finish)
             write_still(path, film.race.traces, time, film.look, self.format.size)
         else:
             frames = film.frames(lambda share: progress(winding + share * (1 - winding)))

@@ -14,7 +14,9 @@ from typing import Any
 from retviz.api.filming import Recording
 from retviz.api.scores import run_text, score_rows
 from retviz.limits import MAX_PANELS
+from retviz.render.frame.wording import time_text
 from retviz.render.scene import Scene
+from retviz.render.timeline import Timeline
 from retviz.sim.history.trace import Trace
 from retviz.sim.race import Race
 from retviz.sim.result import Result
@@ -53,10 +55,11 @@ def preview(traces: Sequence[Trace], results: Sequence[Result], options: dict[st
     notes = [run_text(results[0])] if results else []
     if race.setup.warmup:
         notes.append("The table's counts include the warm-up, and its fractions do not.")
-    notes.append(f"The clip starts at t = {clip.start:.6g}.")
+    notes.append(f"The clip starts at t = {time_text(clip.start or 0.0)}.")
     if len(traces) > MAX_PANELS:
         notes[-1] += f" It shows the first {MAX_PANELS} policies."
     notes += [trace.failure for trace in traces if trace.failure]
+    notes += dict.fromkeys(caution for result in results for caution in result.cautions)
     label = clip.look.title or ", ".join(trace.policy for trace in race.traces)
     video = _video(race, clip, patient)
     still, name = _still(traces, clip), _text(label)
@@ -77,10 +80,11 @@ def _clip(race: Race, options: dict[str, Any]) -> tuple[Recording, bool]:
     """By default the run's last seconds, so that it ends on the scores in the table."""
     clip = Recording.of(Path("clip.mp4"), **_DEFAULTS | options)
     pace, seconds, start = clip.pace(race.setup), clip.seconds or _SECONDS, clip.start
-    if start is None:
-        start = max(race.reach - seconds * pace, race.earliest)
+    timeline = Timeline(race.setup, start, race.earliest)
+    spare = timeline.played(race.reach) - seconds * pace
     # With no length a clip goes on to the run's end.
-    to_the_end = start >= race.reach - seconds * pace
+    to_the_end = start is None or spare <= 0
+    start = timeline.time(max(spare, 0.0)) if start is None else start
     format = replace(clip.format, max_bitrate=round(8 * _VIDEO_BYTES / (seconds + 2)))
     chosen = replace(clip, format=format, start=start, seconds=None if to_the_end else seconds)
     return chosen, clip.seconds is not None

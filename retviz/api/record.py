@@ -12,6 +12,7 @@ from retviz.errors import InputError, PolicyError
 from retviz.files.replay.archive import read_replay
 from retviz.plugins.loading import PolicyLike
 from retviz.sim.race import Race
+from retviz.sim.result import warn_about
 from retviz.sim.setup import Setup
 from retviz.world.arrivals import Arrivals
 from retviz.world.scenario import Scenario
@@ -63,6 +64,7 @@ def record(
         race = Race.start(setup, entrants)
 
     written, last = recording.take(output, race, force=force, progress=progress)
+    warn_about(trace.result(last) for trace in race.traces if not trace.failure)
     failures = [trace.failure for trace in race.traces if trace.failure and trace.end <= last]
     if failures and replay is None:
         raise PolicyError(" ".join(failures))

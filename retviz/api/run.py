@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -20,12 +20,15 @@ from retviz.files.replay.archive import check_room, expected_bytes, read_replay,
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_REPLAY_BYTES
 from retviz.plugins.loading import PolicyLike
+from retviz.render.frame.wording import time_text
 from retviz.render.look import Look, LookKeywords
-from retviz.sim.history.trace import LEG_FIELDS, Trace
+from retviz.sim.history.trace import Trace
+from retviz.sim.history.track import LEG_FIELDS
 from retviz.sim.race import Race, check_panels
-from retviz.sim.result import Result
+from retviz.sim.result import Result, warn_about
 from retviz.sim.setup import Setup
 from retviz.world.arrivals import Arrivals
+from retviz.world.checks import refuse_units
 from retviz.world.scenario import Scenario
 
 Columns = dict[str, NDArray[Any]]
@@ -121,10 +124,9 @@ class Run:
         **look: Unpack[LookKeywords],
     ) -> None:
         """Open the window of `retviz replay`, and return when it is closed."""
-        from retviz.app.watch import replaying, watch  # The one import against the order of layers.
+        from retviz.app.watch import watch_traces  # The one import against the order of layers.
 
-        start = partial(replaying, self._panels())
-        watch(start, look, size=size, paused=paused, instead="`record`")
+        watch_traces(self._panels(), look, size=size, paused=paused)
 
     def __getstate__(self) -> dict[str, Any]:
         """Without what is cached: a clip is large, and a copied column would become writable."""
@@ -147,7 +149,7 @@ class Run:
             f"{one.policy} caught {one.captured:,} of {one.arrived:,}" for one in self.results
         ]
         failed = [f"{policy} failed" for policy in self.failures]
-        return f"<Run to t = {self.duration:g}: {'; '.join(scores + failed)}>"
+        return f"<Run to t = {time_text(self.duration)}: {'; '.join(scores + failed)}>"
 
     def _repr_html_(self) -> str:
         return self._preview.html
@@ -208,12 +210,14 @@ def run(
         if isinstance(outcome, PolicyError):
             raise outcome
         results.append(outcome)
+    warn_about(results)
     return Run(traces, results)
 
 
 def load(path: str | os.PathLike[str]) -> Run:
     """Open a replay file that `Run.save`, `--save` or the window wrote."""
     saved = read_replay(Path(path).expanduser())
+    warn_about(saved.results)
     return Run(saved.traces, saved.results)
 
 
@@ -227,17 +231,19 @@ def _check_size(traces: Sequence[Trace]) -> None:
 
 
 def _corner_times(trace: Trace) -> Floats:
-    starts = np.array(trace.legs[::LEG_FIELDS])
+    starts = np.array(trace.tracks[0].legs[::LEG_FIELDS])
     return np.unique(np.append(starts, trace.end).clip(trace.start, trace.end))
 
 
 def _checked_times(trace: Trace, times: ArrayLike) -> Floats:
+    refuse_units("time", times)
     try:
         when = np.array(times, dtype=np.float64).ravel()
     except (TypeError, ValueError):
         raise InputError(f"A time must be a number, not {times!r}.") from None
     if (outside := ~((trace.start <= when) & (when <= trace.end))).any():
         raise InputError(
-            f"A time must be from {trace.start:g} to {trace.end:g}, not {when[outside][0]:g}."
+            f"A time must be from {trace.start:.12g} to {trace.end:.12g}, "
+            f"not {when[outside][0]:.12g}."
         )
     return when

@@ -7,7 +7,7 @@ from functools import partial
 
 from retviz.app.experiment import Experiment, Shelf
 from retviz.app.runner import Runner
-from retviz.app.session import Session
+from retviz.app.session import Session, wound
 from retviz.errors import InputError
 from retviz.plugins.fitting import refusal
 from retviz.sim.race import Entrant, Race
@@ -85,7 +85,8 @@ class LiveSession(Session):
         if self._due is not None and (self.slow_to_start or not self.starting):
             setup, self._due, self._launched = self._due, None, time.monotonic()
             self._runner.stop()
-            self._runner = Runner(partial(Race.start, setup, self._entrants(setup), lenient=True))
+            start = partial(Race.start, setup, self._entrants(setup), lenient=True)
+            self._runner = Runner(partial(wound, start))
 
     def _with_preset(self, preset: Preset) -> Experiment:
         return self.experiment.with_preset(preset)

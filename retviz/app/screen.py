@@ -20,7 +20,7 @@ from retviz.app.session import Session
 from retviz.app.status import STATUS_HEIGHT, draw_splash, draw_status, status_lines
 from retviz.kernels.compiled import compiling
 from retviz.render.canvas.pixels import PixelCanvas
-from retviz.render.frame.wording import caption, heading
+from retviz.render.frame.wording import captions, heading
 from retviz.render.scene import Scene
 from retviz.sim.race import Race
 
@@ -102,7 +102,7 @@ class Screen:
         if wanted != self._drawn:
             self._drawn = wanted
             self.scene.draw(race.traces, now, look)
-            title = f"{', '.join(caption(trace.policy) for trace in race.traces)} - retviz"
+            title = f"{', '.join(captions([trace.policy for trace in race.traces]))} - retviz"
             if title != self._display.window.title:
                 self._display.window.title = title
         self.widgets.surface.blit(self.scene.canvas.opaque, stage)

@@ -1,16 +1,23 @@
 """The race on show and the time on show. It draws nothing and reads no device."""
 
 from collections.abc import Callable
+from functools import partial
 
 from retviz.app.notices import Notices, log
 from retviz.app.playhead import Playhead
 from retviz.app.runner import Runner
-from retviz.limits import HISTORY_BYTES
-from retviz.render.field.detail import past_shown
-from retviz.render.frame.steps import past_read
+from retviz.render.frame.wording import number_text
+from retviz.render.timeline import Timeline
 from retviz.sim.history.trace import Trace
 from retviz.sim.race import Race
 from retviz.world.presets import natural_pace
+
+
+def wound(start: Callable[[], Race]) -> Race:
+    """A new race, run up to where its data begin."""
+    race = start()
+    race.advance(Timeline(race.setup).first)
+    return race
 
 
 class Session:
@@ -25,9 +32,10 @@ class Session:
         self.notices = Notices()
         self.playhead = Playhead(playback)
         self.race: Race | None = None
-        self.history_bytes: float = HISTORY_BYTES
+        self.timeline: Timeline
+        """Of `race`, once there is one."""
         self._warmup_yields = False
-        self._runner = Runner(start)
+        self._runner = Runner(partial(wound, start))
         self._sought: float | None = None
         self._failures_told: set[str] = set()
         self._previous: tuple[Race, float] | None = None
@@ -44,13 +52,18 @@ class Session:
         return self.race is None or self._runner.race is not self.race
 
     @property
+    def earliest(self) -> float:
+        """The first time that can be shown."""
+        return 0.0 if self.race is None else max(self.race.earliest, self.timeline.first)
+
+    @property
     def ended(self) -> bool:
         return self.race is not None and self.playhead.time >= self.race.finish
 
     @property
     def latest_run(self) -> tuple[Race, float] | None:
         """The last race that got under way, and how far it was shown."""
-        if self.race is not None and self.playhead.furthest > 0:
+        if self.race is not None and self.playhead.furthest > self.timeline.first:
             return self.race, self.playhead.furthest
         return self._previous
 
@@ -75,7 +88,7 @@ class Session:
             return False
         race, end = run
         unscored = all(trace.tally(end).capture_fraction is None for trace in race.traces)
-        return unscored and race.setup.warmup > 0 and end < race.setup.duration
+        return unscored and race.setup.warmup > race.setup.begin and end < race.setup.duration
 
     def update(self, elapsed: float) -> None:
         if self._runner.error is not None:
@@ -84,12 +97,12 @@ class Session:
         if race is None:
             return
         if race is not self.race:
-            self._adopt(race)
+            self._show(race)
         elif self._sought is not None:
             self._go_to(self._sought)
         else:
             self._move(race, elapsed)
-        if playhead.furthest > 0:
+        if playhead.furthest > self.timeline.first:
             self._previous = None
         for trace in race.traces:
             if trace.failure and trace.end <= playhead.time:
@@ -113,7 +126,9 @@ class Session:
         self._go_to(time)
 
     def skip(self, seconds: float) -> None:
-        self.seek(self.playhead.time + seconds * self.pace * self.playhead.playback)
+        if self.race is not None:
+            played = self.timeline.played(self.playhead.time)
+            self.seek(self.timeline.time(played + seconds * self.pace * self.playhead.playback))
 
     def step(self, ticks: int) -> None:
         if self.race is not None:
@@ -125,13 +140,9 @@ class Session:
         self.playhead.paused = False
 
     def trim_history(self, still_needed: Callable[[Race], float]) -> None:
-        """Past the cap, forget the oldest tenth, but nothing on show or still needed."""
-        if (race := self.race) is not None and race.nbytes > self.history_bytes:
-            needed = min(self.playhead.time, still_needed(race))
-            tenth = 0.9 * race.earliest + 0.1 * self.playhead.furthest
-            scenario = race.setup.scenario
-            looked_back = max(past_shown(scenario), past_read(scenario, playback=1.0))
-            race.forget_before(min(tenth, needed - looked_back))
+        """Past the cap the race forgets its oldest part, but nothing on show or still needed."""
+        if (race := self.race) is not None:
+            race.keep_from(min(self.playhead.time, still_needed(race)))
 
     def close(self) -> None:
         self._runner.stop()
@@ -140,17 +151,22 @@ class Session:
     def _go_to(self, time: float) -> None:
         """A time not yet simulated is reached as fast as the simulation goes."""
         if (race := self.race) is not None:
-            time, reach = max(min(time, race.finish), race.earliest), race.reach
+            time, reach = max(min(time, race.finish), self.earliest), race.reach
             self._sought = time if time > reach else None
             self.playhead.seek(min(time, reach))
 
-    def _adopt(self, race: Race) -> None:
+    def _show(self, race: Race) -> None:
         self._previous, self.race, self._sought = self.latest_run, race, None
         self._failures_told.clear()
-        self.playhead.begin(race.earliest)
+        self.timeline = Timeline(race.setup)
+        self.playhead.begin(self.earliest)
 
     def _move(self, race: Race, elapsed: float) -> None:
         self.playhead.tick(elapsed, self.pace, race.reach, race.finish)
+        now = self.playhead.time
+        if not (self.playhead.paused or self.playhead.held) and self.timeline.resumed(now) > now:
+            self._go_to(resumed := self.timeline.resumed(now))
+            self.notices.post(f"Skipped a long gap in the arrivals, to t = {number_text(resumed)}.")
 
     def _tell_once(self, failure: str) -> None:
         if failure not in self._failures_told:

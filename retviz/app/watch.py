@@ -1,10 +1,10 @@
 """Opens the window, for a command or for a caller that lives on afterwards, such as a notebook."""
 
-import math
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from retviz.app.appearance import Appearance
 from retviz.app.display import Display, has_display, window_size
@@ -52,7 +52,5 @@ def watch(
             on_close(session)
 
 
-def replaying(traces: Sequence[Trace], playback: float) -> Session:
-    session = Session(partial(Race, traces), playback)
-    session.history_bytes = math.inf  # The traces are the caller's, and must stay whole.
-    return session
+def watch_traces(traces: Sequence[Trace], keywords: LookKeywords, **window: Any) -> None:
+    watch(partial(Session, partial(Race, traces)), keywords, instead="`record`", **window)

@@ -11,6 +11,7 @@ from retviz.render.field.detail import past_shown
 from retviz.render.frame.steps import past_read
 from retviz.render.look import Look
 from retviz.render.scene import Scene
+from retviz.render.timeline import Timeline
 from retviz.sim.race import Race
 
 _SAMPLED_FRAMES = 8
@@ -22,37 +23,41 @@ _MOST_KEPT_FOR_CAPTIONS = 500_000
 
 @dataclass(frozen=True)
 class Film:
-    """Frame k shows time `start + k × step`. The race is run as needed, and forgotten behind."""
+    """Frame k is `k × step` into the timeline. The race is run as needed and forgotten behind."""
 
     race: Race
     look: Look
     scene: Scene[PixelCanvas]
-    start: float
+    timeline: Timeline
     step: float
     count: int
 
     def wind(self, progress: Callable[[float], None]) -> None:
         """Run up to the first frame, reporting the share done."""
+        goal = self.timeline.first
+        since = min(self.race.setup.begin, goal)
         for done in np.linspace(0, 1, _WINDING_STEPS).tolist():
-            self._reach(done * self.start)
+            self._reach(goal - (1 - done) * (goal - since))
             progress(done)
 
     def samples(self) -> Iterator[NDArray[np.uint8]]:
         """A few early frames, for choosing a palette. Later ones would need the whole run kept."""
         for frame in np.linspace(0, min(self.count - 1, _SAMPLED_SPAN), _SAMPLED_FRAMES).tolist():
-            self.race.advance(time := self.start + frame * self.step)
-            yield self._draw(time)
+            time = self.timeline.time(frame * self.step)
+            while self.race.step_toward(time):  # Unlike `advance`, this forgets nothing.
+                pass
+            yield self._draw(min(time, self.race.reach))
 
     def frames(self, progress: Callable[[float], None]) -> Iterator[NDArray[np.uint8]]:
         for frame in range(self.count):
-            self._reach(time := self.start + frame * self.step)
+            self._reach(time := self.timeline.time(frame * self.step))
             yield self._draw(time)
             progress((frame + 1) / self.count)
 
     def _reach(self, time: float) -> None:
         self.race.advance(time)
         scenario = self.race.setup.scenario
-        read = past_read(scenario, self.look.playback) if "caption" in self.look.layers else 0
+        read = past_read(scenario, self.look.playback)
         kept = max(past_shown(scenario), min(read, _MOST_KEPT_FOR_CAPTIONS / scenario.rate))
         self.race.forget_before(min(time, self.race.finish) - kept)
 

@@ -15,12 +15,12 @@ from retviz.render.field.detail import Detail, is_dense
 from retviz.render.frame import legend
 from retviz.render.frame.chart import ChartPainter, History
 from retviz.render.frame.counters import Score, draw_figures, draw_labels
-from retviz.render.frame.header import draw_clock, draw_header, fact_widths
+from retviz.render.frame.header import clock_width, draw_clock, draw_header, fact_widths
 from retviz.render.frame.labels import draw_failure, draw_name, draw_step
 from retviz.render.frame.layout import SIDE_LAYERS, Contents, arrange, bounding, unit_for
 from retviz.render.frame.panel import PanelPainter, panel_aspect
 from retviz.render.frame.steps import step_shown
-from retviz.render.frame.wording import caption, clock_text, heading, parameters
+from retviz.render.frame.wording import captions, clock_text, heading, parameters
 from retviz.render.look import Look
 from retviz.sim.history.trace import Trace
 from retviz.sim.setup import Setup
@@ -66,20 +66,19 @@ class Scene(Generic[AnyCanvas]):
         """
         self.size, self._notices, self._cropped = size, notices, cropped
         self.canvas = cast(AnyCanvas, PixelCanvas(size) if canvas is None else canvas)
-        self.extent = pygame.Rect((0, 0), size)
+        self.extent, self._unit = pygame.Rect((0, 0), size), unit_for(size)
         self._layout_key: object = None
         self._backdrop, self._history = Backdrop(self.canvas), History()
         self._painters: list[PanelPainter] = []
 
     def draw(self, traces: Sequence[Trace], time: float, look: Look) -> AnyCanvas:
         canvas, setup, playback, camera = self.canvas, traces[0].setup, look.playback, look.camera
-        look = self._standing(look, traces)
-        names = [caption(trace.policy) for trace in traces]
-        entries = legend.entries(traces, time, look)
-        key = (look, setup.scenario, setup.listed, setup.seed, names, entries)
+        entries, look = legend.entries(traces, time, look), self._standing(look, traces)
+        names, widths = captions([t.policy for t in traces]), legend.widths(entries, self._unit)
+        key = (look, setup.scenario, setup.listed, setup.seed, setup.duration, names, widths)
         if key != self._layout_key:
             self._layout_key = key
-            self._arrange(setup, look, len(traces), entries)
+            self._arrange(setup, look, len(traces), widths)
         painters = self._painters
         moments = [p.aim(trace, time, camera) for p, trace in zip(painters, traces, strict=True)]
         tallies = [moment.tally for moment in moments]
@@ -89,7 +88,7 @@ class Scene(Generic[AnyCanvas]):
         failures = [trace.failure if time >= trace.end else None for trace in traces]
         fields = [area for panel in layout.panels for area in (panel.area, panel.inset) if area]
         self._backdrop.begin(
-            (key, stride, span, history.axes, [painter.standing for painter in painters]),
+            (key, entries, stride, span, history.axes, [painter.standing for painter in painters]),
             partial(self._draw_backdrop, setup, look, names, stride, span, entries),
             # A zoomed view's frame, or the card of a failure, may reach past its panel.
             fields if camera.is_home and not any(failures) else None,
@@ -151,13 +150,11 @@ class Scene(Generic[AnyCanvas]):
         look = look.with_layers(inset=inset, caption=steps)
         return replace(look, playback=0.0, **Camera()._asdict())
 
-    def _arrange(
-        self, setup: Setup, look: Look, count: int, entries: tuple[legend.Entry, ...]
-    ) -> None:
-        u, aspect = unit_for(self.size), panel_aspect(setup.scenario)
+    def _arrange(self, setup: Setup, look: Look, count: int, widths: tuple[float, ...]) -> None:
+        u, aspect = self._unit, panel_aspect(setup.scenario)
         facts = fact_widths(parameters(setup, Detail.of(setup, count).target_stride), u)
-        widths = legend.widths(entries, u)
-        contents = Contents(count, look.layers, widths, facts, aspect, self._notices)
+        clock = clock_width(setup, u)
+        contents = Contents(count, look.layers, widths, facts, aspect, self._notices, clock)
         self.layout = arrange(self.size, contents)
         self._painters = [
             PanelPainter(self.canvas, panel, setup, look, colour, count)

@@ -131,24 +131,29 @@ class Bar:
         """What has been forgotten is a dashed stub, so that what is left keeps most of the rail."""
         session, widgets, theme = self._session, self._widgets, self._widgets.theme
         race, playhead, u = session.race, session.playhead, widgets.u
-        first = 0.0 if race is None else race.earliest
+        first = session.earliest
         last = playhead.furthest if race is None or race.finish == math.inf else race.finish
         label = f"from {number_text(first)}" if first else "time"
         left = (
             widgets.write(label, (area.left + 4 * u, area.centery), TEXT_SIZE, theme.ink).right
             + 3 * u
         )
-        if first:
+        if race is not None and first > session.timeline.first:
             for _ in range(3):
                 dash = Rect(left + 5 * u, area.centery - 2 * u, 4 * u, 4 * u + 1)
                 left = widgets.surface.fill(theme.muted, dash).right
-        span, accent = last - first or 1.0, theme.vehicles[0]
-        now, seen = ((time - first) / span for time in (playhead.time, playhead.furthest))
+        # The rail leaves out the long gaps in a log, as playing does.
+        played, at = (
+            (float, float) if race is None else (session.timeline.played, session.timeline.time)
+        )
+        start, accent = played(first), theme.vehicles[0]
+        span = played(last) - start or 1.0
+        now, seen = ((played(time) - start) / span for time in (playhead.time, playhead.furthest))
         widgets.slider(
             Rect(left, area.top, area.right - left, area.height),
             "timeline",
             now,
-            lambda share: session.seek(first + share * span),
+            lambda share: session.seek(at(start + share * span)),
             behind=(seen, mix(theme.rule, accent, 0.4)),
         )
 

@@ -8,7 +8,7 @@ from retviz.app.controls.actions import Action
 from retviz.app.controls.widgets import Widgets
 from retviz.app.game.round import Round
 from retviz.render.frame.layout import Layout
-from retviz.render.frame.wording import caption
+from retviz.render.frame.wording import captions
 from retviz.sim.history.trace import Trace
 
 
@@ -69,6 +69,7 @@ def _draw_result(
 ) -> None:
     u, theme = widgets.u, widgets.theme
     scores = [trace.tally(time).captured for trace in traces]
+    names = captions([trace.policy for trace in traces])
     card = Rect(0, 0, 380 * u, (160 + 38 * len(scores)) * u)
     card.center = stage.center
     widgets.card(card)
@@ -78,7 +79,7 @@ def _draw_result(
     finishers = [score for score, trace in zip(scores, traces, strict=True) if not trace.failure]
     widgets.write(verdict(finishers), at, 40, theme.ink, align="centre", bold=True)
     for place, panel in enumerate(sorted(range(len(scores)), key=lambda k: -scores[k])):
-        y, name = card.top + (102 + 38 * place) * u, caption(traces[panel].policy)
+        y, name = card.top + (102 + 38 * place) * u, names[panel]
         widgets.write(name, (left, y), 26, theme.vehicles[panel], bold=True, room=170 * u)
         tally = "stopped" if traces[panel].failure else f"{scores[panel]:,} caught"
         widgets.write(tally, (right, y), 26, theme.ink, align="right")

@@ -5,6 +5,7 @@ import numpy as np
 from retviz.app.controls.stick import Click, Stick
 from retviz.sim.policy.command import Command
 from retviz.sim.policy.view import View
+from retviz.sim.setup import Setup
 from retviz.world.scenario import Scenario
 
 NAME = "you"
@@ -15,15 +16,17 @@ _BISECTIONS = 30
 class Pilot:
     """Keys win over a click. No command outlasts a tick, so the person can always take over."""
 
-    def __init__(self, scenario: Scenario, stick: Stick, dt: float) -> None:
-        self._scenario, self._stick, self._dt = scenario, stick, dt
+    def __init__(self, scenario: Scenario, stick: Stick, setup: Setup) -> None:
+        self._scenario, self._stick, self._setup = scenario, stick, setup
         self._click: Click | None = None
         self._target: int | None = None
         self._point: tuple[float, float] | None = None
 
     def command(self, view: View) -> Command:
-        if view.time == 0:
+        if view.time <= self._setup.first_command:
             self._rehearse(view)
+        if view.time < self._setup.begin:
+            return view.wait(self._setup.begin)
         if (click := self._stick.click) is not self._click:
             self._click, self._target, self._point = click, None, None
             if click is not None:
@@ -37,7 +40,7 @@ class Pilot:
             order = view.go_to(self._point)
         else:
             return Command((0.0, 0.0))
-        return order._replace(until=min(order.until or 0.0, view.time + self._dt))
+        return order._replace(until=min(order.until or 0.0, view.time + self._setup.dt))
 
     def _rehearse(self, view: View) -> None:
         """Have a chase's kernels compiled before the countdown, not in mid-round."""

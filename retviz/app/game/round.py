@@ -35,7 +35,9 @@ class Round(LiveSession):
 
     @property
     def seconds_left(self) -> float:
-        left = 0.0 if self.race is None else self.race.finish - self.playhead.time
+        if self.race is None:
+            return 0.0
+        left = self.timeline.played(self.race.finish) - self.timeline.played(self.playhead.time)
         return left / (self.pace * self.playhead.playback)
 
     @property
@@ -64,15 +66,15 @@ class Round(LiveSession):
     def _entrants(self, setup: Setup) -> list[Entrant]:
         self.stick.forget_taps()
         self.stick.click = None
-        person = partial(pilot.Pilot, stick=self.stick, dt=setup.dt)
+        person = partial(pilot.Pilot, stick=self.stick, setup=setup)
         return [(pilot.NAME, person), *super()._entrants(setup)]
 
-    def _adopt(self, race: Race) -> None:
-        super()._adopt(race)
+    def _show(self, race: Race) -> None:
+        super()._show(race)
         self.countdown = _COUNTDOWN_SECONDS
 
     def _move(self, race: Race, elapsed: float) -> None:
-        if self.countdown <= 0 or self.playhead.time > 0:
+        if self.countdown <= 0 or self.playhead.time > self.timeline.first:
             self.countdown = 0.0
             super()._move(race, elapsed)
         elif not (self.playhead.paused or self.playhead.held):

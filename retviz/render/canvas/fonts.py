@@ -6,12 +6,12 @@ Source Sans Pro has λ, ρ and digits of equal width.
 import importlib.util
 import threading
 import unicodedata
-import warnings
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 from retviz.render.canvas.install import pygame
+from retviz.temporary import ignored_warnings
 
 lock = threading.RLock()
 """A recording draws on its own thread, and FreeType is not safe across threads."""
@@ -66,7 +66,7 @@ def _system_fonts(bold: bool) -> Iterator[Path]:
         places = (k for k, start in enumerate(_PREFERRED) if name.startswith(start))
         return next(places, len(_PREFERRED)), name
 
-    with lock, warnings.catch_warnings(action="ignore"):  # There may be no fontconfig.
+    with lock, ignored_warnings():  # There may be no fontconfig.
         names = sorted(pygame.font.get_fonts(), key=rank)
     for name in names:
         if not any(word in name for word in _UNFIT) and (

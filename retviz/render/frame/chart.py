@@ -12,7 +12,7 @@ from retviz.kernels.arrays import Floats
 from retviz.render.canvas import text
 from retviz.render.canvas.protocol import Canvas
 from retviz.render.canvas.theme import Colour, Theme
-from retviz.render.frame.wording import fraction_text
+from retviz.render.frame.wording import fraction_text, number_text, time_text
 from retviz.sim.history.trace import Trace
 from retviz.sim.tally import Tally
 from retviz.theory.bounds import bounds
@@ -28,6 +28,8 @@ Curves = tuple[Floats, Floats]
 class Axes:
     """The parts of the chart that seldom change, and so are drawn into the backdrop."""
 
+    begin: float
+    """Where the time axis starts. The chart's other times count from there."""
     time_span: float
     top: float
     warmup: float
@@ -41,7 +43,7 @@ class Axes:
         setup = traces[0].setup
         ceiling = None if setup.listed else _ceiling(setup.scenario)
         guarantees = tuple(trace.guarantee if ceiling else None for trace in traces)
-        span = _time_span(setup.scenario, time)
+        span, warmup = _time_span(setup.scenario, time), max(setup.warmup - setup.begin, 0.0)
         # Early values swing widely, so they are cut off and do not set the scale.
         late = [part[part[:, 0] > time / 2, 1] for pair in curves for part in pair]
         highest = max((float(part.max()) for part in late if len(part)), default=0.0)
@@ -51,7 +53,14 @@ class Axes:
             upper = max(ceiling[0], 1e-6)
             step = _round_up(upper / 6)
             top = min(step * math.ceil(1.05 * upper / step), 1.0)
-        return cls(span, top, setup.warmup, 1.2 * setup.scenario.radius, ceiling, guarantees)
+        return cls(setup.begin, span, top, warmup, 1.2 * setup.scenario.radius, ceiling, guarantees)
+
+    def time_labels(self) -> list[tuple[float, str, str]]:
+        """With their places along the axis. A late clock's readings are too long to repeat."""
+        half, whole = time_text(self.time_span / 2), time_text(self.time_span)
+        if self.begin:
+            return [(0, "left", f"t = {number_text(self.begin)}"), (1, "right", f"+{whole}")]
+        return [(0, "left", "0"), (0.5, "centre", half), (1, "right", f"t = {whole}")]
 
 
 class History:
@@ -63,12 +72,15 @@ class History:
         self.axes: Axes
 
     def update(self, traces: Sequence[Trace], tallies: Sequence[Tally], time: float) -> None:
-        stride = _time_span(traces[0].setup.scenario, time) / _TIME_STEPS
+        setup = traces[0].setup
+        time = max(time - setup.begin, 0.0)
+        stride = _time_span(setup.scenario, time) / _TIME_STEPS
         until = stride * math.ceil(time / stride - 1)
         key = (until, stride, [*traces], [tally.width for tally in tallies])
         if key != self.key:
             self.key = key
-            pairs = (tally.running_fraction() for tally in tallies)
+            origin = np.array([setup.begin, 0.0])
+            pairs = ([part - origin for part in tally.running_fraction()] for tally in tallies)
             self.curves = [(a[a[:, 0] <= until], b[b[:, 0] <= until]) for a, b in pairs]
             self.axes = Axes.of(traces, until + stride / 2, self.curves)
 
@@ -95,11 +107,10 @@ class ChartPainter:
             canvas.rectangle((plot.left, y, plot.width, hair), theme.rule)
             label = f"{level:.3g}"
             canvas.text(label, (plot.left - 8 * u, y), 17 * u, theme.muted, align="right")
-        for share, align in ((0, "left"), (0.5, "centre"), (1, "right")):
-            label = f"{'t = ' * (share == 1)}{share * axes.time_span:g}"
+        for share, align, label in axes.time_labels():
             at = (plot.left + share * plot.width, plot.bottom + 14 * u)
             canvas.text(label, at, 17 * u, theme.muted, align=align)
-        if text.width("0   warm-up", 17 * u) < min(warm, 0.45 * plot.width):
+        if not axes.begin and text.width("0   warm-up", 17 * u) < min(warm, 0.45 * plot.width):
             at = (plot.left + min(warm, 0.45 * plot.width) / 2 + 8 * u, plot.bottom + 14 * u)
             canvas.text("warm-up", at, 17 * u, theme.muted, align="centre")
         self._references()

@@ -30,7 +30,7 @@ class Score(NamedTuple):
     def of_all(cls, tallies: Sequence[Tally]) -> list["Score"]:
         """Since the warm-up once every panel has an outcome after it, and until then from 0."""
         whole = [(tally.captured, tally.escaped) for tally in tallies]
-        if not tallies[0].warmup:
+        if tallies[0].warmup <= tallies[0].begin:
             return [cls(*counts, "") for counts in whole]
         settled = [tally.settled_counts for tally in tallies]
         latest = max(tally.time for tally in tallies)  # A policy that failed stays behind.

@@ -6,14 +6,23 @@ from retviz.render.canvas import text
 from retviz.render.canvas.protocol import Canvas
 from retviz.render.canvas.theme import Theme
 from retviz.render.frame.flow import lines_of
-from retviz.render.frame.layout import FACTS_ROW, Layout
+from retviz.render.frame.layout import CLOCK_WIDTH, FACTS_ROW, Layout
+from retviz.render.frame.wording import clock_text
+from retviz.sim.setup import Setup
 
 _FACT_SIZE = 21
+_CLOCK_SIZE = 22
 _BETWEEN = "  ·  "
 
 
 def fact_widths(facts: Sequence[str], u: float) -> tuple[float, ...]:
     return tuple(text.width(_BETWEEN * bool(k) + f, _FACT_SIZE * u) for k, f in enumerate(facts))
+
+
+def clock_width(setup: Setup, u: float) -> float:
+    """In slide pixels. A log's own clock may run to many digits."""
+    longest = clock_text(setup.duration if setup.listed else 0.0, setup.scenario)
+    return max(CLOCK_WIDTH, text.width(f" {longest}", _CLOCK_SIZE * u) / u)
 
 
 def draw_header(
@@ -41,4 +50,6 @@ def draw_header(
 
 def draw_clock(canvas: Canvas, layout: Layout, theme: Theme, clock: str) -> None:
     area = layout.clock
-    canvas.text(clock, area.midright, 22 * layout.unit, theme.ink, align="right", room=area.width)
+    canvas.text(
+        clock, area.midright, _CLOCK_SIZE * layout.unit, theme.ink, align="right", room=area.width
+    )

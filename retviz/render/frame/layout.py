@@ -15,6 +15,7 @@ LEGEND_ROW = 26
 SCORE_HEAD = 26
 SCORE_ROW = 33
 FACTS_ROW = 26
+CLOCK_WIDTH = 110
 
 _NAME_ROW = 32
 _STEP_ROW = 22
@@ -31,6 +32,8 @@ class Contents(NamedTuple):
     aspect: float = 1.0
     """A panel's width over its height."""
     notices: bool = False
+    clock_width: float = CLOCK_WIDTH
+    """Unlike the others, in slide pixels."""
 
 
 class Panel(NamedTuple):
@@ -107,13 +110,18 @@ def _beside(page: Rect, u: float, contents: Contents) -> Layout:
     page = page.inflate(-spare / 1.5, 0)
     side = Rect(page.right - width, page.top + 6 * u, width, page.height - 10 * u)
     fields = Rect(page.left, page.top, page.width - width - gap, page.height)
-    facts = len(lines_of(contents.fact_widths, width - 110 * u * (not alone)))
+    facts = len(lines_of(contents.fact_widths, width - contents.clock_width * u * (not alone)))
     header, side = _take_top(side, (42 + FACTS_ROW * facts) * u, (10 if alone else 16) * u)
-    clock = Rect(header.right - 110 * u, header.top + 42 * u, 110 * u, FACTS_ROW * u)
+    clock = Rect(
+        header.right - contents.clock_width * u,
+        header.top + 42 * u,
+        contents.clock_width * u,
+        FACTS_ROW * u,
+    )
     name = step = inset = counters = chart = legend = None
     if alone:
         name, side = _take_top(side, 36 * u, 0)
-        name.width -= round(110 * u)
+        name.width -= round(contents.clock_width * u)
         clock.centery = name.centery
         step, side = _take_top(side, 28 * u * ("caption" in layers), 10 * u)
     if "counters" in layers:
@@ -141,7 +149,9 @@ def _beside(page: Rect, u: float, contents: Contents) -> Layout:
 def _below(page: Rect, u: float, contents: Contents) -> Layout:
     layers, figures = contents.layers, _counters_height(contents.panels) * u
     header, page = _take_top(page, 44 * u, 4 * u)
-    clock = Rect(header.right - 110 * u, header.top, 110 * u, header.height)
+    clock = Rect(
+        header.right - contents.clock_width * u, header.top, contents.clock_width * u, header.height
+    )
     counters = chart = legend = None
     rows = len(legend_rows(contents.legend_widths, page.width)) * ("legend" in layers)
     legend_height = rows * LEGEND_ROW * u

@@ -17,12 +17,14 @@ from retviz.render.field.movers import shows_headings
 from retviz.render.field.reach import has_set
 from retviz.render.frame.flow import legend_columns, legend_rows
 from retviz.render.frame.layout import LEGEND_ROW
+from retviz.render.frame.steps import label_times
 from retviz.render.look import Look
 from retviz.sim.history.trace import Trace
 from retviz.world.scenario import Scenario
 
 _TEXT_SIZE = 18
 _MOST_POLICY_ENTRIES = 6
+_IDLE_VEIL = 0.6
 _TOUR_PARTS = ("served", "to come", "skipped")
 _BOX = np.array([(-11, -7), (11, -7), (11, 7), (-11, 7)])
 
@@ -31,19 +33,32 @@ class Entry(NamedTuple):
     kind: str
     label: str
     panel: int = 0
+    idle: bool = False
+    """Whether its shape has left the field. The entry stays, faintly, so that nothing moves."""
 
 
 def entries(traces: Sequence[Trace], time: float, look: Look) -> tuple[Entry, ...]:
     found = list(_entries_of_world(traces[0].setup.scenario, look.layers, len(traces) == 1))
-    shapes: dict[tuple[str, str], Entry] = {}
+    shapes: dict[object, Entry] = {}
     for panel, trace in enumerate(traces if "plan" in look.layers else ()):
-        for (kind, label), since in list(trace.legend.items()):
-            if since < time or not since:
-                shapes.setdefault((kind, label), Entry(kind, label, panel))
+        for entry in _entries_of_policy(trace, time, look.playback, panel):
+            # Panels share an entry, unless its label holds a number, which is each panel's own.
+            key = entry.kind, entry.label, any(map(str.isdigit, entry.label)) and panel
+            if key not in shapes or not entry.idle:
+                shapes[key] = shapes.get(key, entry)._replace(idle=entry.idle)
     for entry in list(shapes.values())[:_MOST_POLICY_ENTRIES]:
         parts = _TOUR_PARTS if entry.kind == "tour" else ()
-        found += [Entry(part, f"{entry.label}: {part}", entry.panel) for part in parts] or [entry]
+        found += [entry._replace(kind=p, label=f"{entry.label}: {p}") for p in parts] or [entry]
     return tuple(found)
+
+
+def _entries_of_policy(trace: Trace, time: float, playback: float, panel: int) -> list[Entry]:
+    """A still has only those whose shapes are in it."""
+    track, (held, earlier) = trace.tracks[0], label_times(trace, time, playback)
+    rows = track.legend(held)
+    rows += track.legend(time)[len(rows) :]  # A new row does not wait.
+    drawn = {(s.kind, s.label) for at in (time, held, earlier) for s in track.shapes(at)}
+    return [Entry(*row, panel, row not in drawn) for row in rows if playback or row in drawn]
 
 
 @lru_cache(maxsize=8)
@@ -74,11 +89,14 @@ def _entries_of_world(scenario: Scenario, layers: frozenset[str], alone: bool) -
     return tuple(Entry(kind, label) for shown, kind, label in rows if shown)
 
 
-def widths(shown: Sequence[Entry], u: float) -> tuple[float, ...]:
+@lru_cache(maxsize=8)
+def widths(shown: tuple[Entry, ...], u: float) -> tuple[float, ...]:
     return tuple(min(text.width(e.label, _TEXT_SIZE * u), 200 * u) + 50 * u for e in shown)
 
 
-def draw_legend(canvas: Canvas, area: Rect, u: float, theme: Theme, shown: Sequence[Entry]) -> None:
+def draw_legend(
+    canvas: Canvas, area: Rect, u: float, theme: Theme, shown: tuple[Entry, ...]
+) -> None:
     """Columns in a narrow area; centred rows in a wide one."""
     spans, pitch = widths(shown, u), LEGEND_ROW * u
     places: dict[int, tuple[float, int]] = {}
@@ -100,7 +118,11 @@ def draw_legend(canvas: Canvas, area: Rect, u: float, theme: Theme, shown: Seque
     for k, (across, number) in places.items():
         x, y = area.left + across, area.top + (number + 0.5) * pitch
         _symbol(canvas, shown[k], np.array([x + 12 * u, y]), u, theme)
-        canvas.text(shown[k].label, (x + 31 * u, y), _TEXT_SIZE * u, theme.muted, room=210 * u)
+        at = (x + 31 * u, y)
+        right = canvas.text(shown[k].label, at, _TEXT_SIZE * u, theme.muted, room=210 * u).right
+        if shown[k].idle:
+            row = (x - 2 * u, y - pitch / 2, right - x + 4 * u, pitch)
+            canvas.rectangle(row, theme.page, _IDLE_VEIL)
 
 
 def _symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme) -> None:

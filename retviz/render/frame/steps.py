@@ -33,12 +33,21 @@ def step_shown(trace: Trace, time: float, playback: float) -> str:
     """At a `playback` of 0 it is the caption of that very time."""
     tick = _tick(trace.setup.scenario, playback)
     with trace.lock:
-        if not tick or not trace.captions:
+        if not tick or not trace.tracks[0].captions:
             return _said(trace, time)
         when = (tick, math.floor(time / tick))
         if trace not in _latest or _latest[trace][0] != when:
             _latest[trace] = when, _held(trace, *when)
         return _latest[trace][1]
+
+
+def label_times(trace: Trace, time: float, playback: float) -> tuple[float, float]:
+    """The time whose labels a legend shows, so that they can be read, and one a hold earlier."""
+    if not (tick := _tick(trace.setup.scenario, playback)):
+        return time, time
+    held = time - time % (_DIGIT_HOLD * tick)
+    first = min(math.nextafter(trace.start, math.inf), time)
+    return max(held, first), max(held - _HOLD * tick, first)
 
 
 def past_read(scenario: Scenario, playback: float) -> float:
@@ -59,7 +68,7 @@ def _held(trace: Trace, tick: float, now: int) -> str:
         lately, time = said[k : k + _MEMORY], (first + k) * tick
         end = _entries_before(trace, time)
         start = max(_entries_before(trace, time - _HOLD * tick) - 1, end - 3 * _RESTLESS, 0)
-        if _changes([text for _, text in trace.captions[start:end]]) < _RESTLESS:
+        if _changes([text for _, text in trace.tracks[0].captions[start:end]]) < _RESTLESS:
             return lately[-1]
         commonest = Counter(map(_words, lately)).most_common(1)[0][0]
         return next(text for text in reversed(lately) if _words(text) == commonest)
@@ -77,12 +86,14 @@ def _held(trace: Trace, tick: float, now: int) -> str:
 
 def _entries_before(trace: Trace, time: float) -> int:
     # Like a shape, a caption shows only after its first instant, bar the run's own.
-    return bisect_left(trace.captions, (max(time, math.nextafter(trace.start, math.inf)),))
+    return bisect_left(
+        trace.tracks[0].captions, (max(time, math.nextafter(trace.start, math.inf)),)
+    )
 
 
 def _said(trace: Trace, time: float) -> str:
     count = _entries_before(trace, time)
-    return trace.captions[count - 1][1] if count else ""
+    return trace.tracks[0].captions[count - 1][1] if count else ""
 
 
 def _changes(texts: Sequence[str]) -> int:

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Sequence
+from os.path import commonprefix
 
 from retviz.sim.policy.shapes import printable
 from retviz.sim.setup import Setup
@@ -19,9 +21,26 @@ _TITLES: dict[str | float, str] = {
 def caption(policy: str) -> str:
     """A `--policy` text as a heading: no file or module, and a short name read as initials."""
     name, *options = re.sub(r"^.*?\.py:|^[\w.]+:(?![\\/])", "", policy).split(",")
-    if name.isalpha() and name.islower():
-        name = name.upper() if len(name) <= 3 else name.capitalize()
+    word = name.partition(" (")[0]  # The second of two alike is "sw (2)".
+    if word.isalpha() and word.islower():
+        name = name.upper() if len(word) <= 3 else name.capitalize()
     return printable(" ".join([name, *options]))
+
+
+def captions(policies: Sequence[str]) -> list[str]:
+    """Headings for policies shown together. Those that would read alike keep what differs."""
+    short = [caption(policy) for policy in policies]
+    alike = [policy for policy, text in zip(policies, short, strict=True) if short.count(text) > 1]
+    folders = len(re.sub(r"[^\\/]*$", "", commonprefix(alike)))
+    return [
+        printable(policy[folders:]) if policy in alike else text
+        for policy, text in zip(policies, short, strict=True)
+    ]
+
+
+def time_text(time: float) -> str:
+    """Six figures, but never an exponent that would hide which second of a Unix log it is."""
+    return f"{time:,.0f}" if 1e6 <= time < 1e15 else f"{time:g}"
 
 
 def number_text(value: float) -> str:

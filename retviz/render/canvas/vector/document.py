@@ -4,7 +4,6 @@ import io
 import re
 import tempfile
 import threading
-import warnings
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -12,7 +11,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-import matplotlib.style
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
@@ -24,6 +22,7 @@ from retviz.render.canvas import fonts
 from retviz.render.canvas.install import pygame
 from retviz.render.canvas.theme import Colour
 from retviz.render.canvas.vector.embedding import cut_down, font_face
+from retviz.temporary import ignored_warnings, matplotlib_style
 
 POINTS = 0.75
 """In a pixel, as in CSS, so that a browser shows an SVG at the size of the PNG."""
@@ -53,7 +52,7 @@ class Mark(NamedTuple):
 @contextmanager
 def own_settings() -> Iterator[None]:
     """Keep out the user's matplotlib style, which might ask for LaTeX or a tight box."""
-    with _settings_lock, matplotlib.style.context(["default", _SETTINGS]):
+    with _settings_lock, matplotlib_style(_SETTINGS):
         yield
 
 
@@ -69,8 +68,7 @@ def document(marks: Sequence[Mark], page: pygame.Rect, paper: Colour, suffix: st
             if clip is not None:
                 artist.set_clip_path(clip, transform)
             figure.add_artist(artist)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # We have said so already.
+        with ignored_warnings("Glyph .* missing"):  # We have said so already.
             figure.savefig(file := io.BytesIO(), format=suffix[1:], metadata=_METADATA[suffix])
     if suffix == ".pdf":
         return file.getvalue()

@@ -13,7 +13,8 @@ from fontTools.pens.cu2quPen import Cu2QuPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from fontTools.ttLib import TTFont
 
-logging.getLogger("fontTools.subset").setLevel(logging.ERROR)  # It names each table that it drops.
+_log = logging.getLogger("fontTools.subset")
+_log.setLevel(_log.level or logging.ERROR)  # It names each table that it drops.
 
 
 def cut_down(path: Path, letters: str) -> TTFont:
