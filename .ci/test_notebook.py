@@ -27,6 +27,7 @@ HOSTILE_CELL = f"""
 named = type({HOSTILE_NAME!r}, (Picky,), {{}})
 retviz.run(scenario, named, duration=1).preview(title='"><i id=made>')
 """
+DROP_VIDEOS = "document.querySelectorAll('video').forEach(v => v.replaceWith(...v.children))"
 PLAY = """async video => {
     video.pause();
     video.currentTime = 0;
@@ -60,7 +61,9 @@ def test_the_notebook_makes_its_figures_and_shows_no_warning(executed, folder):
     for name in ("rates.pdf", "race.pdf"):
         assert (folder / name).read_bytes().startswith(b"%PDF")
     outputs = [output for cell in executed.cells for output in cell.get("outputs", ())]
-    assert sum("image/png" in output.get("data", ()) for output in outputs) == 2
+    assert (
+        sum("image/png" in output.get("data", ()) for output in outputs) == 2 + 3
+    )  # And 3 stills.
     assert executed.cells[-2].outputs[0].data["text/plain"] == "True"
     assert not any("Warning" in output.get("text", "") for output in outputs)
     assert max(len(output.get("data", {}).get("text/html", "")) for output in outputs) < 4e6
@@ -87,6 +90,11 @@ def test_each_video_plays_in_the_exported_page_with_no_network(executed, folder)
             assert played["colours"] > 100
         assert page.locator("#made").count() == 0
         assert page.get_by_role("cell", name=HOSTILE_NAME, exact=True).count() == 1
+        # GitHub's viewer removes a video's tags, or forbids it to load.
+        page.evaluate(DROP_VIDEOS)
+        stills = page.locator(".mathjax_ignore > img").all()
+        assert [still.evaluate("image => image.naturalWidth") for still in stills] == [960] * 3
+        assert all(still.is_visible() for still in stills)
         assert all(url.startswith(("file:", "data:")) for url in asked)
         browser.close()
 

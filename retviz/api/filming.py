@@ -16,7 +16,7 @@ from retviz.limits import MAX_FRAMES
 from retviz.render.canvas.sizes import frame_size
 from retviz.render.canvas.text import warn_of_missing_letters
 from retviz.render.film import Film
-from retviz.render.look import Look, LookKeywords
+from retviz.render.look import Look, LookKeywords, checked_switch
 from retviz.render.scene import Scene
 from retviz.render.timeline import Timeline
 from retviz.sim.race import Race
@@ -81,7 +81,7 @@ class Recording:
         if progress is not None and not callable(progress):
             raise InputError(f"progress must be a function of the share done, not {progress!r}.")
         timeline, step, count = self._schedule(race.setup, race.earliest)
-        with claiming(path, force=force) as claim:
+        with claiming(path, force=checked_switch("force", force)) as claim:
             self._give_notices(race.setup, timeline, (count - 1) * step)
             warn_of_missing_letters(self.look.title or "")
             look = replace(self.look, playback=0.0) if count == 1 else self.look
@@ -127,6 +127,8 @@ class Recording:
         if self.seconds is not None and last > end:
             seconds = timeline.played(end) / self.pace(setup)
             _log.warning("The run ends %.3g s into the clip, and its last frame holds.", seconds)
+        if self.is_still and self.seconds is not None and first == end:
+            _log.warning("The run is over within %g s, so the still shows its end.", self.seconds)
         is_fixed = self.seconds is None and (self.start is not None or end < math.inf)
         if self.is_still and is_fixed and self.look.playback != 1:
             _log.warning("This still is of t = %.12g, so playback has no effect.", first)

@@ -21,7 +21,7 @@ from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_REPLAY_BYTES
 from retviz.plugins.loading import PolicyLike
 from retviz.render.frame.wording import time_text
-from retviz.render.look import Look, LookKeywords
+from retviz.render.look import Look, LookKeywords, checked_switch
 from retviz.sim.history.trace import Trace
 from retviz.sim.history.track import LEG_FIELDS
 from retviz.sim.race import Race, check_panels
@@ -92,7 +92,7 @@ class Run:
         """Write a replay file, for `retviz.load` and `retviz replay`. Returns its path."""
         output = Path(path).expanduser()
         check_room(self._traces)
-        with claiming(output, force=force) as claim:
+        with claiming(output, force=checked_switch("force", force)) as claim:
             write_replay(output, self._traces, self.duration)
         return claim.written or output
 

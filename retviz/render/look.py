@@ -40,9 +40,9 @@ def _number(name: str, low: float, high: float, allowed: str) -> Callable[[Any],
 
 
 def checked_switch(name: str, value: Any) -> bool:
-    if not isinstance(plain := bare(name, value), bool):
+    if not isinstance(plain := bare(name, value), int | None) or plain not in (0, 1, None):
         raise InputError(f"{name} must be True or False, not {value!r}.")
-    return plain
+    return bool(plain)
 
 
 def _theme(name: Any) -> str:

@@ -9,7 +9,7 @@ SIZES = {"720p": (1280, 720), "1080p": (1920, 1080), "4k": (3840, 2160), "square
 
 def frame_size(size: str | tuple[int, int]) -> tuple[int, int]:
     """Pixels, from a name in SIZES, a WxH text or a pair."""
-    given = size.tolist() if hasattr(size, "tolist") else size  # An array or a pandas series.
+    given = getattr(size, "tolist", lambda: size)()  # It may be an array or a pandas series.
     parts = given if isinstance(given, tuple | list) else [given]
     text = "x".join(str(part).removesuffix(".0") for part in parts).strip().lower()
     if match := re.fullmatch(r"(\d{1,9}) ?[x×] ?(\d{1,9})", text):

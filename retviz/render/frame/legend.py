@@ -121,8 +121,8 @@ def draw_legend(
         at = (x + 31 * u, y)
         right = canvas.text(shown[k].label, at, _TEXT_SIZE * u, theme.muted, room=210 * u).right
         if shown[k].idle:
-            row = (x - 2 * u, y - pitch / 2, right - x + 4 * u, pitch)
-            canvas.rectangle(row, theme.page, _IDLE_VEIL)
+            veil = (x - 2 * u, y - pitch / 2, right - x + 4 * u, pitch)
+            canvas.rectangle(veil, theme.page, _IDLE_VEIL)
 
 
 def _symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme) -> None:

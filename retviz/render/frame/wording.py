@@ -31,7 +31,7 @@ def captions(policies: Sequence[str]) -> list[str]:
     """Headings for policies shown together. Those that would read alike keep what differs."""
     short = [caption(policy) for policy in policies]
     alike = [policy for policy, text in zip(policies, short, strict=True) if short.count(text) > 1]
-    folders = len(re.sub(r"[^\\/]*$", "", commonprefix(alike)))
+    folders = len(re.sub(r"[^\\/]*$", "", commonprefix(alike)))  # noqa: RUF071
     return [
         printable(policy[folders:]) if policy in alike else text
         for policy, text in zip(policies, short, strict=True)

@@ -1,11 +1,14 @@
 """The page that a run shows as. .ci/test_notebook.py plays it in a browser."""
 
 import base64
+import copy
 import io
+import pickle
 from html.parser import HTMLParser
 
 import av
 import pytest
+from PIL import Image
 
 import retviz
 from retviz.api import notebook
@@ -75,3 +78,24 @@ def test_a_crowd_cannot_swell_the_video(monkeypatch):
     assert len(Page(crowd.preview(**look).html).video) > 100_000
     monkeypatch.setattr(notebook, "_VIDEO_BYTES", 50_000)
     assert len(Page(crowd.preview(**look).html).video) < 55_000
+
+
+def test_a_viewer_that_drops_the_video_still_has_a_picture(run):
+    preview = run.preview(seconds=0.5, **QUICK)
+    tags, still = Page(preview.html).tags, Image.open(io.BytesIO(preview._repr_png_()))
+    assert tags["img"]["src"] == tags["video"]["poster"]
+    assert base64.b64decode(tags["img"]["src"].partition(",")[2]) == preview._repr_png_()
+    assert still.size == QUICK["size"]
+    assert len(still.getcolors()) > 50
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda it: pickle.loads(pickle.dumps(it))])
+def test_a_run_and_its_preview_survive_copying(duplicate, tmp_path):
+    run = retviz.run(retviz.Scenario(20, 0.3, evade=0.2), ["nearest", "sac"], duration=2)
+    assert len(run.events["id"])
+    twin, preview = duplicate(run), run.preview(**QUICK)
+    assert twin == run
+    assert not twin.events["id"].flags.writeable
+    assert twin.preview(**QUICK).png == preview.png
+    assert retviz.load(twin.save(tmp_path / "a.retviz")) == run
+    assert duplicate(preview)._repr_html_() == preview.html

@@ -245,9 +245,9 @@ def test_a_stuck_policy_leaves_the_window_answering_and_is_evicted(show, tmp_pat
 
 
 @pytest.mark.parametrize("scenario", [Scenario(500, 0.5), Scenario(150, 0.5, evade=0.3)])
-def test_past_the_cap_the_oldest_history_goes_and_the_counts_stay(show, scenario):
+def test_past_the_cap_the_oldest_history_goes_and_the_counts_stay(show, monkeypatch, scenario):
     rig = show(session_of("nearest", scenario=scenario, duration=150))
-    rig.session.history_bytes = 2_000_000
+    monkeypatch.setattr("retviz.sim.history.cap.HISTORY_BYTES", 2_000_000)
     rig.playhead.set_playback(20)
     rig.run_until(lambda: rig.session.ended, 0.1)
     for _ in range(30):

@@ -15,7 +15,7 @@ SCENARIO = Scenario(1, 0.3)  # Plays at one unit of time a second.
 
 def saying(captions):
     trace = Trace(Setup.of(SCENARIO), "mine")
-    trace.captions = list(captions)
+    trace.tracks[0].captions = list(captions)
     return trace
 
 

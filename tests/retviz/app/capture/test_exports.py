@@ -96,10 +96,10 @@ def test_a_recording_keeps_true_time_across_a_change_of_speed(show):
     assert rig.window.exports.recording.seconds == pytest.approx(14 * 0.071, abs=1 / 60)
 
 
-def test_history_that_a_recording_still_needs_is_kept(show):
+def test_history_that_a_recording_still_needs_is_kept(show, monkeypatch):
     rig = show(session_of("sw"))
     rig.run_to(12)
-    rig.session.history_bytes = 0
+    monkeypatch.setattr("retviz.sim.history.cap.HISTORY_BYTES", 0)
     for _ in range(30):
         rig.session.trim_history(lambda _race: 8.0)
     assert 4 < rig.session.race.earliest < 8

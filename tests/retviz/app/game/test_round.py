@@ -147,7 +147,7 @@ def test_another_world_brings_the_rival_who_hesitates_before_each_chase(show):
     rig.run_until(lambda: rig.session.ended, 0.1)
     assert rig.names() == ["you", "rival"]
     trace = rig.session.traces[1]
-    rests = [b[0] - a[0] for a, b in pairwise(trace.captions) if a[1] == "choosing"]
+    rests = [b[0] - a[0] for a, b in pairwise(trace.tracks[0].captions) if a[1] == "choosing"]
     assert min(rests) == pytest.approx(PLAY_RIVAL_SECONDS * rig.session.pace)
     assert trace.result(4).captured > 2
 
