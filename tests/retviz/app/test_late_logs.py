@@ -71,7 +71,8 @@ def test_the_window_opens_on_the_data_and_jumps_the_gap(show, start):
 
 
 def test_a_round_counts_down_at_the_first_arrival(show):
-    rig = show(session_of("nearest", kind=Round, scenario=SCENARIO, arrivals=log_from(STARTS[1])))
+    log = {"scenario": SCENARIO, "arrivals": log_from(STARTS[1]), "unit": 100}
+    rig = show(session_of("nearest", kind=Round, **log))
     rig.frame()
     assert rig.playhead.time == STARTS[1]
     assert rig.session.countdown > 2

@@ -1,3 +1,4 @@
+import math
 from itertools import combinations, product
 
 import pygame
@@ -34,7 +35,11 @@ def test_the_parts_of_a_layout_fit_and_do_not_overlap(size, panels):
         case = (hidden, inset, aspect, notices)
         assert all(pygame.Rect((0, 0), size).contains(part) for part in parts), case
         assert not any(a.colliderect(b) for a, b in combinations(parts, 2)), case
-        assert layout.panels[0].radius > (0.12 if inset else 0.09) * min(size) or aspect != 1, case
+        assert layout.panels[0].radius > (0.12 if inset else 0.09) * min(size), case
+        # Against the tallest that these fields could be with nothing else on the page.
+        grids = [(columns, math.ceil(panels / columns)) for columns in range(1, panels + 1)]
+        tallest = max(min(size[0] / columns / aspect, size[1] / rows) for columns, rows in grids)
+        assert all(panel.area.height > 0.45 * tallest for panel in layout.panels), case
         assert (layout.notices is not None) == notices
 
 
