@@ -1,5 +1,6 @@
 """A whole run, kept: its scores, events and paths, and the ways to store and show it."""
 
+import math
 import os
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -224,7 +225,7 @@ def load(path: str | os.PathLike[str]) -> Run:
 def _check_size(traces: Sequence[Trace]) -> None:
     if (size := expected_bytes(traces)) > MAX_REPLAY_BYTES:
         raise InputError(
-            f"Keeping this run would take at least {size / 1e6:,.0f} MB and the limit is "
+            f"Keeping this run would take {math.ceil(size / 1e6):,} MB and the limit is "
             f"{MAX_REPLAY_BYTES / 1e6:,.0f} MB: shorten it, or use retviz.simulate, which keeps "
             "only the result."
         )

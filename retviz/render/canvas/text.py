@@ -122,8 +122,16 @@ def _lettering(font: Path, text: str, size: int, colour: Colour) -> tuple[pygame
         return face.render(text, True, colour), face.get_ascent()
 
 
-@lru_cache(maxsize=64)
 def _face(font: Path, size: int, leftward: bool) -> pygame.font.Font:
+    try:
+        _opened(font, size, leftward).get_height()
+    except pygame.error:  # The program has called pygame.quit(), which ends every font.
+        _opened.cache_clear()
+    return _opened(font, size, leftward)
+
+
+@lru_cache(maxsize=64)
+def _opened(font: Path, size: int, leftward: bool) -> pygame.font.Font:
     pygame.font.init()
     face = pygame.font.Font(font, size)
     if leftward:

@@ -7,6 +7,7 @@ from os.path import commonprefix
 
 from retviz.sim.policy.shapes import printable
 from retviz.sim.setup import Setup
+from retviz.world.options import OF_VEHICLE
 from retviz.world.scenario import Scenario
 
 _PAPERS_TITLE = "Radially Escaping Targets"
@@ -81,11 +82,8 @@ def parameters(setup: Setup, stride: int) -> tuple[str, ...]:
         parts.append(f"D = {number_text(scenario.radius)}")
     if not isinstance(scenario.heading, str):
         parts.append(f"heading {scenario.heading:g}°".replace("-", "−"))
-    lengths = {
-        "inner radius": scenario.inner_radius,
-        "evade within": scenario.evade,
-        "capture radius": scenario.capture_radius,
-    }
+    lengths = {"inner radius": scenario.inner_radius, "evade within": scenario.evade}
+    lengths |= {o.label: v for o in OF_VEHICLE if (v := getattr(scenario, o.name)) != o.default}
     parts += [f"{name} {number_text(length)}" for name, length in lengths.items() if length]
     parts.append("listed arrivals" if setup.listed else f"seed {setup.seed}")
     if stride > 1:

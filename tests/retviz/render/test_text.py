@@ -2,6 +2,7 @@ import shutil
 import sys
 from functools import cache
 
+import pygame
 import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
@@ -73,3 +74,10 @@ def test_a_line_shrinks_and_then_loses_its_middle_to_fit_its_room():
     assert (shrunk.runs[0].text, shrunk.width <= 0.9 * whole) == (title, True)
     assert cut.width <= 0.4 * whole
     assert cut.runs[0].text[:3] + cut.runs[0].text[-3:] == "Radets" and "…" in cut.runs[0].text
+
+
+def test_text_is_drawn_after_the_program_has_closed_the_fonts():
+    canvas = PixelCanvas((200, 40))
+    canvas.text("before", (0, 20), 20, (255, 255, 255))
+    pygame.font.quit()
+    assert canvas.text("and after", (0, 20), 20, (255, 255, 255)).width > 40

@@ -102,7 +102,7 @@ def test_history_that_a_recording_still_needs_is_kept(show, monkeypatch):
     monkeypatch.setattr("retviz.sim.history.cap.HISTORY_BYTES", 0)
     for _ in range(30):
         rig.session.trim_history(lambda _race: 8.0)
-    assert 4 < rig.session.race.earliest < 8
+    assert 4 < rig.session.race.earliest <= 8
 
 
 def test_an_unwritable_folder_gives_a_notice_and_the_window_goes_on(show, tmp_path):

@@ -1,5 +1,0 @@
-"""Moved."""
-
-from retviz.render.canvas.sizes import SIZES
-
-__all__ = ["SIZES"]
