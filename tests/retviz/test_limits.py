@@ -89,7 +89,7 @@ def test_values_at_the_limits_are_accepted_and_just_past_them_are_not():
 
     for build in (population, ticks, arrivals, listed, clock):
         build(1)
-        with pytest.raises(InputError, match=r"limit|at most"):
+        with pytest.raises(InputError, match=r"limit|at most|from 1 to 2,000,000"):
             build(1.000001)
 
 

@@ -9,10 +9,26 @@ from retviz.sim.setup import Setup
 
 
 @pytest.mark.parametrize("name", ["rate", "speed", "radius", "capture_radius"])
-@pytest.mark.parametrize("value", [-1, math.nan, math.inf, 10**400, "0.5", None, True])
+@pytest.mark.parametrize("value", [-1, math.nan, math.inf, 10**400, "0.5", True])
 def test_a_scenario_refuses_what_is_not_a_number_in_range(name, value):
     with pytest.raises(InputError, match=f"The {name.replace('_', ' ')} must be"):
         Scenario(**{"rate": 1, "speed": 0.5, name: value})
+
+
+@pytest.mark.parametrize("name", ["rate", "speed"])
+def test_a_value_with_no_default_cannot_be_none(name):
+    with pytest.raises(InputError, match=f"The {name} must be"):
+        Scenario(**{"rate": 1, "speed": 0.5, name: None})
+
+
+def test_a_setup_takes_numbers_from_a_row_of_a_table():
+    seed, duration = np.array([3.0, 50.0])
+    setup = Setup.of(
+        Scenario(1, 0.5), seed=seed, duration=duration, dt=np.array(0.5), warmup=np.int8(2)
+    )
+    assert (setup.seed, setup.duration, setup.dt, setup.warmup) == (3, 50, 0.5, 2)
+    with pytest.raises(InputError, match="duration has a unit"):
+        Setup.of(Scenario(1, 0.5), duration=np.timedelta64(5, "m"))
 
 
 def test_numpy_numbers_are_accepted():
