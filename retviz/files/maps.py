@@ -59,7 +59,7 @@ def _unwrapped(ring: Floats, notices: set[str]) -> Floats:
     """With no repeated last corner, and no jump in longitude."""
     spans = np.abs(np.diff(ring[:, 0], append=ring[0, 0]))
     longitudes = np.unwrap(ring[:, 0], period=360)
-    if len(jumps := spans[spans > 180]) and len(ring) > 3:
+    if len(jumps := spans[spans > 180]) and len(ring) >= 3:
         # A cap or a band is drawn as a box from −180° to 180°.
         whole_turn = (jumps == 360).all() and (90 in np.abs(ring[:, 1]) or not np.ptp(longitudes))
         if (whole_turn or jumps.min() < _SURE_JUMP) and not crossing(ring):
@@ -122,6 +122,8 @@ def _without_seam(ring: Floats) -> Floats:
 def _check_edge(name: str, edge: Floats) -> None:
     """Checked before it is projected, so that a fault can be found on the user's map."""
     distinct_corners(name, edge)
+    if (np.abs(edge[:, 1]) == 90).all():
+        raise InputError(f"{name} has zero area: all its corners are at a pole.")
     if _goes_round_a_pole(edge):  # Then degrees are no plane.
         return
     if np.linalg.matrix_rank(edge - edge[0], tol=1e-11) < 2:

@@ -168,6 +168,7 @@ def test_the_largest_on_the_ground_is_taken_and_its_holes_filled_with_notices(re
         ("x,y\n0,0\n5 km,0", "row 3: x is '5 km', which is not a number; a unit belongs in"),
         (collection(polygon(HARBOUR), crs="EPSG:4807"), "grads"),
         (polygon(box(-100, -10, 100, 10)), "the limit for a flat map is 10,000 km"),
+        (polygon([[0, 90], [120, 90], [-120, 90]]), "all its corners are at a pole"),
         (polygon(box(-180, 60, 180, 70)), "right round the Earth"),
         ("x,y\n0,0\n1,\n", "row 3: y is empty"),
         ('{"type": "Polygon",\n"coordinates": [[', "not valid JSON: Expecting value (line 2"),
@@ -336,3 +337,13 @@ def test_arrivals_in_degrees_are_projected_like_their_outline(caplog):
         read_arrivals({"time": [0], "lon": [8.5], "lat": [50.5]}, 100)
     in_metres = read_arrivals({"time": [0], "x (m)": [30], "y (m)": [40]}, scenario)
     assert in_metres.r == pytest.approx([0.05])
+
+
+def test_a_boundary_file_passes_its_unit_on_and_is_named_in_refusals(tmp_path):
+    path = tmp_path / "field.csv"
+    path.write_text("x (ft),y (ft)\n0,0\n9,0\n0,9")
+    scenario = Scenario(1, 0.3, boundary=path)
+    assert read_arrivals({"time": [0], "x (yd)": [1], "y": [0]}, scenario).r == pytest.approx([3])
+    path.write_text("x,y\n0,0\n1,1\n1,0\n0,1")
+    with pytest.raises(InputError, match=r"field\.csv crosses or touches itself at \(0\.5, 0\.5\)"):
+        Scenario(1, 0.3, boundary=path)
