@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from retviz.errors import InputError, PolicyError
-from retviz.plugins.loading import PolicyChoice, PolicyLike, choose_policy
+from retviz.plugins.loading import PolicyChoice, PolicyLike, choose_policy, side_by_side
 from retviz.plugins.naming import distinct, label_of
 from retviz.sim.engine import Engine, OutcomeSink
 from retviz.sim.history.trace import Trace
@@ -25,7 +25,7 @@ def choose_several(policy: PolicyLike | Sequence[PolicyLike]) -> list[PolicyChoi
     several: Sequence[Any] = policy if isinstance(policy, list | tuple) else [policy]
     if not several:
         raise InputError("Give at least one policy.")
-    choices = [choose_policy(one) for one in several]
+    choices = side_by_side([choose_policy(one) for one in several])
     names = distinct(
         one.name if isinstance(one, PolicyChoice) else label_of(one) for one in several
     )

@@ -1,47 +1,43 @@
 """Finds the policy that a `--policy` text names, and loads it apart from every other."""
 
 import codecs
+import copy
 import importlib
+import os
 import re
 import sys
-from collections.abc import Callable, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 from retviz.errors import InputError
 from retviz.plugins.importing import places
+from retviz.plugins.importing.caches import keep_caches_apart
 from retviz.plugins.importing.clashes import clash, owner_of
 from retviz.plugins.importing.project import Project
-from retviz.plugins.importing.roots import ImportRoots, layout_of
+from retviz.plugins.importing.sites import Site, site_of_file, site_of_module
+from retviz.plugins.isolating.isolation import Isolation
+from retviz.plugins.isolating.settings import GENERATORS
+from retviz.plugins.isolating.streams import in_a_command
+from retviz.plugins.naming import is_instance, name_of
 from retviz.plugins.options import parse_options
 from retviz.sim.policy.contract import Policy
 from retviz.sim.policy.driver import FAILURES, describe
 from retviz.world.scenario import Scenario
 
-if TYPE_CHECKING:
-    from retviz.plugins.isolating.guests import Guest
-
 PolicyLike = str | Callable[[Scenario], Policy] | Policy
 
 # A path may hold commas, but ",key=" starts the options, whose values may end in .py too.
-_FILE_SPEC = re.compile(
+FILE_SPEC = re.compile(
     r"(?P<path>(?:(?!,\s*\w+\s*=).)+?\.py)(?::(?P<name>[^,]*))?(?:,(?P<options>.*))?", re.I | re.S
 )
 
-_installed_guests: dict[str, "Guest"] = {}
-"""An installed module is imported once, so what it did to the process then is kept."""
-
-
-class Site(NamedTuple):
-    """Where a user's policy lies, and where its imports are looked for."""
-
-    file: Path
-    layout: ImportRoots
+_installed: dict[str, Isolation] = {}
+"""By module. An installed one is imported once, so what it did to the process then is kept."""
 
 
 @dataclass(frozen=True)
@@ -51,15 +47,16 @@ class PolicyChoice:
     name: str
     factory: Callable[..., Policy]
     options: dict[str, Any] = field(default_factory=dict)
-    path: Path | None = None
-    """The user's file, if the text named one."""
-    guest: "Guest | None" = None
-    """Keeps it apart from the process. A built-in policy needs none."""
+    isolation: Isolation | None = None
+    """A built-in policy needs none, and the calling program's own code shares its state."""
     site: Site | None = None
+    """Where the user's file lies, if it was loaded from one."""
+    is_programs: bool = False
+    """Whether it is the calling program's own code."""
 
     def __call__(self, scenario: Scenario) -> Policy:
         build = partial(self.factory, scenario, **self.options)
-        return self.guest.host(build) if self.guest else build()
+        return self.isolation.start_run(build) if self.isolation else build()
 
 
 @cache
@@ -80,22 +77,22 @@ def choose_policy(policy: PolicyLike) -> PolicyChoice:
         return policy
     if isinstance(policy, str):
         return load_policy(policy)
-    maker: Any
-    if is_instance(policy):
-        name, factory, maker = type(policy).__name__, lambda _scenario: policy, type(policy)
-    elif callable(policy):
-        maker = getattr(policy, "func", policy)
-        name, factory = getattr(maker, "__name__", "policy"), policy
-    else:
-        raise InputError(
-            f"A policy is a name, a class or an object with command(), not {policy!r}."
-        )
+    given: Any = policy
+    name, maker = name_of(given), getattr(given, "func", given)
+    factory = (lambda _scenario: given) if is_instance(given) else given
     ours = places.is_ours(sys.modules.get(getattr(maker, "__module__", "")))
-    return PolicyChoice(name, factory, guest=None if ours else _new_guest())  # type: ignore[arg-type]
+    return PolicyChoice(name, factory, is_programs=not ours)
 
 
-def is_instance(policy: object) -> bool:
-    return not isinstance(policy, type) and hasattr(policy, "command")
+def side_by_side(choices: Sequence[PolicyChoice]) -> Iterator[PolicyChoice]:
+    """Ready to share a run, in which even the program's own classes draw their numbers apart."""
+    has_rivals = sum(bool(choice.isolation or choice.is_programs) for choice in choices) > 1
+    for choice in choices:
+        if has_rivals and (choice.isolation or choice.is_programs):
+            isolation = copy.copy(choice.isolation) or Isolation(settings=GENERATORS)
+            isolation.has_rivals = True
+            choice = replace(choice, isolation=isolation)
+        yield choice
 
 
 def load_policy(
@@ -106,46 +103,34 @@ def load_policy(
     The user's file and its own imports are read afresh each time. `site` says where it lies, if
     that is known, and `sources` stand in for the content of files.
     """
-    path = None
-    if match := _FILE_SPEC.fullmatch(spec):
-        path, options = Path(match["path"]), match["options"] or ""
-        with suppress(RuntimeError):  # No such home folder: the ~ is part of the name.
-            path = path.expanduser()
+    if match := FILE_SPEC.fullmatch(spec):
+        path, options = Path(os.path.expanduser(match["path"])), match["options"] or ""  # noqa: PTH111
         if site is None:
-            file, source = path.resolve(), _read_source(path)
-            site, sources = Site(file, layout_of(file, source)), {str(file): source}
-        guest, module = _run(site, sources, f"Cannot load the policy file {path}")
+            site = site_of_file(path.resolve(), source := _read_source(path))
+            sources = {site.file: source}
+        isolation, module = _run(site, sources, f"Cannot load the policy file {path}")
         factory = _class_in(module, match["name"], str(path))
+        choice = PolicyChoice(spec, factory, isolation=isolation, site=site)
     else:
         target, _, options = spec.partition(",")
-        factory, guest, site = _import(target.strip(), site, sources)
-    return PolicyChoice(spec, factory, parse_options(spec, factory, options), path, guest, site)
+        choice = _import(target.strip(), site, sources)
+    return replace(choice, name=spec, options=parse_options(spec, choice.factory, options))
 
 
 def policy_class(target: str) -> Any:
     """The class behind an installed `NAME` or a `module:Class`."""
-    return _import(target, None, None)[0]
+    return _import(target, None, None).factory
+
+
+def isolate(project: Project) -> Isolation:
+    keep_caches_apart()
+    isolation = Isolation(project)
+    isolation.call(project.open)
+    return isolation
 
 
 def _is_built_in(point: EntryPoint) -> bool:
     return point.dist is not None and point.dist.name == "retviz"
-
-
-def _new_guest(project: Project | None = None) -> "Guest":
-    from retviz.plugins.isolating.guests import (
-        Guest,  # A run of built-in policies loads none of this.
-    )
-
-    return Guest(project)
-
-
-def open_project(project: Project) -> "Guest":
-    from retviz.plugins.importing.caches import keep_caches_apart
-
-    keep_caches_apart()
-    guest = _new_guest(project)
-    guest.call(project.open)
-    return guest
 
 
 def _read_source(path: Path) -> bytes:
@@ -159,28 +144,20 @@ def _read_source(path: Path) -> bytes:
 
 
 def _run(site: Site, sources: Mapping[str, bytes] | None, cannot: str) -> tuple[Any, ModuleType]:
-    project = Project(site.layout.folders, sources)
-    guest = open_project(project)
+    isolation = isolate(project := Project(site.folders, sources))
     try:
-        return guest, guest.call(project.run_file, site.file, site.layout)
+        return isolation, isolation.call(project.run_file, site)
     except FAILURES as error:
-        raise InputError(f"{cannot}: {_explained(error, project)}") from error
+        # A module may have lacked a name because the user meant their own file of that name.
+        lacking = getattr(error, "name", None) if isinstance(error, ImportError) else None
+        if isinstance(error, AttributeError) and isinstance(error.obj, ModuleType):
+            lacking = error.obj.__name__
+        top = (lacking or "").partition(".")[0]
+        hint = f" {clash(top, place)}" if top and (place := project.search.namesake(top)) else ""
+        raise InputError(f"{cannot}: {describe(error)}.{hint}") from error
 
 
-def _explained(error: BaseException, project: Project) -> str:
-    """The error, and the clash of names behind it if there is one."""
-    if isinstance(error, AttributeError):
-        module = error.obj.__name__ if isinstance(error.obj, ModuleType) else ""
-    else:
-        module = (error.name or "") if isinstance(error, ImportError) else ""
-    top = module.partition(".")[0]
-    place = top and project.search.namesake(top)
-    return f"{describe(error)}." + (f" {clash(top, place)}" if place else "")
-
-
-def _import(
-    target: str, site: Site | None, sources: Mapping[str, bytes] | None
-) -> tuple[Any, "Guest | None", Site | None]:
+def _import(target: str, site: Site | None, sources: Mapping[str, bytes] | None) -> PolicyChoice:
     if ":" in target:
         module, _, name = target.partition(":")
     elif target in installed_policies():
@@ -192,40 +169,24 @@ def _import(
             "or file.py:Class or module:Class."
         )
     cannot = f"Cannot import policy {target}"
-    if site := site or _site_of(module):
-        guest, found = _run(site, sources, cannot)
-        return _class_in(found, name, module), guest, site
+    found = sys.modules.get(module)
+    if Project.current and found is Project.current.modules.get(module):
+        found = None  # At most it is another policy's copy.
+    if site := site or (None if found else site_of_module(module)):
+        isolation, found = _run(site, sources, cannot)
+        return PolicyChoice(target, _class_in(found, name, module), isolation=isolation, site=site)
+    is_imported = ":" in target and places.is_users_module(found) and module not in _installed
     try:
-        if module.partition(".")[0] in places.OUR_NAMES:
-            guest, found = None, importlib.import_module(module)
-            guest = None if places.is_ours(found) else _new_guest()
-        else:
-            guest = _installed_guests[module] = _installed_guests.get(module) or _new_guest()
-            found = guest.call(importlib.import_module, module)
-        return _class_in(found, name, module), guest, None
+        if module.partition(".")[0] in places.OUR_NAMES or (is_imported and not in_a_command()):
+            return choose_policy(_class_in(importlib.import_module(module), name, module))
+        isolation = _installed[module] = _installed.get(module) or Isolation()
+        found = isolation.call(importlib.import_module, module)
+        return PolicyChoice(target, _class_in(found, name, module), isolation=isolation)
     except FAILURES as error:
         _explain_name_clash(target, module, name)
         if isinstance(error, InputError):
             raise
         raise InputError(f"{cannot}: {describe(error)}.") from error
-
-
-def _site_of(module: str) -> Site | None:
-    """None for an installed module, and for one that the caller's program has imported itself."""
-    resident = Project.resident.modules if Project.resident else {}
-    if module in sys.modules and sys.modules[module] is not resident.get(module):
-        return None
-    libraries, others = places.split_path([*sys.path, ""])
-    if not all(module.split(".")) or places.is_taken(module.partition(".")[0], libraries):
-        return None
-    found = places.find_module(module, others)
-    if not (
-        found and found.origin and found.origin.endswith(".py") and Path(found.origin).exists()
-    ):
-        return None
-    file = Path(found.origin)
-    root = file.parents[module.count(".") + (file.stem == "__init__")]
-    return Site(file, ImportRoots(module, root, (root,)))
 
 
 def _explain_name_clash(target: str, module: str, name: str) -> None:

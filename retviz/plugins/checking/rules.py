@@ -91,16 +91,20 @@ def _courses(setup: Setup, *choices: PolicyChoice, drawn: bool = False) -> list[
     ]
     for engine in engines:
         engine.advance(setup.begin)  # The wait for a late log must not use up the steps.
-    courses = [[(engine.time, engine.x, engine.y)] for engine in engines]
+    courses = [[_moment(engine)] for engine in engines]
     steps = 1
     while steps < _MOST_STEPS and any(engine.time < setup.duration for engine in engines):
         steps += 1 + steps // 4
         for engine, course in zip(engines, courses, strict=True):
-            with engine.driver.activated():
+            with engine.activated():
                 while engine.time < setup.duration and len(course) < steps:
                     engine.step()
-                    course.append((engine.time, engine.x, engine.y))
+                    course.append(_moment(engine))
     return courses
+
+
+def _moment(engine: Engine) -> tuple[float, float, float]:
+    return engine.time, engine.vehicles[0].x, engine.vehicles[0].y
 
 
 def _as_in_the_window(setup: Setup, choice: PolicyChoice) -> Course:

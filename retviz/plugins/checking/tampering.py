@@ -1,4 +1,4 @@
-"""Notices a policy's changes to other modules, which no turn can undo."""
+"""Notices a policy's changes to other modules, which isolation cannot undo."""
 
 import sys
 from collections.abc import Iterator

@@ -4,47 +4,35 @@ Numba's own entries name the module that made them, and go stale only when that 
 """
 
 import hashlib
+from contextlib import suppress
 from pathlib import Path
 from types import FunctionType
 from typing import Any
-
-from numba.core.caching import CacheImpl
 
 from retviz.plugins.importing.project import SourceLoader
 
 
 class _Locator:
-    """Numba's usual folder, with a subfolder for the module's name."""
-
-    def __init__(self, usual: Any, loader: SourceLoader) -> None:
-        self._usual = usual
-        self._folder = Path(usual.get_cache_path(), f"retviz-{loader.name}")
-        code = sorted(loader.project.code().values())
-        self._stamp = hashlib.sha256(b"\0".join(code)).digest()
-
     @classmethod
-    def from_function(cls, function: FunctionType, file: str) -> "_Locator | None":
-        loader = function.__globals__.get("__loader__")
-        if isinstance(loader, SourceLoader):
-            kinds: list[Any] = CacheImpl._locator_classes
-            for kind in kinds:
-                if kind is not cls and (usual := kind.from_function(function, file)):
-                    return cls(usual, loader)
-        return None
-
-    def get_cache_path(self) -> str:
-        return str(self._folder)
-
-    def ensure_cache_path(self) -> None:
-        self._folder.mkdir(parents=True, exist_ok=True)
-
-    def get_source_stamp(self) -> bytes:
-        return self._stamp
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._usual, name)
+    def from_function(cls, function: FunctionType, file: str) -> Any:
+        """Numba's usual locator, with a subfolder for the module and a digest of its project."""
+        if not isinstance(loader := function.__globals__.get("__loader__"), SourceLoader):
+            return None
+        others = (kind.from_function(function, file) for kind in _locators() if kind is not cls)
+        if locator := next(filter(None, others), None):
+            folder = str(Path(locator.get_cache_path(), f"retviz-{loader.name}"))
+            stamp = hashlib.sha256(b"\0".join(sorted(loader.project.code().values()))).digest()
+            locator.get_cache_path, locator.get_source_stamp = lambda: folder, lambda: stamp
+        return locator
 
 
 def keep_caches_apart() -> None:
-    if _Locator not in CacheImpl._locator_classes:
-        CacheImpl._locator_classes.insert(0, _Locator)
+    with suppress(ImportError, AttributeError):  # The list is private to numba, and may go.
+        if _Locator not in _locators():
+            _locators().insert(0, _Locator)
+
+
+def _locators() -> Any:
+    from numba.core.caching import CacheImpl
+
+    return CacheImpl._locator_classes

@@ -4,6 +4,8 @@ import functools
 import io
 import pickle
 import sys
+from multiprocessing.reduction import ForkingPickler
+from pathlib import Path
 from types import FunctionType
 from typing import Any
 
@@ -11,11 +13,9 @@ _Cached: Any = type(functools.cache(int))
 _unimportable: set[str] = set()
 
 
-def send_by_value(module: str) -> None:
-    """For a module that lives under an alias, or in a notebook, or has been sent from afar."""
-    from multiprocessing.reduction import ForkingPickler
-
-    _unimportable.add(module)
+def send_by_value(*modules: str) -> None:
+    """For modules that live under an alias or in a notebook, or have been sent from afar."""
+    _unimportable.update(modules)
     ForkingPickler.reducer_override = _reduce  # type: ignore[method-assign]
 
 
@@ -27,6 +27,8 @@ def dump_by_value(value: object, modules: set[str]) -> bytes:
         def reducer_override(self, value: Any) -> Any:
             if isinstance(value, _Cached) and value.__module__ in modules:  # It goes only by name.
                 return _cached, (value.__wrapped__, value.cache_parameters())
+            if type(value) is type(Path()):  # As it is, another kind of system would refuse it.
+                return Path, (value.as_posix(),)
             return super().reducer_override(value)
 
     already = cloudpickle.list_registry_pickle_by_value()

@@ -39,10 +39,14 @@ def is_users_module(module: object) -> bool:
     if module.__name__ in ("__main__", "__mp_main__"):
         return True
     place = place_of(module)
-    if place is None or not is_users(place):
-        return False
-    depth = module.__name__.count(".") + (Path(place).stem == "__init__")
-    return not any(holds_libraries(str(entry)) for entry in Path(place).parents[depth : depth + 1])
+    return place is not None and _is_in_a_project(module.__name__, place)
+
+
+@lru_cache(maxsize=4096)
+def _is_in_a_project(name: str, place: str) -> bool:
+    depth = name.count(".") + (Path(place).stem == "__init__")
+    entries = Path(place).parents[depth : depth + 1]
+    return is_users(place) and not any(holds_libraries(str(entry)) for entry in entries)
 
 
 def place_of(module: ModuleType | None) -> str | None:
@@ -66,7 +70,8 @@ def split_path(entries: Iterable[object]) -> tuple[list[str], list[str]]:
 
 
 def is_taken(name: str, libraries: Sequence[str]) -> bool:
-    """Whether a top-level name belongs to Python, to an installed package or to us."""
+    """Whether a name's first part belongs to Python, to an installed package or to us."""
+    name = name.partition(".")[0]
     if name in sys.stdlib_module_names or name in (*OUR_NAMES, "__main__"):
         return True
     found = PathFinder.find_spec(name, libraries)

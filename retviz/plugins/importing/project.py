@@ -6,77 +6,83 @@ import linecache
 import sys
 import threading
 from collections.abc import Iterable, Mapping, Sequence
-from importlib.abc import Loader
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import module_from_spec, spec_from_file_location
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
-from types import CodeType, FrameType, ModuleType
+from traceback import walk_stack
+from types import CodeType, ModuleType
 from typing import Any, ClassVar
 
+from retviz.errors import InputError
 from retviz.plugins.importing import children, places
-from retviz.plugins.importing.clashes import ALIAS
-from retviz.plugins.importing.roots import ImportRoots
-from retviz.plugins.importing.search import Search
+from retviz.plugins.importing.clashes import ALIAS, clash
+from retviz.plugins.importing.search import Search, added_for_policies
+from retviz.plugins.importing.sites import Site
 from retviz.plugins.importing.syntax import Import
 
 
 class Project:
     """Its modules keep their ordinary names, so that they can be pickled and imported again.
 
-    They are in `sys.modules` during its turns. They stay between turns, for its own threads, until
-    another project enters, unless the name is contested: the host program has a use for it.
+    They are in `sys.modules` while its policy runs. They stay afterwards, for the policy's own
+    threads, until another project enters, except those whose names the calling program needs.
     """
 
-    resident: ClassVar["Project | None"] = None
+    current: ClassVar["Project | None"] = None
+    """The one whose modules are in `sys.modules`."""
 
-    def __init__(self, folders: Sequence[Path], sources: Mapping[str, bytes] | None = None) -> None:
+    def __init__(self, folders: Sequence[str], sources: Mapping[str, bytes] | None = None) -> None:
         self.search = Search(folders, sources or {})
         self.modules: dict[str, ModuleType] = {}
         self.files: dict[str, str] = {}
         """The file of each module that has run."""
         self.thread: int | None = None
-        """The one on which it is having a turn."""
-        self._sys_path = list(sys.path)
-        self._module_count = 0
-        self._contested: set[str] = set()
-        self._displaced: dict[str, ModuleType] = {}
+        """The one on which its policy is running."""
+        self._found: set[str] = set()
+        self._programs_names: set[str] = set()
+        self._hidden: dict[str, ModuleType] = {}
+        """The program's modules of those names, while the policy runs."""
         importlib.invalidate_caches()
         if _Finder not in sys.meta_path:
             sys.meta_path.insert(sys.meta_path.index(PathFinder), _Finder)
 
     def open(self) -> None:
-        """In its first turn: take over the import path, and the names that its folders offer."""
-        sys.path[:] = self._sys_path = [*self.search.libraries, *self.search.path]
+        """Once it has first entered: take over the import path, and the names that it offers."""
+        if self._is_alone:  # A process pool finds the modules by this.
+            sys.path[:] = [*self.search.libraries, *self.search.path]
+        else:
+            sys.path += [entry for entry in self.search.path if entry not in sys.path]
+        self.follow_sys_path()
         for name, module in list(sys.modules.items()):
             if "." in name or name in sys.stdlib_module_names:
                 continue
             if places.is_users_module(module) or places.place_of(module) is None:
                 own = None if self.search.is_taken(name) else self.search.find(name)
                 if own and places.place_of_spec(own) != places.place_of(module):
-                    self._contested.add(name)
-        self._displace()
+                    self._programs_names.add(name)
+        self._hide_programs_modules()
 
-    def run_file(self, file: Path, layout: ImportRoots) -> ModuleType:
-        """Import the policy's own file, afresh even if the host program has imported it too."""
-        name = ALIAS * self.search.is_taken(layout.module) + layout.module
+    def run_file(self, site: Site) -> ModuleType:
+        """Import the policy's own file, afresh even if the program has imported it too."""
+        name = ALIAS * self.search.is_taken(site.module) + site.module
         package, _, last = name.rpartition(".")
         if package:
-            self.search.roots[name.partition(".")[0]] = layout.root
+            self.search.roots[name.partition(".")[0]] = site.root
             importlib.import_module(package)
         if name in self.modules:
             return self.modules[name]
-        if name in sys.modules or self.search.host_could_import(name):
-            self._contested.add(name)
-            self._displace()
-        loader = SourceLoader(name, str(file), self)
-        spec = spec_from_file_location(name, file, loader=loader)
+        if name in sys.modules or self.search.program_could_import(name):
+            self._programs_names.add(name)
+            self._hide_programs_modules()
+        loader = SourceLoader(name, site.file, self)
+        spec = spec_from_file_location(name, site.file, loader=loader)
         assert spec is not None
         sys.modules[name] = module = module_from_spec(spec)
         loader.exec_module(module)
-        if package in self.modules:
-            vars(self.modules[package]).setdefault(last, module)
-        if file.name not in (f"{last}.py", "__init__.py"):
+        if package:
+            vars(sys.modules[package]).setdefault(last, module)
+        if Path(site.file).name not in (f"{last}.py", "__init__.py"):
             children.send_by_value(name)
         return module
 
@@ -84,78 +90,87 @@ class Project:
         """By file, the modules that have run and all that they could import."""
         return self.search.closure(dict(self.files), also)
 
-    def enter(self) -> None:
-        if Project.resident is not self:
-            if Project.resident is not None:
-                Project.resident._withdraw(Project.resident.modules)
-            Project.resident = self
-        self._contested.update(filter(self._is_hosts, self.modules))
-        self._displace()
+    def enter(self, *, alone: bool) -> None:
+        """`alone` is whether every import and every edit to `sys.path` will be the policy's."""
+        if Project.current and Project.current is not self:
+            Project.current._withdraw(Project.current.modules)
+        Project.current = self
+        self._programs_names.update(filter(self._is_programs, self.modules))
+        self._hide_programs_modules()
         sys.modules.update(self.modules)
-        self._module_count, self.thread = len(sys.modules), threading.get_ident()
+        self.thread, self._is_alone = threading.get_ident(), alone
+        self._module_count, self._sys_path = len(sys.modules), list(sys.path)
 
     def leave(self) -> None:
         self.follow_sys_path()
         self.thread = None
-        if (added := len(sys.modules) - self._module_count) > 0:
-            self._adopt_strays(list(islice(reversed(sys.modules.copy().items()), added)))
-        if self._contested:
-            self._withdraw(filter(self._is_contested, self.modules))
-            sys.modules.update(self._displaced)
-            self._displaced = {}
+        self._register_other_modules()
+        if self._programs_names:
+            self._withdraw(filter(self._has_programs_name, self.modules))
+            sys.modules.update(self._hidden)
+            self._hidden = {}
 
     def follow_sys_path(self) -> None:
-        if self.thread is not None and self._sys_path != sys.path:
-            self._sys_path = list(sys.path)
-            self.search.follow(self._sys_path)
+        if self.thread is None or self._sys_path == sys.path:
+            return
+        old, self._sys_path = self._sys_path, list(sys.path)
+        new = [entry for entry in self._sys_path if entry not in old]
+        self.search.add(takewhile(lambda entry: [entry] != old[:1], sys.path), new)
+        if not self._is_alone:
+            added_for_policies.update(places.split_path(new)[1])
 
     def find_spec(self, name: str, path: Sequence[str] | None) -> ModuleSpec | None:
         if path is None:
             self.follow_sys_path()
             spec = self.search.find(name)
-            if spec and self.search.host_could_import(name):
-                self._contested.add(name)
-        elif name.partition(".")[0] in self.modules:
+            if spec and self.search.program_could_import(name):
+                self._programs_names.add(name)
+        elif name.partition(".")[0] in (*self.modules, *self._found):
             spec = places.find_module(name.rpartition(".")[2], list(path))
         else:
             return None
         if spec is None:
             return None
+        spec.name = name
         if isinstance(spec.loader, SourceFileLoader) and spec.origin:
-            spec.name, spec.loader = name, SourceLoader(name, spec.origin, self)
+            spec.loader = SourceLoader(name, spec.origin, self)
             return spec
-        if spec.loader is not None:  # Compiled or in an archive: its loader needs the whole name.
-            spec = PathFinder.find_spec(name, self.search.path if path is None else path) or spec
-        spec.name, spec.loader = name, _OtherLoader(spec.loader, self)
-        return spec
+        self._found.add(name)
+        # A compiled module, or one in an archive, needs a loader that knows its whole name.
+        return (spec.loader and PathFinder.find_spec(name, path or self.search.path)) or spec
 
-    def adopt(self, name: str, module: ModuleType, file: str | None) -> None:
+    def register(self, name: str, module: ModuleType, file: str | None) -> None:
         self.modules[name] = module
         if file:
             self.files[name] = file
         if name.startswith(ALIAS):
             children.send_by_value(name)
 
-    def _adopt_strays(self, newest: list[tuple[str, ModuleType]]) -> None:
-        """Modules that the policy loaded from a path and entered in `sys.modules` by itself."""
-        for name, module in newest:
-            if name not in self.modules and "." not in name and places.is_users_module(module):
-                file = places.place_of(module) if module else None
-                if file and not hasattr(module, "__path__") and not self.search.is_taken(name):
-                    self.adopt(name, module, file)
+    def _register_other_modules(self) -> None:
+        """Those that are no source file, and those that the policy loaded from a path itself."""
+        added = len(sys.modules) - self._module_count if self._is_alone else 0
+        for name in islice(reversed(list(sys.modules)), added) if added > 0 else ():
+            module = sys.modules.get(name)
+            is_plain = "." not in name and not hasattr(module, "__path__")
+            if is_plain and places.is_users_module(module) and not self.search.is_taken(name):
+                self._found.add(name)
+        for name in (self._found - self.modules.keys()) & sys.modules.keys():
+            members = vars(module := sys.modules[name])
+            archive = getattr(members.get("__loader__"), "archive", None)
+            self.register(name, module, archive or members.get("__file__"))
+        self._found = set()
 
-    def _is_contested(self, name: str) -> bool:
-        return name in self._contested or name.partition(".")[0] in self._contested
+    def _has_programs_name(self, name: str) -> bool:
+        return not self._programs_names.isdisjoint((name, name.partition(".")[0]))
 
-    def _is_hosts(self, name: str) -> bool:
+    def _is_programs(self, name: str) -> bool:
         return name in sys.modules and sys.modules[name] is not self.modules.get(name)
 
-    def _displace(self) -> None:
-        names = list(filter(self._is_hosts, self._contested))
-        if any(hasattr(sys.modules[name], "__path__") for name in names):
-            names = list(filter(self._is_hosts, filter(self._is_contested, list(sys.modules))))
-        for name in names:
-            self._displaced[name] = sys.modules.pop(name)
+    def _hide_programs_modules(self) -> None:
+        if any(map(self._is_programs, self._programs_names)):
+            for name in filter(self._has_programs_name, list(sys.modules)):
+                if self._is_programs(name):
+                    self._hidden[name] = sys.modules.pop(name)
 
     def _withdraw(self, names: Iterable[str]) -> None:
         for name in list(names):
@@ -177,7 +192,7 @@ class SourceLoader(SourceFileLoader):
 
     def exec_module(self, module: ModuleType) -> None:
         project, search = self.project, self.project.search
-        project.adopt(self.name, module, self.path)
+        project.register(self.name, module, self.path)
         linecache.checkcache(self.path)
         try:
             project.follow_sys_path()
@@ -186,31 +201,13 @@ class SourceLoader(SourceFileLoader):
                 vars(module)["__builtins__"] = vars(builtins) | {"__import__": _alias(namesakes)}
             super().exec_module(module)
             project.follow_sys_path()
-            if search.path != path:
-                search.refuse_namesakes(search.namesakes_meant(self.path) - namesakes)
+            # A name that came to mean the user's module by an edit to `sys.path` did so too late.
+            if search.path != path and (late := search.namesakes_meant(self.path) - namesakes):
+                raise InputError(clash(min(late), search.namesake(min(late))))
         except BaseException:
             del project.modules[self.name]
             raise
         project.modules[self.name] = sys.modules.get(self.name, module)
-
-
-class _OtherLoader(Loader):
-    """For an extension, a module in an archive, or a folder with no __init__.py."""
-
-    def __init__(self, loader: Any, project: Project) -> None:
-        self._loader, self.project = loader, project
-
-    def create_module(self, spec: ModuleSpec) -> ModuleType | None:
-        return self._loader.create_module(spec) if self._loader else None
-
-    def exec_module(self, module: ModuleType) -> None:
-        file = getattr(self._loader, "archive", None) or getattr(module, "__file__", None)
-        self.project.adopt(module.__name__, module, file)
-        if self._loader:
-            self._loader.exec_module(module)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._loader, name)
 
 
 class _Finder:
@@ -218,24 +215,17 @@ class _Finder:
 
     @staticmethod
     def find_spec(name: str, path: Sequence[str] | None, _target: Any = None) -> ModuleSpec | None:
-        project = Project.resident
-        if project is None:
+        if (project := Project.current) is None:
             return None
         if path is None and project.search.is_taken(name):
             # On any thread, since the policy may have put its own folder first.
-            return None if project.thread is None else project.search.find_library(name)
-        if project.thread == threading.get_ident() or _is_running(project, sys._getframe()):
-            return project.find_spec(name, path)
-        return None
-
-
-def _is_running(project: Project, frame: FrameType | None) -> bool:
-    while frame is not None:
-        loader = frame.f_globals.get("__loader__")
-        if isinstance(loader, SourceLoader) and loader.project is project:
-            return True
-        frame = frame.f_back
-    return False
+            folders = [str(places.ROOT)] if name in places.OUR_NAMES else project.search.libraries
+            return None if project.thread is None else PathFinder.find_spec(name, folders)
+        loaders = (frame.f_globals.get("__loader__") for frame, _ in walk_stack(sys._getframe()))
+        is_its_import = project.thread == threading.get_ident() or any(
+            isinstance(loader, SourceLoader) and loader.project is project for loader in loaders
+        )
+        return project.find_spec(name, path) if is_its_import else None
 
 
 def _alias(namesakes: set[str]) -> Any:

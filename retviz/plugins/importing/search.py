@@ -7,29 +7,31 @@ from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec, PathFinder
 from importlib.util import resolve_name
 from pathlib import Path
 
-from retviz.errors import InputError
 from retviz.plugins.importing import places
-from retviz.plugins.importing.clashes import ALIAS, clash, means_own
+from retviz.plugins.importing.clashes import ALIAS, means_own
 from retviz.plugins.importing.syntax import Import, imports_in
+
+added_for_policies: set[str] = set()
+"""Entries that policies have left in `sys.path`, which are not for other policies to search."""
 
 
 class Search:
     """Python's modules, installed ones and ours come first, however the import path is ordered."""
 
-    def __init__(self, folders: Sequence[Path], sources: Mapping[str, bytes]) -> None:
+    def __init__(self, folders: Sequence[str], sources: Mapping[str, bytes]) -> None:
         """`sources` stand in for the content of those files."""
         self.sources = dict(sources)
-        self.libraries, self._hosts_path = places.split_path(sys.path)
-        self.path = list(dict.fromkeys([*map(str, folders), *self._hosts_path]))
-        self.first_path = self.path
-        self.roots: dict[str, Path] = {}
+        self.libraries, others = places.split_path(sys.path)
+        self._programs_path = [entry for entry in others if entry not in added_for_policies]
+        self.first_path = self.path = list(dict.fromkeys([*folders, *self._programs_path]))
+        self.roots: dict[str, str] = {}
         """Top-level names that are looked for in one folder only."""
 
-    def follow(self, entries: Iterable[object]) -> None:
-        """Take in a policy's edits to `sys.path`."""
-        libraries, others = places.split_path(entries)
-        self.libraries = list(dict.fromkeys([*libraries, *self.libraries]))
-        self.path = list(dict.fromkeys([*others, *self.path]))
+    def add(self, before: Iterable[object], after: Iterable[object]) -> None:
+        """Take in the entries that a policy has put at the front and the back of `sys.path`."""
+        (first, front), (last, back) = places.split_path(before), places.split_path(after)
+        self.libraries = list(dict.fromkeys([*first, *self.libraries, *last]))
+        self.path = list(dict.fromkeys([*front, *self.path, *back]))
 
     def read(self, file: str) -> bytes:
         """Each file is read once, so that all who ask see the same version."""
@@ -38,32 +40,22 @@ class Search:
         return self.sources[file]
 
     def is_taken(self, name: str) -> bool:
-        return places.is_taken(name.partition(".")[0], self.libraries)
+        return places.is_taken(name, self.libraries)
 
-    def host_could_import(self, name: str) -> bool:
-        return PathFinder.find_spec(name.partition(".")[0], self._hosts_path) is not None
+    def program_could_import(self, name: str) -> bool:
+        return PathFinder.find_spec(name.partition(".")[0], self._programs_path) is not None
 
     def find(self, name: str) -> ModuleSpec | None:
         """The user's module of a name that is not taken, or of an alias."""
         top = name.partition(".")[0]
         if top in self.roots:
-            return places.find_module(name.removeprefix(ALIAS), [str(self.roots[top])])
+            return places.find_module(name.removeprefix(ALIAS), [self.roots[top]])
         if top.startswith(ALIAS):
             return self._find_namesake(name.removeprefix(ALIAS))
         package = places.find_module(top, self.path)
         if package is None or self._is_library(package):
             return None
         return package if name == top else places.find_module(name, self.path)
-
-    def find_library(self, name: str) -> ModuleSpec | None:
-        """The rightful owner of a top-level name that is taken."""
-        folders = [str(places.ROOT)] if name in places.OUR_NAMES else self.libraries
-        return PathFinder.find_spec(name, folders)
-
-    def refuse_namesakes(self, names: set[str]) -> None:
-        """For names that came to mean the user's modules too late, by an edit to `sys.path`."""
-        for name in sorted(names):
-            raise InputError(clash(name, self.namesake(name)))
 
     def namesake(self, name: str) -> str | None:
         """The user's file or folder that has the name of somebody else's module, if any."""
@@ -123,9 +115,9 @@ class Search:
     def _is_library(self, package: ModuleSpec) -> bool:
         if package.origin is None:  # A bare folder gives way to an installed namespace.
             return PathFinder.find_spec(package.name, self.libraries) is not None
-        # One on the host's own path that has compiled parts could not be loaded a second time.
+        # One on the program's own path that has compiled parts could not be loaded a second time.
         return any(
-            str(folder.parent) in self._hosts_path
+            str(folder.parent) in self._programs_path
             and any(folder.rglob(f"*{EXTENSION_SUFFIXES[-1]}"))
             for folder in map(Path, package.submodule_search_locations or ())
         )

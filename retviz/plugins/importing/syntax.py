@@ -1,11 +1,12 @@
 """What a module imports and defines, read from its source without running it."""
 
 import ast
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
+
+from retviz.temporary import ignored_warnings
 
 
 class Import(NamedTuple):
@@ -41,7 +42,7 @@ def names_defined(source: bytes, module: str) -> set[str]:
 
 
 def _parsed(source: bytes) -> ast.Module:
-    with suppress(SyntaxError, ValueError), warnings.catch_warnings(action="ignore"):
+    with suppress(SyntaxError, ValueError), ignored_warnings():
         return ast.parse(source)
     return ast.Module([], [])  # Running it will give the error.
 

@@ -1,21 +1,21 @@
 """Keeps a command's standard streams out of reach of the policies that it runs."""
 
-import logging
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, Any, TextIO
+from dataclasses import dataclass
+from typing import TextIO
 
 _STDIN, _STDOUT, _STDERR = 0, 1, 2
 
 
+@dataclass
 class _Reservation:
-    def __init__(self) -> None:
-        self.data: TextIO | None = None
-        """Set once the first policy arrives. Until then `sys.stdout` is still the command's."""
-        self.stderr: int | None = None
-        """A private copy of that descriptor, if the command's streams are the process's own."""
+    data: TextIO | None = None
+    """Set once the first policy loads. Until then `sys.stdout` is still the command's."""
+    stderr: int | None = None
+    """A private copy of that descriptor, if the command's streams are the process's own."""
 
 
 _reservation: _Reservation | None = None
@@ -43,62 +43,47 @@ def data_output() -> TextIO:
     return (_reservation and _reservation.data) or sys.stdout
 
 
-def lend_streams() -> None:
-    """Point `sys.std*` at streams that a policy may print to, replace or close at no one's cost."""
-    if _reservation is not None and _reservation.stderr is not None:
-        sys.stdout, sys.stderr = _writer(_STDOUT), _writer(_STDERR)
-        if sys.stdin is None or not sys.stdin.isatty():
-            sys.stdin = open(os.devnull)  # noqa: SIM115, PTH123
+def in_a_command() -> bool:
+    """Whether the process is retviz's own, as opposed to that of a program which calls it."""
+    return _reservation is not None
 
 
-def secure_streams() -> None:
-    """Called before a user's code first runs. In a program that is not our command, a no-op."""
-    if _reservation is None or _reservation.data is not None:
-        return
-    _reservation.data = sys.stdout
-    if _is_on(sys.stdout, _STDOUT) and _is_on(sys.__stderr__, _STDERR):
-        with suppress(OSError):  # A reader that has gone is reported with the data.
-            sys.stdout.flush()
-        _reservation.data = _private_copy(sys.stdout)
-        _reservation.stderr = os.dup(_STDERR)
-        os.dup2(_STDERR, _STDOUT)
-        _secure_stderr()
-        if not os.isatty(_STDIN):  # A terminal stays, for a debugger.
-            with open(os.devnull) as nothing:  # noqa: PTH123
-                os.dup2(nothing.fileno(), _STDIN)
-        sys.stdout = _writer(_STDOUT)
-    else:
+def secure_streams() -> bool:
+    """Before a user's code runs in a command. Returns whether the descriptors are redirected."""
+    if _reservation is not None and _reservation.data is None:
+        _reservation.data = data = sys.stdout
         sys.stdout = sys.stderr
+        if _is_on(data, _STDOUT) and _is_on(sys.__stderr__, _STDERR):
+            with suppress(OSError):  # A reader that has gone is reported with the data.
+                data.flush()
+            _reservation.data = _writer(os.dup(_STDOUT), like=data)
+            _reservation.stderr = os.dup(_STDERR)
+            restore_descriptors()
+            if not os.isatty(_STDIN):  # A terminal stays, for a debugger.
+                with open(os.devnull) as nothing:  # noqa: PTH123
+                    os.dup2(nothing.fileno(), _STDIN)
+    return _reservation is not None and _reservation.stderr is not None
 
 
-def reclaim_descriptors() -> None:
+def open_spare_streams() -> None:
+    """Point `sys.std*` at streams that a policy may print to, replace or close at no one's cost."""
+    sys.stdout, sys.stderr = _writer(_STDOUT, like=sys.stderr), _writer(_STDERR, like=sys.stderr)
+    if sys.stdin is None or not sys.stdin.isatty():
+        sys.stdin = open(os.devnull)  # noqa: SIM115, PTH123
+
+
+def restore_descriptors() -> None:
     """Undo a policy's closing or redirecting of stdout and stderr, as in silencing a solver."""
     if _reservation is not None and _reservation.stderr is not None:
         os.dup2(_reservation.stderr, _STDOUT)
         os.dup2(_reservation.stderr, _STDERR)
 
 
-def _secure_stderr() -> None:
-    shared = sys.stderr
-    if _is_on(shared, _STDERR):
-        sys.stderr = _private_copy(shared)
-        for handler in logging.getLogger("retviz").handlers:
-            if isinstance(handler, logging.StreamHandler) and handler.stream is shared:
-                handler.setStream(sys.stderr)
-
-
-def _is_on(stream: IO[Any] | None, descriptor: int) -> bool:
-    try:
+def _is_on(stream: TextIO | None, descriptor: int) -> bool:
+    with suppress(AttributeError, OSError, ValueError):
         return stream is not None and stream.fileno() == descriptor
-    except (AttributeError, OSError, ValueError):
-        return False
+    return False
 
 
-def _private_copy(stream: TextIO) -> TextIO:
-    return _writer(os.dup(stream.fileno()), like=stream)
-
-
-def _writer(descriptor: int, like: TextIO | None = None) -> TextIO:
-    encoding = (like or sys.stderr).encoding
-    errors = like.errors if like else "backslashreplace"
-    return open(descriptor, "w", 1, encoding, errors, closefd=False)
+def _writer(descriptor: int, like: TextIO) -> TextIO:
+    return open(descriptor, "w", 1, like.encoding, like.errors, closefd=False)

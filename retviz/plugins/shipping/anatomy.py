@@ -15,6 +15,8 @@ import numpy as np
 
 from retviz.plugins.importing.places import is_users_module
 from retviz.plugins.importing.syntax import Import
+from retviz.world.outline import Outline
+from retviz.world.scenario import Scenario
 
 _MOST_TEXTS = 1000
 _PLAIN = (type(None), type(...), bool, int, float, complex, bytes)
@@ -25,6 +27,40 @@ _INCIDENTAL = {
     *("__doc__", "__file__", "__firstlineno__", "__loader__", "__module__", "__orig_bases__"),
     *("__package__", "__path__", "__slotnames__", "__spec__", "__warningregistry__", "__weakref__"),
     "_abc_impl",
+}
+
+# Stored sweeps hold these digests, so retviz's own objects are described as they were in release
+# 0.2.0, wherever and however they are defined now. Never edit these three.
+_STORED_MODULES = {
+    name: f"retviz.{module}"
+    for module, names in {
+        "api.record": "record",
+        "api.run": "Run load run",
+        "api.simulate": "simulate",
+        "api.sweep": "SweepRows sweep",
+        "errors": "InputError PolicyError",
+        "files.arrivals": "read_arrivals",
+        "files.outlines": "read_outline",
+        "kernels.compiled": "compiled",
+        "sim.command": "Command",
+        "sim.contract": "Policy",
+        "sim.result": "Result",
+        "sim.script": "Scripted chase complete",
+        "sim.shapes": "Band Caption Marker Path Region Ring Tour",
+        "sim.view": "View",
+        "theory.bounds": "Bounds bounds",
+        "theory.station": "best_station",
+        "world.arrivals": "Arrivals",
+        "world.outline": "Outline",
+        "world.scenario": "Scenario",
+    }.items()
+    for name in names.split()
+}
+_STORED_KERNEL = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_STORED_FIELDS = {
+    Scenario: "rate speed radius capture_radius inner_radius boundary heading speed_spread births "
+    "hotspots evade reaction",
+    Outline: "corners digest",
 }
 
 
@@ -55,7 +91,9 @@ class Anatomy:
             if id(value) in self._seen:
                 return f"@{self._seen[id(value)][0]}"
             self._seen[id(value)] = len(self._seen), value  # Kept, so that its id is not reused.
-        digest = hashlib.sha256(type(value).__name__.encode())
+        digest = hashlib.sha256(
+            ("_Kernel" if _is_our_kernel(value) else type(value).__name__).encode()
+        )
         for part in self._parts(value):
             digest.update(f"{len(part)}:{part}".encode(errors="backslashreplace"))
         return digest.hexdigest()
@@ -81,7 +119,7 @@ class Anatomy:
                 yield self._digest(value.__bases__)
                 yield from self._members(value)
             else:
-                yield value.__module__
+                yield _module_of(value)
         elif isinstance(value, FunctionType):
             yield from self._function(value)
         elif isinstance(value, property):
@@ -90,7 +128,11 @@ class Anatomy:
             yield self._digest(value.func)
         elif callable(inner := _wrapped(value)):
             yield self._digest(inner)
-            yield repr(getattr(value, "targetoptions", None))
+            yield repr(
+                _STORED_KERNEL if _is_our_kernel(value) else getattr(value, "targetoptions", None)
+            )
+        elif type(value) in _STORED_FIELDS:
+            yield self._digest((*value.__reduce_ex__(4)[:2], _stored_fields(value), [], []))
         else:
             yield self._digest(_reduced(value))
 
@@ -105,7 +147,7 @@ class Anatomy:
             yield from self._code(function.__code__, function.__globals__)
             yield self._digest((function.__defaults__, function.__kwdefaults__, vars(function)))
         elif "<" not in function.__qualname__ and not hasattr(function, "__wrapped__"):
-            yield function.__module__
+            yield _module_of(function)
             return
         for cell in function.__closure__ or ():  # A library's decorator holds the user's function.
             try:
@@ -137,6 +179,24 @@ class Anatomy:
             return False
         self.modules.add(name)
         return True
+
+
+def _module_of(value: type | FunctionType) -> str:
+    if str(value.__module__).partition(".")[0] != "retviz":
+        return value.__module__
+    return _STORED_MODULES.get(value.__qualname__.partition(".")[0], "retviz")
+
+
+def _is_our_kernel(value: object) -> bool:
+    return "made_by_retviz" in getattr(value, "__dict__", ())
+
+
+def _stored_fields(value: Any) -> dict[str, Any]:
+    """A field that a later release has added counts only if it is not at its default."""
+    stored, state = _STORED_FIELDS[type(value)].split(), value.__getstate__()
+    later = [name for name in state if name not in stored]
+    used = [name for name in later if state[name] != getattr(type(value), name, None)]
+    return {name: getattr(value, name) for name in (*stored, *used)}
 
 
 def _wrapped(value: Any) -> Any:

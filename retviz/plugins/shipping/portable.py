@@ -4,10 +4,10 @@ import copy
 import os
 import pickle
 import sys
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,20 +15,15 @@ from retviz.errors import InputError
 from retviz.plugins.importing import children, places
 from retviz.plugins.importing.project import Project
 from retviz.plugins.importing.syntax import Import
-from retviz.plugins.loading import (
-    PolicyChoice,
-    PolicyLike,
-    is_instance,
-    load_policy,
-    open_project,
-)
+from retviz.plugins.loading import PolicyChoice, PolicyLike, isolate, load_policy
+from retviz.plugins.naming import is_instance
 from retviz.plugins.options import option_parameters
+from retviz.plugins.shipping.anatomy import Anatomy
+from retviz.plugins.shipping.bundle import Bundle
 from retviz.plugins.shipping.named_files import ABSENT, digest_at, digest_of, files_in, places_named
-from retviz.plugins.shipping.parcel import Parcel
 from retviz.sim.policy.driver import FAILURES, describe
 
 _COMPUTED_IMPORTS = (b"importlib", b"__import__", b"runpy", b"sys.path", b"exec(")
-_MOST_SPARE_BYTES = 8_000_000
 
 
 class PortablePolicy:
@@ -51,30 +46,30 @@ class PortablePolicy:
         if not portable.spec.isprintable():
             raise InputError(f"A policy in a sweep must be printable text, not {portable.spec!r}.")
         portable._outputs = frozenset(os.path.abspath(path) for path in outputs)  # noqa: PTH100
-        if isinstance(policy, str):
-            choice = portable._choice = load_policy(policy)
-            if choice.site is None and ":" in policy.partition(",")[0] and _is_callers(choice):
-                portable._choice, portable._object = None, partial(choice.factory, **choice.options)
+        choice = load_policy(policy) if isinstance(policy, str) else None
+        if choice and not choice.is_programs:
+            portable.text, portable._choice = choice.name, choice
         else:
-            portable._object = policy
-        portable.text = str(policy) if portable._choice else None
+            portable.text = None
+            portable._object = partial(choice.factory, **choice.options) if choice else policy
         return portable
+
+    @property
+    def parcel(self) -> Bundle | None:
+        return self.bundle
 
     def load(self) -> PolicyChoice:
         if self._choice is None:
-            parcel = self.parcel
-            if parcel is None:
-                return _installed(self.text or self.spec)
-            self._choice = _load(self.spec, self.text, parcel)
+            self._choice = self._load(self.bundle) if self.bundle else load_policy(str(self.text))
         return self._choice
 
     @cached_property
-    def parcel(self) -> Parcel | None:
+    def bundle(self) -> Bundle | None:
         """None for a built-in policy. It covers what the policy has loaded when first asked."""
         if self._object is not None:
-            return self._parcel_of_object()
+            return self._bundle_of_object()
         choice = self._choice
-        if choice is None or choice.guest is None:
+        if choice is None or choice.isolation is None:
             return None
         texts = {value for value in choice.options.values() if isinstance(value, str)}
         defaults = {
@@ -82,48 +77,59 @@ class PortablePolicy:
             for option in option_parameters(choice.factory)
             if isinstance(option.default, str | os.PathLike) and option.name not in choice.options
         }
-        project = choice.guest.project
+        project = choice.isolation.project
         code = project.code() if project else _package_sources(choice.factory.__module__)
-        homes = [choice.site.file.parent] if choice.site else []
-        return replace(self._parcel(code, project, homes, texts, defaults), site=choice.site)
+        homes = [Path(choice.site.file).parent] if choice.site else []
+        return replace(self._bundle(code, project, homes, texts, defaults), site=choice.site)
 
     def facts(self, pins: Mapping[str, str]) -> list[str]:
         """Digests of all that decides its rows. `pins` stand in for those of named files."""
-        if (parcel := self.parcel) is None:
+        if (bundle := self.bundle) is None:
             return [] if self.text == self.spec else [str(self.text)]
-        main = str(parcel.site.file) if parcel.site else None
-        files = sorted(parcel.code, key=lambda file: (file != main, Path(file)))
-        facts = [digest_of(parcel.code[file]) for file in files]
+        main = bundle.site.file if bundle.site else None
+        files = sorted(bundle.code, key=lambda file: (file != main, Path(file)))
+        facts = [digest_of(bundle.code[file]) for file in files]
         if self.text != self.spec:
             facts.append(self.text or self._anatomy.digest)
-        if parcel.texts:
-            named = (pins.get(place, digest) for place, digest in parcel.named.items())
+        if bundle.texts:
+            named = (pins.get(place, digest) for place, digest in bundle.named.items())
             facts.append(" ".join(["files", *(digest for digest in named if digest != ABSENT)]))
         return facts
 
     def packed(self) -> "PortablePolicy":
         """For another machine."""
         packed = copy.copy(self)
-        packed.parcel = self.parcel and self.parcel.packed()
+        packed.bundle = self.bundle and self.bundle.packed()
         return packed
 
     def unpack(self, scratch: Path) -> Callable[[str], str]:
         """On another machine. Returns what gives the sender's name for a path here."""
-        assert self.parcel is not None
-        self.parcel, origin = self.parcel.unpacked(scratch)
+        assert self.bundle is not None
+        self.bundle, origin = self.bundle.unpacked(scratch)
         return origin
 
     def __getstate__(self) -> dict[str, Any]:
-        sent = {"spec": self.spec, "text": self.text, "parcel": self.parcel}
-        return sent | {"_choice": None, "_object": None, "_outputs": self._outputs}
+        sent = {"spec": self.spec, "text": self.text, "bundle": self.bundle}
+        return sent | {"_choice": None, "_object": None}
+
+    def _load(self, bundle: Bundle) -> PolicyChoice:
+        if self.text is not None:
+            site = bundle.site and bundle.site._replace(folders=bundle.path)
+            choice = load_policy(self.text, site=site, sources=bundle.code)
+            options = {key: bundle.renamed.get(each, each) for key, each in choice.options.items()}
+            return replace(choice, options=options)
+        children.send_by_value(*bundle.by_value)
+        isolation = isolate(Project(bundle.path, bundle.code))
+        policy = isolation.call(pickle.loads, bundle.pickled)
+        # Each run gets an instance as it was handed over.
+        factory = (lambda _scenario: copy.deepcopy(policy)) if is_instance(policy) else policy
+        return PolicyChoice(self.spec, factory, isolation=isolation)
 
     @cached_property
-    def _anatomy(self) -> Any:
-        from retviz.plugins.shipping.anatomy import Anatomy
-
+    def _anatomy(self) -> Anatomy:
         return Anatomy(self._object)
 
-    def _parcel_of_object(self) -> Parcel:
+    def _bundle_of_object(self) -> Bundle:
         """By value, since the caller's modules may differ from their files by now."""
         try:
             modules, imports = self._anatomy.modules, set(self._anatomy.imports)
@@ -142,20 +148,20 @@ class PortablePolicy:
         files = filter(None, (places.place_of(sys.modules.get(name)) for name in sorted(modules)))
         homes = [Path(file).parent for file in files]
         texts = self._anatomy.texts
-        parcel = self._parcel(project.code(imports), project, homes, texts, set())
+        bundle = self._bundle(project.code(imports), project, homes, texts, set())
         # A worker reads the script only to quote it, as in a warning.
         script = places.place_of(sys.modules.get("__main__"))
-        ignored = parcel.ignored | {os.path.abspath(script or os.devnull)}  # noqa: PTH100
-        return replace(parcel, pickled=pickled, by_value=frozenset(modules), ignored=ignored)
+        ignored = bundle.ignored | {os.path.abspath(script or os.devnull)}  # noqa: PTH100
+        return replace(bundle, pickled=pickled, by_value=frozenset(modules), ignored=ignored)
 
-    def _parcel(
+    def _bundle(
         self,
         code: Mapping[str, bytes],
         project: Project | None,
         homes: list[Path],
         texts: set[str],
         defaults: set[str],
-    ) -> Parcel:
+    ) -> Bundle:
         folder = Path.cwd()
         bases = [folder, *homes]
         # Of a folder that holds the work itself, only the files that are read can count.
@@ -170,45 +176,16 @@ class PortablePolicy:
             if not os.path.isdir(place)  # noqa: PTH112
         ]
         computed = any(word in source for source in code.values() for word in _COMPUTED_IMPORTS)
-        first, last = (project.search.first_path, project.search.path) if project else ([], [])
-        return Parcel(
+        path = [*project.search.first_path, *project.search.path] if project else []
+        return Bundle(
             folder=str(folder),
-            path=tuple(first),
-            added=tuple(entry for entry in last if entry not in first),
+            path=tuple(dict.fromkeys(path)),
             code=code,
-            spare=_sources_under(homes) if computed else {},
+            searched=tuple(map(str, homes)) if computed else (),
             texts=frozenset(texts | defaults),
             named={str(place): digest_at(str(place), self._outputs) for place in named},
             ignored=self._outputs,
         )
-
-
-@cache
-def _installed(spec: str) -> PolicyChoice:
-    return load_policy(spec)
-
-
-def _load(name: str, text: str | None, parcel: Parcel) -> PolicyChoice:
-    sources, folders = {**parcel.spare, **parcel.code}, tuple(map(Path, parcel.path))
-    if text is not None:
-        site = parcel.site
-        if site:
-            site = site._replace(layout=site.layout._replace(folders=folders))
-        choice = load_policy(text, site=site, sources=sources)
-        options = {key: parcel.renamed.get(value, value) for key, value in choice.options.items()}
-        return replace(choice, name=name, options=options)
-    for module in parcel.by_value:
-        children.send_by_value(module)
-    guest = open_project(Project(folders, sources))
-    policy = guest.call(pickle.loads, parcel.pickled)
-    if is_instance(policy):  # Each run gets it as it was handed over.
-        return PolicyChoice(name, lambda _scenario: copy.deepcopy(policy), guest=guest)
-    return PolicyChoice(name, policy, guest=guest)
-
-
-def _is_callers(choice: PolicyChoice) -> bool:
-    """Whether it is in a module of the user's that their own program has imported."""
-    return places.is_users_module(sys.modules.get(choice.factory.__module__))
 
 
 def _is_importable(name: str) -> bool:
@@ -218,18 +195,9 @@ def _is_importable(name: str) -> bool:
 def _package_sources(module: str) -> dict[str, bytes]:
     """All the code of an installed plug-in."""
     top = sys.modules.get(module.partition(".")[0])
-    folders = [Path(folder) for folder in getattr(top, "__path__", ())]
-    file = places.place_of(top)
-    with suppress(OSError):
-        return _sources_under(folders) if folders or not file else {file: Path(file).read_bytes()}
-    return {}
-
-
-def _sources_under(folders: Iterable[Path]) -> dict[str, bytes]:
-    sources: dict[str, bytes] = {}
-    size = 0
-    for file in (file for folder in folders for file in files_in(str(folder), suffix=".py")):
-        with suppress(OSError):
-            if (size := size + Path(file).stat().st_size) <= _MOST_SPARE_BYTES:
+    sources = {}
+    for place in getattr(top, "__path__", None) or filter(None, [places.place_of(top)]):
+        for file in files_in(place, suffix=".py"):
+            with suppress(OSError):
                 sources[file] = Path(file).read_bytes()
     return sources

@@ -1,7 +1,10 @@
 import textwrap
+import threading
 from pathlib import Path
 
 import pytest
+
+from retviz.plugins.isolating import threads
 
 POLICY = """\
 {top}
@@ -15,6 +18,12 @@ class Mine:
         ids = view.soonest(3).tolist()
         return view.intercept(ids[{pick} % len(ids)]) if ids else view.wait()
 """
+
+
+@pytest.fixture(autouse=True)
+def no_other_threads():
+    """One that an earlier test has left would count as the calling program's."""
+    threads.started_by_policies.update(set(threading.enumerate()) - {threading.current_thread()})
 
 
 @pytest.fixture

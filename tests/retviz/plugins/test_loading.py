@@ -8,7 +8,7 @@ import pytest
 from core_cli import COMMAND, cli, spawn
 
 from policies.sw import SectorWise
-from retviz import InputError, Scenario, simulate
+from retviz import InputError, Scenario, run, simulate
 from retviz.plugins import options
 from retviz.plugins.loading import built_in_policies, installed_policies, load_policy
 
@@ -61,7 +61,7 @@ def test_a_path_may_hold_spaces_commas_and_accents(folder):
     (path := folder / "été, 2" / "my policy.py").parent.mkdir()
     path.write_text(SOURCE)
     choice = load_policy(f"{path}:Mine,tag=other.py")
-    assert (choice.path, choice.options) == (path, {"tag": "other.py"})
+    assert (choice.site.file, choice.options) == (str(path.resolve()), {"tag": "other.py"})
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "cp1252"])
@@ -203,3 +203,14 @@ def test_the_library_takes_a_name_a_class_a_factory_or_a_reused_instance():
     assert results[3].policy == "SectorWise"
     with pytest.raises(InputError, match="A policy is a name"):
         simulate(scenario, 7)
+
+
+def test_policies_with_one_name_are_numbered():
+    scenario = Scenario(10, 0.3)
+    twins = ["mine.py", "sw", "mine.py", SectorWise, SectorWise(scenario)]
+    done = run(scenario, twins, duration=5)
+    names = ["mine.py", "sw", "mine.py (2)", "SectorWise", "SectorWise (2)"]
+    assert done.policies == [result.policy for result in done.results] == names
+    assert set(done.events["policy"]) == set(names)
+    rows = cli("run", "--policy", "sw", "--policy", "sw", "--duration", 5, "--json").rows
+    assert [row["policy"] for row in rows] == ["sw", "sw (2)"]

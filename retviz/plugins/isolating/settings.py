@@ -25,9 +25,7 @@ handler_of: Callable[[int], Any] = _signal.getsignal
 
 # On Windows, `Signals` also lists console events, which have no handlers.
 _SIGNALS = {int(each): each.name for each in signal.Signals if each in signal.valid_signals()}
-_STOPPING = ("SIGINT", "SIGTERM", "SIGHUP", "SIGPIPE")
-_STOP_SIGNALS = tuple(number for number, name in _SIGNALS.items() if name in _STOPPING)
-_OTHER_SIGNALS = tuple(number for number in _SIGNALS if number not in _STOP_SIGNALS)
+_STOP_NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGPIPE")
 
 _generator: Any = np.random  # Its stubs leave out how to change the bit generator.
 _wrappers: dict[int, Any] = {}
@@ -36,21 +34,19 @@ _wrappers: dict[int, Any] = {}
 class Setting(NamedTuple):
     read: Callable[[], Any]
     write: Callable[[Any], Any]
-    lent: bool = True
-    """Whether a policy gets its own value back at its next turn."""
-    move_on: Callable[[], Any] | None = None
-    """For a random generator: leaves the stream that a policy has taken for its own."""
+    is_kept: bool = True
+    """Whether a policy that changes it gets that value back whenever it runs."""
+
+
+def _list_in_sys(name: str) -> Setting:
+    def write(items: list[Any]) -> None:
+        getattr(sys, name)[:] = items
+
+    return Setting(lambda: list(getattr(sys, name)), write)
 
 
 def _attribute(owner: object, name: str) -> Setting:
     return Setting(partial(getattr, owner, name, None), partial(setattr, owner, name))
-
-
-def _sequence(owner: object, name: str) -> Setting:
-    def write(items: list[Any]) -> None:
-        getattr(owner, name)[:] = items
-
-    return Setting(lambda: list(getattr(owner, name)), write)
 
 
 def _stream(name: str) -> Setting:
@@ -65,22 +61,20 @@ def _stream(name: str) -> Setting:
     return Setting(partial(getattr, sys, name, None), write)
 
 
-def _logger(name: str | None) -> Setting:
-    log = logging.getLogger(name)
+def _logger(log: logging.Logger) -> Setting:
+    def read() -> tuple[Any, ...]:
+        return log.level, log.propagate, log.disabled, tuple(log.handlers), tuple(log.filters)
 
     def write(value: tuple[Any, ...]) -> None:
-        level, log.handlers, log.filters, log.propagate, log.disabled = value
-        log.handlers, log.filters = log.handlers[:], log.filters[:]
+        level, log.propagate, log.disabled, log.handlers[:], log.filters[:] = value
         log.setLevel(level)
 
-    return Setting(
-        lambda: (log.level, log.handlers[:], log.filters[:], log.propagate, log.disabled),
-        write,
-        lent=name is None,
-    )
+    return Setting(read, write, is_kept=log is logging.root)
 
 
-def _handlers(numbers: tuple[int, ...], *, lent: bool) -> Setting:
+def _signal_handlers(*, stopping: bool) -> Setting:
+    numbers = [number for number, name in _SIGNALS.items() if (name in _STOP_NAMES) == stopping]
+
     def read() -> tuple[Any, ...]:
         on_main = threading.current_thread() is threading.main_thread()
         return tuple(map(handler_of, numbers)) if on_main else ()
@@ -90,7 +84,7 @@ def _handlers(numbers: tuple[int, ...], *, lent: bool) -> Setting:
             if wanted is not None and wanted != present:
                 signal.signal(number, wanted)
 
-    return Setting(read, write, lent)
+    return Setting(read, write, is_kept=not stopping)
 
 
 def _folder() -> str | None:
@@ -128,24 +122,24 @@ def _set_filters(filters: list[Any]) -> None:
     warnings.filters.extend(filters)  # type: ignore[attr-defined]
 
 
-def _numpy_generator() -> tuple[Any, ...]:
-    state: Any = _generator.get_state(legacy=False)
-    if state["bit_generator"] == "MT19937":  # The usual one, in a form that is far quicker to make.
-        key, position = state["state"]["key"].tobytes(), state["state"]["pos"]
-        return _generator.get_bit_generator(), key, position, state["has_gauss"], state["gauss"]
-    return _generator.get_bit_generator(), pickle.dumps(state)
+def _numpy_generator() -> tuple[Any, bytes]:
+    return _generator.get_bit_generator(), pickle.dumps(_generator.get_state(legacy=False))
 
 
-def _set_numpy_generator(value: tuple[Any, ...]) -> None:
-    generator, packed, *rest = value
-    _generator.set_bit_generator(generator)
-    if rest:
-        _generator.set_state(("MT19937", np.frombuffer(packed, np.uint32).tolist(), *rest))
-    else:
-        _generator.set_state(pickle.loads(packed))
+def _set_numpy_generator(value: tuple[Any, bytes]) -> None:
+    _generator.set_bit_generator(value[0])
+    _generator.set_state(pickle.loads(value[1]))
 
 
-STOP_HANDLERS = _handlers(_STOP_SIGNALS, lent=False)
+GENERATORS: dict[Setting, Callable[[], None]] = {
+    Setting(random.getstate, random.setstate): lambda: random.seed(random.getrandbits(128)),
+    Setting(_numpy_generator, _set_numpy_generator): lambda: np.random.seed(
+        np.random.randint(2**31 - 1, size=4)
+    ),
+}
+"""The global random generators, each with a way to reseed it from its own stream."""
+
+STOPPING = _signal_handlers(stopping=True)
 
 # numpy's error handling and decimal's precision are context variables, and need no entry.
 SETTINGS = (
@@ -153,15 +147,9 @@ SETTINGS = (
     Setting(_environment, _set_environment),
     Setting(_umask, os.umask),
     Setting(partial(locale.setlocale, locale.LC_ALL), partial(locale.setlocale, locale.LC_ALL)),
-    Setting(random.getstate, random.setstate, move_on=lambda: random.seed(random.getrandbits(128))),
-    Setting(
-        _numpy_generator,
-        _set_numpy_generator,
-        move_on=lambda: np.random.seed(np.random.randint(2**31 - 1, size=4)),
-    ),
+    *GENERATORS,
     *map(_stream, ("stdin", "stdout", "stderr")),
-    _sequence(sys, "path"),
-    _sequence(sys, "argv"),
+    *map(_list_in_sys, ("path", "argv")),
     _attribute(sys, "excepthook"),
     Setting(sys.getrecursionlimit, sys.setrecursionlimit),
     Setting(
@@ -172,9 +160,9 @@ SETTINGS = (
     Setting(vars(builtins).copy, vars(builtins).update),
     Setting(lambda: list(warnings.filters), _set_filters),
     _attribute(warnings, "showwarning"),
-    _logger(None),
-    _logger("retviz"),
+    _logger(logging.root),
+    _logger(logging.getLogger("retviz")),
     Setting(lambda: logging.root.manager.disable, logging.disable),
-    _handlers(_OTHER_SIGNALS, lent=True),
-    STOP_HANDLERS,
+    _signal_handlers(stopping=False),
+    STOPPING,
 )

@@ -11,9 +11,9 @@ from core_cli import COMMAND, spawn
 from races import SCENARIO, race
 
 from retviz import simulate
-from retviz.plugins.isolating import guests
+from retviz.plugins.isolating import isolation, streams
 from retviz.plugins.loading import choose_policy, load_policy
-from retviz.sim.policy.driver import Hosted
+from retviz.sim.policy.driver import Isolated
 
 IMPORTS = "import builtins, decimal, gc, io, logging, os, random, signal, sys, warnings\n"
 IMPORTS += "import multiprocessing as mp, numpy as np"
@@ -75,23 +75,41 @@ def test_a_globally_seeded_policy_scores_the_same_beside_another(policy, seed, d
     assert race(choice, choice, "pol.py") == race("pol.py") * 3
 
 
+DICE = """
+import random, numpy as np
+
 class Dice:
     def __init__(self, scenario):
         self.velocity = random.random() / 20, np.random.random() / 20
 
     def command(self, view):
         return view.go_to(self.velocity) if view.time == 0 else view.wait(wake_on_arrival=False)
+"""
 
 
-def test_the_callers_seed_decides_an_unseeded_policy_whose_runs_still_differ():
+def test_the_callers_seed_decides_an_unseeded_policy_whose_runs_still_differ(write):
+    write("dice.py", DICE)
+
     def two_runs():
         random.seed(1)
         np.random.seed(1)
-        return race(Dice) + race(Dice)
+        return race("dice.py") + race("dice.py")
 
     first, second = two_runs()
     assert first[0] != second[0] and first[1] != second[1]
     assert two_runs() == [first, second]
+
+
+def test_an_unseeded_policy_draws_the_same_beside_one_that_seeds(write, policy):
+    write("dice.py", DICE)
+    rival = policy("rival.py", f"{IMPORTS}; random.seed(5)", init="np.random.random()")
+
+    def dices_end(*rivals):
+        random.seed(1)
+        np.random.seed(1)
+        return race(*rivals, "dice.py")[-1]
+
+    assert dices_end(rival) == dices_end()
 
 
 def test_ctrl_c_is_taken_back_at_once(policy):
@@ -105,10 +123,11 @@ def test_ctrl_c_is_taken_back_at_once(policy):
 
 
 def test_a_policy_stuck_on_one_thread_holds_up_no_other(policy, monkeypatch):
-    monkeypatch.setattr(guests, "_PATIENCE_SECONDS", 0.01)
+    monkeypatch.setattr(isolation, "_STUCK_SECONDS", 0.01)
     top = "import os, threading\nstuck, free = threading.Event(), threading.Event()"
     choice = load_policy(policy("a/pol.py", top, command="os.chdir('/'); stuck.set(); free.wait()"))
     other = Path(policy("b/pol.py", "import os", command="assert os.path.isdir('b')")).resolve()
+    monkeypatch.setattr(streams, "in_a_command", lambda: True)  # As in the window.
     events = choice.factory.command.__globals__
     thread = threading.Thread(target=race, args=[choice])
     thread.start()
@@ -123,7 +142,7 @@ def test_a_policy_stuck_on_one_thread_holds_up_no_other(policy, monkeypatch):
 
 def test_a_built_in_policy_is_called_directly():
     built = load_policy("sw")(SCENARIO)
-    assert not isinstance(built, Hosted)
+    assert not isinstance(built, Isolated)
     assert choose_policy(built)(SCENARIO) is built
 
 
