@@ -76,10 +76,12 @@ def cautions(
         usual = int(((end - scenario.crossing_time < births) & (births <= end)).sum())
         plausible = usual + min(arrived / 100, 30)
     if scenario.evade and outstanding > plausible:
+        expected = (
+            f"{'about' if births is None else 'at most'} {usual:,.0f}" if usual >= 1 else "none"
+        )
         yield (
-            f"With {policy}, {outstanding:,} evaders were still at large at the end, against "
-            f"{'about' if births is None else 'at most'} {usual:,.0f} if none dodged. "
-            "The capture fraction leaves them out."
+            f"With {policy}, {outstanding:,} evaders were still at large at the end, where "
+            f"{expected} would be if they kept straight. The capture fraction leaves them out."
         )
     for name, time in (("run", end), ("warm-up", setup.warmup)):
         if 0 < time < setup.begin:
