@@ -19,9 +19,11 @@ from retviz.world.options import LEAST_RATE, OPTIONS, SCENARIO, lacking
 from retviz.world.presets import DEFAULT_PRESET, PRESETS, Preset
 from retviz.world.scenario import Scenario
 
+_notice = logging.getLogger("retviz").warning
+
 
 def preset_named(name: str | None) -> Preset:
-    if name is not None and name not in PRESETS:
+    if name is not None and str(name) not in PRESETS:
         raise InputError(f"The preset must be one of {', '.join(PRESETS)}, not {name!r}.")
     return PRESETS[name or DEFAULT_PRESET]
 
@@ -59,11 +61,19 @@ def scenario_keywords(preset: str | None, options: Mapping[str, Any]) -> dict[st
 
 
 def require_needed(preset: str | None, options: Mapping[str, Any]) -> None:
-    given = {name: value for name, value in options.items() if value is not None}
-    for option, needed in lacking({**preset_named(preset).world, **given}):
+    """`options` are those that were given, each a value or a sweep's tuple of them."""
+    for option, needed in lacking({**preset_named(preset).world, **options}):
         raise InputError(
             f"{spelled(option.name)} has no effect alone: give {spelled(needed.name)} too."
         )
+    for option in (OPTIONS[name] for name in options if name in OPTIONS):
+        if option.needs and options.get(option.needs) in (
+            off := OPTIONS[option.needs].default,
+            (off,),
+        ):
+            _notice(
+                f"{spelled(option.name)} has no effect while {spelled(option.needs)} is {off:g}."
+            )
 
 
 def setup_from(
@@ -110,12 +120,11 @@ def setup_from(
 
 
 def _warn_of_what_a_list_overrides(scenario: Scenario, options: Mapping[str, Any]) -> None:
-    warn = logging.getLogger("retviz").warning
     if scenario.heading == "file" and options.get("speed") is not None:
-        warn("The speeds are the file's, so the one given is unused.")
+        _notice("The speeds are the file's, so the one given is unused.")
     for option in SCENARIO:
         if option.of_births and options.get(option.name) is not None:
-            warn(
+            _notice(
                 f"The arrivals are listed, so the {option.label} given will not change them: "
                 "only the policies and the bounds are told."
             )

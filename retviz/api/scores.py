@@ -50,4 +50,4 @@ def score_rows(results: Sequence["Result"]) -> list[list[str]]:
 
 
 def interval_text(interval: tuple[float, float] | None) -> str:
-    return "too short" if interval is None else f"{interval[0]:.4g} to {interval[1]:.4g}"
+    return "none" if interval is None else f"{interval[0]:.4g} to {interval[1]:.4g}"

@@ -73,8 +73,8 @@ def refuse_units(name: str, value: object) -> None:
     is_quantity = _has(value, "unit") or _has(value, "units")
     if is_time or is_quantity or isinstance(value, date | timedelta):
         raise InputError(
-            f"The {name} has a unit, and retviz has none of its own: give a plain number, in units "
-            "in which the vehicle's speed is 1."
+            f"The {name} has a unit, and retviz has none of its own: give a plain number, with "
+            "angles in degrees and the vehicle's speed as 1."
         )
 
 

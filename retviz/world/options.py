@@ -181,6 +181,8 @@ def keyword_value(name: str, raw: Any, folder: Path | None = None) -> Any:
         raise InputError(f"There is no option {name!r}: use {', '.join(OPTIONS)}.")
     if isinstance(option, File) and isinstance(raw, str | os.PathLike):
         return Path(folder or "", Path(raw).expanduser())
+    if isinstance(option, File) and not isinstance(raw, list | Mapping):
+        raise InputError(f"The {option.label} must be a file's path or its values, not {raw!r}.")
     is_spelt = isinstance(raw, str) and isinstance(option, Number | Count)
     return option.standard(number_in(raw) if is_spelt else raw)
 

@@ -114,3 +114,48 @@ def test_velocities_are_observed_where_places_do_not_give_them(tmp_path):
     env = gymnasium.make(NAME, arrivals=tmp_path / "a.csv", targets=2, **world)
     assert env.reset()[0] == pytest.approx([0, 0, *place, 1, 0, 0, 0, 0, 0.25, 0, 0], abs=1e-6)
     assert gymnasium.make(NAME, preset="bay", velocities=False).observation_space.shape == (26,)
+
+
+def test_a_seed_keyword_serves_the_first_reset_only():
+    def seeds(env, first=None):
+        return [env.reset(seed=first)[1]["seed"], env.reset()[1]["seed"]]
+
+    found = seeds(gymnasium.make(NAME, seed=np.int64(4)))
+    assert found == seeds(gymnasium.make(NAME, seed=9), first=4)
+    assert found[0] == 4 != found[1]
+
+
+def test_what_has_no_effect_gets_a_notice(caplog):
+    gymnasium.make(NAME, dt=0.01, warmup=2, reaction=0.1).reset(options={"rate": 3})
+    assert [text.split()[0] for text in caplog.messages] == ["dt", "warmup", "reaction", "The"]
+    with pytest.raises(retviz.InputError, match="raise step_time"):
+        gymnasium.make(NAME, step_time=1e-12)
+
+
+@pytest.mark.parametrize("seed", [0, 2**63 - 1, 2**64 - 2])
+def test_a_vector_environment_takes_any_seed(seed):
+    envs = gymnasium.make_vec(NAME, 2, vectorization_mode="sync", duration=0.1)
+    envs = gymnasium.wrappers.vector.RecordEpisodeStatistics(envs)
+    assert envs.reset(seed=seed)[1]["seed"].tolist() == [seed, seed + 1]
+    truncations = [envs.step(np.zeros((2, 2)))[3].all() for _ in range(3)]
+    assert truncations == [False, True, False]
+
+
+def test_an_episode_starts_with_a_log_that_starts_late():
+    times = 1.7e9 + 0.3 * np.arange(20)
+    env = gymnasium.make(NAME, arrivals=retviz.Arrivals(times, [0.3] * 20, range(20)))
+    (_, info), steps = env.reset(), 1
+    assert info["time"] == times[0]
+    while not (last := env.step(np.zeros(2)))[3]:
+        steps += 1
+    assert (steps, last[4]["escaped"]) == (pytest.approx(9.2 / 0.05, abs=1), 20)
+
+
+def test_frames_are_drawn_after_a_wrapper_has_closed_pygame(monkeypatch):
+    monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
+    for seed in (987, 654):  # A new seed is new text, which needs the font again.
+        with gymnasium.wrappers.HumanRendering(
+            gymnasium.make(NAME, render_mode="rgb_array")
+        ) as env:
+            env.reset(seed=seed)
+            assert env.unwrapped.render().any()

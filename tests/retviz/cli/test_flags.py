@@ -144,3 +144,26 @@ def test_help_keeps_the_other_worlds_apart(command):
         assert f"\n  --{flag} " not in everyday
     assert "--evade" in evasion
     assert "--reaction" in evasion
+
+
+def test_a_presets_lengths_grow_with_an_outline_and_follow_its_centre():
+    evaders, hotspots = (
+        ScenarioFlags(preset, boundary="square.csv").scenario for preset in ("evaders", "hotspots")
+    )
+    size = evaders.radius
+    assert evaders.evade == pytest.approx(0.3 * size)
+    assert hotspots.hotspots[0] == pytest.approx((3 + 0.4 * size, 2 + 0.3 * size, 0.15 * size))
+
+
+@pytest.mark.parametrize("command", ["run", "sweep --jobs 1"])
+@pytest.mark.parametrize("flags", ["", "--rate 5", "--hotspot 3,2,0.2", "--births uniform"])
+def test_what_listed_arrivals_override_gets_a_notice(command, flags):
+    listed = f"{command} --policy nearest --boundary square.csv --arrivals moves.csv {flags}"
+    done = cli(*listed.split())
+    assert (done.status, done.err.count("will not change them")) == (0, bool(flags))
+
+
+@pytest.mark.parametrize("command", ["run", "sweep --jobs 1 --runs 1"])
+def test_a_reaction_time_with_evasion_off_gets_a_notice(command):
+    done = cli(*f"{command} --policy sac --duration 1 --evade 0 --reaction 0.1".split())
+    assert "--reaction has no effect while --evade is 0." in done.err

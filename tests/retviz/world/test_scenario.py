@@ -2,8 +2,11 @@ import dataclasses
 import json
 import math
 import pickle
+from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 from worlds import BAY, EVERY_WORLD, SQUARE, WORLDS, arrivals_at
 
@@ -123,3 +126,58 @@ def test_the_speed_of_a_file_is_its_mean():
 def test_too_many_turns_are_refused(rate, duration, cause):
     with pytest.raises(InputError, match=f"{cause}.* limit"):
         Setup.of(Scenario(rate, 0.3, evade=1, reaction=1e-4), duration=duration)
+
+
+SPOTS = pd.DataFrame({"name": ["a", "b"], "Sigma": [0.15, 0.1], "y": [0.3, -0.2], "x": [0.4, -0.5]})
+
+
+@pytest.mark.parametrize(
+    "spots",
+    [
+        SPOTS,
+        SPOTS.to_dict("list"),
+        SPOTS.to_dict("records"),
+        SPOTS.to_records(),
+        list(SPOTS.itertuples()),
+        [row for _, row in SPOTS.iterrows()],
+        SPOTS[["x", "y", "Sigma"]].to_numpy(),
+        pd.DataFrame(SPOTS[["x", "y", "Sigma"]].to_numpy()),
+        ["0.4,0.3,0.15", (Decimal("-0.5"), Fraction(-1, 5), np.array(0.1))],
+    ],
+    ids=lambda spots: type(spots).__name__,
+)
+def test_hotspots_are_read_by_name_where_they_have_names(spots):
+    assert Scenario(1, 0.3, hotspots=spots).hotspots == ((0.4, 0.3, 0.15), (-0.5, -0.2, 0.1))
+
+
+@pytest.mark.parametrize("spot", [SPOTS.iloc[0], SPOTS.iloc[:1], np.array([0.4, 0.3, 0.15])])
+def test_one_hotspot_needs_no_list(spot):
+    assert Scenario(1, 0.3, hotspots=spot).hotspots == ((0.4, 0.3, 0.15),)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"hotspots": SPOTS.drop(columns="Sigma")}, "columns x, y and sigma, not name, y, x"),
+        ({"hotspots": {"x": [0, 0], "y": [0], "sigma": [1]}}, "three numbers"),
+        ({"hotspots": [(0, 0, 1)] * 101}, "limit is 100"),
+        ({"evade": 1, "reaction": np.timedelta64(1, "s")}, "reaction time has a unit"),
+        ({"inner_radius": 0.9999995}, r"below 0.999999 D \(which is 0.999999\), not 0.9999995"),
+        ({"radius": 1.2345678, "capture_radius": 1.234568}, "radius of 1.2345678, not 1.234568"),
+        ({"rate": 4_500_001}, "is 5,000,002 targets and the limit is 5,000,000"),
+        ({"boundary": np.add(SQUARE, 1e9)}, "move its origin"),
+        ({"boundary": np.multiply(SQUARE, 1e9)}, "change its units"),
+    ],
+)
+def test_a_refusal_states_the_limit_that_was_passed(options, cause):
+    with pytest.raises(InputError, match=cause):
+        Scenario(**{"rate": 1, "speed": 0.3} | options)
+
+
+def test_the_widest_spread_that_a_refusal_offers_is_taken():
+    assert Scenario(1, 0.3, speed_spread=0.299999).speed_spread == 0.299999
+
+
+def test_a_reaction_time_with_no_evasion_gets_one_notice(caplog):
+    dataclasses.replace(Scenario(1, 0.3, reaction=0.2), rate=2)
+    assert caplog.messages == ["reaction has no effect without evade."]
