@@ -29,7 +29,6 @@ class Engine:
     `advance` is called.
     """
 
-    view = property(lambda self: self.vehicles[0].view)
     driver = property(lambda self: self.vehicles[0].driver)
     x = property(lambda self: self.vehicles[0].x)
     y = property(lambda self: self.vehicles[0].y)

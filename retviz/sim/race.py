@@ -32,7 +32,7 @@ class Race:
         self.traces = list(traces)
         self.setup = self.traces[0].setup
         self._running: dict[Engine, Trace] = {}
-        self._needed = math.inf
+        self._needed = 0.0
 
     @classmethod
     def start(cls, setup: Setup, entrants: Sequence[Entrant], *, lenient: bool = False) -> "Race":
@@ -48,7 +48,6 @@ class Race:
                 Engine(setup, name, _Absent, trace=trace).close()  # Its panel needs a first moment.
                 trace.failure = str(error)
         race.advance(math.ulp(0.0))  # The picture of time 0 shows each policy's first plan.
-        race._needed = math.inf
         return race
 
     @property

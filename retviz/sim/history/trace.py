@@ -10,7 +10,6 @@ import numpy as np
 
 from retviz.kernels.arrays import Floats
 from retviz.sim.history.moment import Excerpt, Moment
-from retviz.sim.history.track import LEG_FIELDS as LEG_FIELDS
 from retviz.sim.history.track import Track
 from retviz.sim.result import Result, summarise
 from retviz.sim.setup import Setup
@@ -23,30 +22,11 @@ from retviz.world.places import Box
 EVERYWHERE: Box = (-math.inf, -math.inf, math.inf, math.inf)
 
 
-def _of_first_track(name: str) -> Any:
-    return property(
-        lambda trace: getattr(trace.tracks[0], name),
-        lambda trace, value: setattr(trace.tracks[0], name, value),
-    )
-
-
 class Trace:
     """The targets, and a track for each vehicle, from time `start` to `end`.
 
     One thread may write it while another reads.
     """
-
-    legs, overlays, captions, chases = map(
-        _of_first_track, ("legs", "overlays", "captions", "chases")
-    )
-
-    @property
-    def legend(self) -> dict[tuple[str, str], float]:
-        return {(kind, label): at for kind, label, at in self.tracks[0].first_labels(math.inf)}
-
-    @legend.setter
-    def legend(self, first: dict[tuple[str, str], float]) -> None:
-        self.tracks[0].restore_legend([(*row, time) for row, time in first.items()])
 
     def __init__(self, setup: Setup, policy: str) -> None:
         self.setup = setup

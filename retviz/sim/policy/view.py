@@ -52,8 +52,8 @@ class View:
 
     __slots__ = ("_viewpoint",)
 
-    def __init__(self, viewpoint: Viewpoint) -> None:
-        self._viewpoint = viewpoint
+    def __init__(self, engine: Viewpoint) -> None:  # The parameter's name is a released one.
+        self._viewpoint = engine
 
     @property
     def rng(self) -> np.random.Generator:

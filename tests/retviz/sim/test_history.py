@@ -1,5 +1,7 @@
 """The legend's labels by time, and the cap on history."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from core_runs import Run, Steer
@@ -76,6 +78,18 @@ def test_working_ahead_waits_at_the_cap_for_the_picture(race):
         assert race.nbytes < 2.5 * CAP
         waits += 1
     assert waits > 5
+
+
+def test_the_environment_keeps_to_the_cap(monkeypatch):
+    gym = pytest.importorskip("retviz.gym")
+    monkeypatch.setattr(cap, "HISTORY_BYTES", CAP)
+    env = gym.RadialEscapeEnv(rate=300, speed=0.3, evade=3, reaction=0.002, step_time=1)
+    env.reset(seed=0)
+    tracemalloc.start()
+    env.step([0.5, 0.0])
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert CAP / 2 < peak < 2 * CAP
 
 
 def test_a_crowd_larger_than_the_cap_keeps_its_trail(monkeypatch):
