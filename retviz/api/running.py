@@ -17,7 +17,7 @@ from retviz.sim.setup import Setup
 Watcher = Callable[[str], AbstractContextManager[Callable[[float], None]]]
 """Given a policy's name, opens a function that is called with the share of its run done."""
 
-_STEPS = 500
+_STEPS = 100
 
 
 def choose_several(policy: PolicyLike | Sequence[PolicyLike]) -> list[PolicyChoice]:

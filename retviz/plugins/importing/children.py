@@ -14,7 +14,7 @@ _unimportable: set[str] = set()
 
 
 def send_by_value(*modules: str) -> None:
-    """For modules that live under an alias or in a notebook, or have been sent from afar."""
+    """For modules that a child could not import by name, such as an alias or a notebook."""
     _unimportable.update(modules)
     ForkingPickler.reducer_override = _reduce  # type: ignore[method-assign]
 

@@ -40,7 +40,9 @@ class Project:
         self.thread: int | None = None
         """The one on which its policy is running."""
         self._found: set[str] = set()
+        """The names of modules with no source file, until they are registered."""
         self._programs_names: set[str] = set()
+        """Those under which the calling program has a module, or could import one."""
         self._hidden: dict[str, ModuleType] = {}
         """The program's modules of those names, while the policy runs."""
         importlib.invalidate_caches()
@@ -143,7 +145,7 @@ class Project:
         self.modules[name] = module
         if file:
             self.files[name] = file
-        if name.startswith(ALIAS):
+        if name.startswith(ALIAS) or not self._is_alone:  # Another process would not find it.
             children.send_by_value(name)
 
     def _register_other_modules(self) -> None:

@@ -15,8 +15,9 @@ import threading
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,8 @@ _generator: Any = np.random  # Its stubs leave out how to change the bit generat
 _wrappers: dict[int, Any] = {}
 
 
-class Setting(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Setting:
     read: Callable[[], Any]
     write: Callable[[Any], Any]
     is_kept: bool = True

@@ -138,6 +138,15 @@ def test_policies_side_by_side_still_move_as_they_do_alone(write, policy, thread
     assert [together.path(policy=name)["x"].tolist() for name in together.policies] == alone
 
 
+def test_each_policys_process_pool_gets_its_own_functions_beside_a_thread(policy, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    with another_thread(True):
+        for n in (1, 2):
+            top = f"import multiprocessing as mp\ndef mine(): return {n}"
+            init = f"with mp.get_context('spawn').Pool(1) as pool: assert pool.apply(mine) == {n}"
+            simulate(SCENARIO, policy(f"{n}/pol.py", top, init=init), duration=1)
+
+
 def test_a_thread_that_a_policy_starts_is_not_the_programs(policy):
     top = "import os, threading\ntimer = threading.Timer(0.3, int)\ntimer.start()"
     simulate(SCENARIO, policy("pol.py", top, command="os.environ['LEAK'] = '1'"), duration=1)
