@@ -25,7 +25,8 @@ def compiled(function: Function) -> Function:
 
     A kernel may use kernels and constants from other files: an edit to any of them is noticed.
     """
-    kernel: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    # Without forced inlining, calls between kernels make a run up to a third slower.
+    kernel: Any = numba.njit(nogil=True, error_model="numpy", forceinline=True)(function)
     if kernel is not function:
         kernel.made_by_retviz = True  # A sweep's digest of a policy tells ours from numba's own.
         attach_cache(kernel, function)
