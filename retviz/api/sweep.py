@@ -97,7 +97,7 @@ def sweep(
     heading: Values | Iterable[float | str] | None = None,
     speed_spread: Values | None = None,
     births: str | None = None,
-    hotspots: Sequence[Sequence[float]] | None = None,
+    hotspots: ArrayLike | Mapping[str, ArrayLike] | None = None,
     evade: Values | None = None,
     reaction: Values | None = None,
     duration: Values | None = None,
@@ -143,15 +143,14 @@ def carry_out(
             f"Give {spelled('jobs')} or {spelled('scheduler')}, not both: a cluster has its own "
             "workers."
         )
-    session = SweepJob(
+    job = SweepJob(
         job_count(jobs), scheduler, _path("out", out), _path("plot", plot), force, progress
     )
-    files = {"out": session.out, "plot": session.plot}
+    files = {"out": job.out, "plot": job.plot}
     outputs = [path for path in files.values() if path]
     files |= {name: options[name] for name in ("arrivals", "boundary")}
     _check_distinct(files)
-    grid = sweep_of(outputs=outputs, **options)
-    return session.run(grid, keep_lines=keep_lines)
+    return job.run(sweep_of(outputs=outputs, **options), keep_lines=keep_lines)
 
 
 def _path(name: str, given: object) -> Path | None:

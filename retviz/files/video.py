@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from retviz.errors import InputError
 from retviz.files.output import holding, replacing, unused_name
 from retviz.limits import MAX_FRAME_PIXELS, MAX_FRAME_SIDE, MIN_FRAME_SIDE
-from retviz.world.scenario import checked
+from retviz.world.checks import checked
 
 Frame = NDArray[np.uint8]
 """C-contiguous, of shape (height, width, 4), in B, G, R, unused order. The writer may keep it."""

@@ -28,15 +28,8 @@ AXIS_LABELS = {
     "rate": r"Arrival rate $\lambda$",
     "speed": "Target speed $v$",
     "radius": "Disk radius $D$",
-    "capture_radius": "Capture radius",
-    "duration": "Duration",
-    "warmup": "Warm-up",
     "dt": "Tick length",
-    "inner_radius": "Inner radius",
     "heading": "Heading (degrees)",
-    "speed_spread": "Speed spread",
-    "evade": "Evasion range",
-    "reaction": "Reaction time",
 }
 
 _LOOKS = {

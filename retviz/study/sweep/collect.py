@@ -5,14 +5,13 @@ from contextlib import closing, nullcontext
 
 import numpy as np
 
-from retviz.study.sweep.grid import AXES
 from retviz.study.sweep.ledger import Ledger
 from retviz.study.sweep.progress import RunCounter
 from retviz.study.sweep.report import shortest
 from retviz.study.sweep.rows import line_of
 from retviz.study.sweep.store import SweepFile
 from retviz.study.sweep.tasks import Outcome
-from retviz.study.sweep.values import spelled
+from retviz.study.sweep.values import AXES, spelled
 
 _MOST_REPORTS = 10
 

@@ -7,24 +7,20 @@ import queue
 import time
 from collections import deque
 from collections.abc import Generator, Iterable
-from numbers import Integral
 
-from retviz.errors import InputError
 from retviz.study.sweep.process import Inbox, Worker
 from retviz.study.sweep.tasks import Backlog, Outcome, Plan, WorkersLost
 from retviz.study.sweep.values import spelled
+from retviz.world.checks import whole
 
 
 def job_count(asked: int | None) -> int:
     """Check `--jobs`. The default is every core that this process may use."""
     affinity = getattr(os, "sched_getaffinity", None)
     cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    most = max(16, 4 * cores)
-    whole = isinstance(asked, Integral) and not isinstance(asked, bool)
-    if asked is not None and not (whole and 1 <= asked <= most):
-        rule = f"a whole number from 1 to {most} on this machine"
-        raise InputError(f"{spelled('jobs')} must be {rule}, not {asked!r}.")
-    return asked or cores
+    if asked is None:
+        return cores
+    return whole(f"value of {spelled('jobs')}", asked, 1, max(16, 4 * cores))
 
 
 def run_locally(plan: Plan, rows: Iterable[int], jobs: int) -> Generator[Outcome, None, None]:

@@ -19,6 +19,7 @@ from retviz.study.sweep.estimates import PointSummary
 from retviz.study.sweep.grid import Sweep
 from retviz.study.sweep.report import axis_values, describe_values, shown_axes
 from retviz.temporary import ignored_warnings
+from retviz.world.options import OPTIONS
 
 _SUFFIXES = (".png", ".pdf", ".svg")
 _BOUND_LINES = (style.UPPER_BOUND, style.UPPER_BOUND | {"color": style.GREY, "linestyle": ":"})
@@ -139,7 +140,7 @@ def _draw_panel(
             upper = [each.upper_bound if each.bound_name == name else math.nan for each in points]
             marker = "_" if count == 1 else ""  # A line through a single point would be invisible.
             (drawn[name],) = axes.plot(x, np.array(upper), marker=marker, ms=14, **line)
-    axes.set_xlabel(style.AXIS_LABELS[along])
+    axes.set_xlabel(style.AXIS_LABELS.get(along) or OPTIONS[along].label.capitalize())
     if x[0] > 0 and x[-1] >= 100 * x[0]:
         axes.set_xscale("log")
     means = [found.mean for point in points for found in point.means.values()]

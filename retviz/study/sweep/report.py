@@ -7,22 +7,15 @@ import numpy as np
 
 from retviz.sim.setup import Setup
 from retviz.study.sweep.estimates import Estimate, PointSummary
-from retviz.study.sweep.grid import AXES, PAPERS_AXES, WORLD_AXES, Sweep
+from retviz.study.sweep.grid import PAPERS_AXES, RUN_AXES, Sweep
 from retviz.study.sweep.rows import Columns, world_value
-
-SYMBOLS = {
-    **dict(
-        zip(
-            PAPERS_AXES, ("λ", "v", "D", "capture radius", "duration", "warm-up", "dt"), strict=True
-        )
-    ),
-    **{name: name.replace("_", " ") for name in WORLD_AXES},
-}
+from retviz.study.sweep.values import AXES
+from retviz.world.options import OPTIONS
 
 
 def axis_values(setup: Setup) -> dict[str, Any]:
-    values = vars(setup.scenario) | vars(setup) | {"reaction": setup.scenario.reaction_time}
-    return {name: values[name] for name in AXES}
+    setting = setup.scenario.setting
+    return {name: getattr(setup, name) if name in RUN_AXES else setting(name) for name in AXES}
 
 
 def shortest(value: float | str, digits: int = 10) -> str:
@@ -31,7 +24,7 @@ def shortest(value: float | str, digits: int = 10) -> str:
 
 def describe_values(setup: Setup, names: Sequence[str]) -> str:
     values = axis_values(setup)
-    return ", ".join(f"{SYMBOLS[name]} = {shortest(values[name])}" for name in names)
+    return ", ".join(f"{OPTIONS[name].symbol} = {shortest(values[name])}" for name in names)
 
 
 def shown_axes(sweep: Sweep) -> list[str]:
@@ -41,7 +34,7 @@ def shown_axes(sweep: Sweep) -> list[str]:
 def means_table(points: Sequence[PointSummary], axes: Sequence[str]) -> list[list[str]]:
     bounds = list(dict.fromkeys(point.bound_name for point in points if point.bound_name))
     headings = ["runs", "mean", "95% interval", "deviation", *(f"of {name}" for name in bounds)]
-    rows = [["policy", *(SYMBOLS[name] for name in axes), *headings]]
+    rows = [["policy", *(OPTIONS[name].symbol for name in axes), *headings]]
     for point in points:
         for policy, found in point.means.items():
             share = _share(found, point)
@@ -59,7 +52,13 @@ def means_table(points: Sequence[PointSummary], axes: Sequence[str]) -> list[lis
 
 def differences_table(points: Sequence[PointSummary], axes: Sequence[str]) -> list[list[str]]:
     rows = [
-        ["paired difference", *(SYMBOLS[name] for name in axes), "runs", "mean", "95% interval"]
+        [
+            "paired difference",
+            *(OPTIONS[name].symbol for name in axes),
+            "runs",
+            "mean",
+            "95% interval",
+        ]
     ]
     for point in points:
         for pair, found in point.differences.items():

@@ -93,7 +93,7 @@ def test_rows_and_the_error_that_carries_them_keep_their_methods_when_copied():
     errors[0].rows.plot("plot.svg")  # It still knows the plot for its own.
 
 
-@pytest.mark.parametrize("jobs", [2.0, True, 0])
+@pytest.mark.parametrize("jobs", [2.5, True, 0])
 def test_a_refused_number_of_jobs_is_told_the_whole_rule(jobs):
     with pytest.raises(InputError, match="jobs must be a whole number from 1 to"):
         retviz.sweep("sac", jobs=jobs)
