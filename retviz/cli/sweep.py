@@ -1,6 +1,6 @@
 import json as jsonlib
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -39,9 +39,9 @@ def sweep(
 
     VALUES is a number, a list such as 2,10, or a range START:END:STEP such as 0.1:0.9:0.1.
     """
-    options: dict[str, Any] = vars(flags)
+    options = dict(vars(flags))
     axes = {name: axis_of(name, options[name]) for name in AXES if options[name] is not None}
-    options = options | axes
+    options |= axes
     # Before anything slow is imported, so that an oversized sweep is refused at once.
     listed = options["arrivals"] is not None
     check_size(axes.values(), len({*(policy or [""])}), run_count(runs, listed=listed))
