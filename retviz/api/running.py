@@ -32,7 +32,7 @@ def choose_several(policy: PolicyLike | Sequence[PolicyLike]) -> list[PolicyChoi
     return [replace(choice, name=name) for choice, name in zip(choices, names, strict=True)]
 
 
-def run_in_turn(
+def run_each(
     setup: Setup,
     choices: Sequence[PolicyChoice],
     *,
@@ -67,3 +67,6 @@ def run_in_turn(
                 trace.failure = str(error)
         engine.close()
         yield outcome
+
+
+run_in_turn = run_each

@@ -44,7 +44,7 @@ def run_headless(
     setup = flags.setup()
     policies = flags.policies(specs)
 
-    from retviz.api.running import choose_several, run_in_turn
+    from retviz.api.running import choose_several, run_each
     from retviz.files.events import event_log
     from retviz.files.output import claiming
     from retviz.files.replay.archive import check_room, write_replay
@@ -61,7 +61,7 @@ def run_headless(
             claims.enter_context(claiming(path, force=force))
         results = []
         with event_log(events) if events else nullcontext(lambda _name: None) as sink_for:
-            for outcome in run_in_turn(
+            for outcome in run_each(
                 setup,
                 choices,
                 traces=traces,

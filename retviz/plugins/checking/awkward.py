@@ -19,8 +19,8 @@ def awkward_setup(setup: Setup) -> Setup:
     time = [size, *[4 * size] * (len(r) - 1)]
     velocities = {}
     if scenario.heading == "file":
-        turns = np.arange(len(r)) // 2 * math.pi / 2  # In pairs, so that the twins stay twins.
-        velocities = {"vx": scenario.speed * np.cos(turns), "vy": scenario.speed * np.sin(turns)}
+        angles = np.arange(len(r)) // 2 * math.pi / 2  # In pairs, so that the twins stay twins.
+        velocities = {"vx": scenario.speed * np.cos(angles), "vy": scenario.speed * np.sin(angles)}
     arrivals = Arrivals(time, r, theta, **velocities)
     return replace(setup, duration=10 * size, warmup=0.0, arrivals=arrivals, listed=True)
 

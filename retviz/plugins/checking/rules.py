@@ -29,7 +29,7 @@ class Verdict(NamedTuple):
 
 
 def check_policy(spec: str, setup: Setup) -> Iterator[Verdict]:
-    """Yield a verdict on each rule in turn, stopping at the first that the policy breaks."""
+    """Yield a verdict on each rule, stopping at the first that the policy breaks."""
     for name in built_in_policies():
         policy_class(name)  # Loaded now, so that changes to them are seen.
     tampering = Tampering()
@@ -84,7 +84,7 @@ def _check_repeats(choice: PolicyChoice, trial: Setup, course: Course) -> None:
 
 
 def _courses(setup: Setup, *choices: PolicyChoice, drawn: bool = False) -> list[Course]:
-    """Run policies side by side, taking a few steps each in turn."""
+    """Run policies side by side, alternating every few steps."""
     engines = [
         Engine(setup, choice.name, choice, trace=Trace(setup, choice.name) if drawn else None)
         for choice in choices
