@@ -1,19 +1,23 @@
 """Gathering a sweep's outcomes: into its file, its estimates, and reports of what failed."""
 
-from collections.abc import Callable, Generator
+import logging
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, nullcontext
+from itertools import islice
 
 import numpy as np
 
+from retviz.sim.result import cautions
 from retviz.study.sweep.ledger import Ledger
 from retviz.study.sweep.progress import RunCounter
-from retviz.study.sweep.report import shortest
+from retviz.study.sweep.report import describe_values, shortest
 from retviz.study.sweep.rows import line_of
 from retviz.study.sweep.store import SweepFile
 from retviz.study.sweep.tasks import Outcome
 from retviz.study.sweep.values import AXES, spelled
 
 _MOST_REPORTS = 10
+_COUNTS = ("outstanding", "arrived")
 
 
 class Collector:
@@ -22,11 +26,18 @@ class Collector:
         self.fractions = file.fractions if file else np.full(len(sweep), np.nan)
         self.missing = file.missing() if file else range(len(sweep))
         self.finished = len(sweep) - len(self.missing)
-        self.lines = dict(file.lines()) if file and keep_lines else {}
+        self.lines: dict[int, bytes] = {}
         """By row, if they are kept."""
         self.failed = 0
         self.reports: dict[int, str] = {}
         self._ledger, self._file, self._keep_lines = ledger, file, keep_lines
+        self._fullest: dict[int, tuple[int, int]] = {}
+        """By case: the most targets that a run left outstanding, and that run's arrivals."""
+        if file:
+            for row, line in file.lines():
+                self._note_counts(row, *(int(file.cell(line, name)) for name in _COUNTS))
+                if keep_lines:
+                    self.lines[row] = line
 
     def collect(
         self,
@@ -47,8 +58,26 @@ class Collector:
                     if self._keep_lines:
                         self.lines[row] = line_of(self._sweep, row, fields)
                     self.fractions[row] = fields["capture_fraction"]  # None becomes NaN.
+                    self._note_counts(row, *(fields[name] for name in _COUNTS))
                     self.finished += 1
                 counter.count()
+
+    def warn_of_misleading_runs(self) -> None:
+        """Give the cautions that `retviz run` would, once for each policy and point."""
+        for message in islice(self._cautions(), _MOST_REPORTS):
+            logging.getLogger("retviz").warning(message)
+
+    def _cautions(self) -> Iterator[str]:
+        varied = self._sweep.varied
+        for case, (outstanding, arrived) in sorted(self._fullest.items()):
+            policy, setup = self._sweep.task(case)
+            where = f"At {describe_values(setup, varied)}: " if varied else ""
+            for caution in cautions(setup, policy.spec, setup.duration, arrived, outstanding):
+                yield where + caution
+
+    def _note_counts(self, row: int, outstanding: int, arrived: int) -> None:
+        case = row % self._sweep.cases
+        self._fullest[case] = max(self._fullest.get(case, (0, 0)), (outstanding, arrived))
 
     def _fail(self, row: int, failure: str, report: Callable[[str], None]) -> None:
         """Reported once for each policy and point, since a fault tends to recur in every run."""

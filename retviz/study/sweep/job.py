@@ -69,6 +69,7 @@ class SweepJob:
             if collector.missing:
                 self._collect(sweep, collector, file)
 
+            collector.warn_of_misleading_runs()
             points = list(summarise(sweep, collector.fractions))
             error: InputError | PolicyError | None = self._failure(sweep, collector)
             try:
@@ -94,7 +95,7 @@ class SweepJob:
         """Release 0.1.0 kept no digest of some files. If one is newer, repeat a few rows."""
         for number, policy in enumerate(sweep.policies):
             rows = [row for row in file.first_release_rows if row % len(sweep.policies) == number]
-            places = [*policy.parcel.named, *policy.parcel.code] if policy.parcel and rows else []
+            places = [*policy.bundle.named, *policy.bundle.code] if policy.bundle and rows else []
             newest = max(places, key=_modified, default=None)
             if newest and _modified(newest) > _modified(file.path):
                 with closing(self._outcomes(sweep, rows[-_MOST_REPEATS:])) as outcomes:
@@ -123,7 +124,7 @@ class SweepJob:
         if client is not None:
             packed = replace(sweep, policies=tuple(each.packed() for each in sweep.policies))
             return run_on_cluster(client, packed, rows)
-        if self.jobs == 1 and not any(policy.parcel for policy in sweep.policies):
+        if self.jobs == 1 and not any(policy.bundle for policy in sweep.policies):
             return (run_row(sweep, row) for row in rows)  # Our own code needs no other process.
         return run_locally(sweep, rows, self.jobs)
 

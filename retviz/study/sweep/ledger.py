@@ -26,9 +26,9 @@ class Ledger:
         self.sweep = sweep
         """The one to run. Its identity overlooks what its policies have written since it began."""
         self._known: dict[str, str] = {}
-        for parcel in filter(None, (policy.parcel for policy in sweep.policies)):
-            self._known |= {file: digest_of(source) for file, source in parcel.code.items()}
-            self._known |= parcel.named
+        for bundle in filter(None, (policy.bundle for policy in sweep.policies)):
+            self._known |= {file: digest_of(source) for file, source in bundle.code.items()}
+            self._known |= bundle.named
         self._late: dict[str, str] = {}
         self._written: dict[str, str] = {}
         self._path = None

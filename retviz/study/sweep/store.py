@@ -84,6 +84,10 @@ class SweepFile:
                     file.seek(self._offsets[row])
                     yield row, file.readline().rstrip()
 
+    def cell(self, line: bytes, name: str) -> bytes:
+        """Counted from the right, since only the first cell can hold a comma."""
+        return line.rsplit(b",", len(self._columns) - 1)[COLUMNS.index(name)]
+
     @contextmanager
     def appending(self) -> Iterator[None]:
         """Drop a half-written last line, and allow `add`."""
@@ -165,10 +169,6 @@ class SweepFile:
 
     def _read_rows(self, file: BinaryIO) -> None:
         previous, count = -1, len(self._columns)
-        # Counted from the right, since only the first cell can hold a comma.
-        fraction, version = (
-            COLUMNS.index(name) - count for name in ("capture_fraction", "version")
-        )
         for number, whole in enumerate(iter(lambda: file.readline(_LONGEST_LINE), b""), start=2):
             line = whole.rstrip()
             cells = line.split(b",")
@@ -177,8 +177,8 @@ class SweepFile:
                 row = self._checked_row(key[1].decode(), int(key[2]))
                 self._offsets[row] = self._end
                 with suppress(ValueError):  # Empty if the run had no outcome.
-                    self.fractions[row] = float(cells[fraction])
-                self._versions.add(cells[version])
+                    self.fractions[row] = float(self.cell(line, "capture_fraction"))
+                self._versions.add(self.cell(line, "version"))
                 self._in_order &= row > previous
                 previous = row
             elif self._is_half_written(whole):

@@ -55,7 +55,7 @@ class _Runner:
             policy = self._plan.task(row)[0]
         except ValueError as error:
             return Outcome(row, None, str(error))
-        if policy.parcel is None:
+        if policy.bundle is None:
             return run_row(self._plan, row)
         if policy.spec not in self._usages:
             self._usages[policy.spec] = self._usage_of(policy)
@@ -68,11 +68,11 @@ class _Runner:
     def _usage_of(self, policy: Any) -> Any:
         from retviz.plugins.shipping.usage import Usage
 
-        if self.scratch is None or policy.parcel.is_at_home():
-            return Usage(policy.parcel)
+        if self.scratch is None or policy.bundle.is_at_home():
+            return Usage(policy.bundle)
         Path(self.scratch).mkdir(0o700, exist_ok=True)
         origin = policy.unpack(Path(self.scratch).resolve())
-        return Usage(policy.parcel, origin)
+        return Usage(policy.bundle, origin)
 
 
 def _listen(orders: IO[bytes], inbox: SimpleQueue[bytes], scratch: list[str]) -> None:

@@ -99,6 +99,15 @@ def test_a_refused_number_of_jobs_is_told_the_whole_rule(jobs):
         retviz.sweep("sac", jobs=jobs)
 
 
+def test_evaders_that_pile_up_are_reported_from_new_rows_and_from_stored_ones(caplog):
+    world = {"rate": 20, "heading": "inward", "evade": [0, 0.5], "duration": 50}
+    for _ in ("made", "resumed"):
+        caplog.clear()
+        rows = retviz.sweep("sac", **world, runs=2, jobs=1, progress=False, out="rows.csv")
+        [message] = [text for text in caplog.messages if "at large" in text]
+        assert message.startswith(f"At evade = 0.5: With sac, {rows['outstanding'].max():,} ")
+
+
 def test_the_summary_and_the_plot_are_one_call_away():
     rows = sweep({"<b>": "sac", "sw": "sw"}, **GRID | {"rate": np.array([2, 10])})
     runs, summary = pd.DataFrame(rows), pd.DataFrame(rows.summary())

@@ -174,5 +174,5 @@ def test_a_worker_that_lacks_the_users_files_is_sent_them(tmp_path, monkeypatch)
     monkeypatch.setattr(remote, "_IDLE_SECONDS", 0)
     (outcome,), _ = remote.run_chunk("sweep", sent, [0])
     assert outcome[:3] == expected[:3] and outcome.fields["captured"]
-    named = {item for item in policy.parcel.named.items() if item[1]}
+    named = {item for item in policy.bundle.named.items() if item[1]}
     assert len(named) == 2 and named <= outcome.seen
