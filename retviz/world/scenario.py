@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from retviz.errors import InputError
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_POPULATION
-from retviz.world.checks import checked, excess, positive
+from retviz.world.checks import excess
 from retviz.world.headings import Headings
 from retviz.world.lines import DEADLINE, SPEED, UX, UY, birthplaces
 from retviz.world.options import OF_VEHICLE, OPTIONS, PAPERS, WORLD
@@ -21,8 +21,6 @@ from retviz.world.outline import Outline
 from retviz.world.regions.domain import Domain
 from retviz.world.source import Source, launch, region_of, source_of
 from retviz.world.standard import standard_values
-
-__all__ = ["Scenario", "checked", "positive"]
 
 _VEHICLES = {option.name for option in OF_VEHICLE}
 _DECISIVE = [(o.name, o.needs or o.name, OPTIONS[o.needs or o.name].default) for o in WORLD]
