@@ -2,22 +2,17 @@
 
     python benchmarks/frames.py crowd              # a bare pygame.draw.circle loop, same dots
     python benchmarks/frames.py worlds             # the paper's disk, at the same population
-    python benchmarks/frames.py release CHECKOUT   # the same scene in another checkout
 
 A frame is a sixtieth of a second of simulation, every layer, and the copy to a display surface.
 Times are CPU time.
 """
 
 import argparse
-import multiprocessing
 import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from functools import cache, partial
 from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -31,8 +26,8 @@ START = 12.0
 class Player:
     """Plays a run, frame by frame."""
 
-    def __init__(self, scenario: Any, policy: str, hide: tuple[str, ...] = ()) -> None:
-        # Imported only now, since `release` chooses the checkout that they come from.
+    def __init__(self, scenario: Any, policy: str) -> None:
+        # Imported only now, since against.py chooses the checkout that they come from.
         from retviz.plugins.loading import load_policy
         from retviz.render.scene import Scene
         from retviz.sim.race import Race
@@ -45,7 +40,7 @@ class Player:
             from retviz.render.style import Style as Look
 
         self.race = Race.start(Setup.of(scenario, endless=True), [(policy, load_policy(policy))])
-        self.scene, self.look = Scene(SIZE), Look.of(hide=hide)
+        self.scene, self.look = Scene(SIZE), Look()
         self.screen = sys.modules["pygame"].Surface(SIZE)
         self.now, self.step = START, natural_pace(scenario.rate, scenario.radius) / 60
         self.play()
@@ -114,57 +109,14 @@ def coast(corners: int) -> np.ndarray:
     return radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
 
 
-def release(checkout: Path) -> None:
-    spawn = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(1, spawn, _use_checkout, (checkout.resolve(),)) as other:
-
-        def theirs(*scene: Any) -> float:
-            return other.submit(_play_on_disk, *scene).result()
-
-        for rate, speed, policy in (
-            (0.5, 0.25, "sac"),
-            (20, 0.3, "sw"),
-            (2000, 0.1, "snb"),
-            (3000, 0.1, "nearest"),
-            (30_000, 0.1, "snb"),
-            (30_000, 0.1, "nearest"),
-        ):
-            scene = (rate, speed, policy)
-            name = f"rate {rate:,}, speed {speed}, {policy}"
-            compare(name, partial(_play_on_disk, *scene), partial(theirs, *scene))
-            if rate in (2000, 3000):  # Where the inset is the largest share of a frame.
-                ours = partial(_play_on_disk, *scene, ("inset",))
-                compare(f"{name}, no inset", ours, partial(theirs, *scene))
-
-
-def _use_checkout(checkout: Path) -> None:
-    sys.path.insert(0, str(checkout))
-    import retviz
-
-    if not Path(retviz.__file__).is_relative_to(checkout):
-        raise SystemExit(f"There is no retviz in {checkout}.")
-
-
-def _play_on_disk(*scene: Any) -> float:
-    return _disk_player(*scene).play()
-
-
-@cache
-def _disk_player(rate: float, speed: float, policy: str, hide: tuple[str, ...] = ()) -> Player:
-    from retviz import Scenario
-
-    return Player(Scenario(rate, speed), policy, hide)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parts = parser.add_subparsers(required=True)
-    for part in (crowd, worlds, release):
+    for part in (crowd, worlds):
         parts.add_parser(part.__name__).set_defaults(part=part)
-    parts.choices["release"].add_argument("checkout", type=Path)
-    arguments = vars(parser.parse_args())
+    part = parser.parse_args().part
     print(f"{'':<44} {'frame ms':>8} {'baseline ms':>11} {'ratio':>6}")
-    arguments.pop("part")(**arguments)
+    part()
 
 
 if __name__ == "__main__":

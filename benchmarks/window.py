@@ -91,13 +91,13 @@ def against_circles(rate: float, speed: float, policy: str, rounds: int) -> dict
         session = window.session
         if session.playhead.time < 2 * session.pace:
             return False
-        assert window.screen.scene.layout.panels[0].inset
+        assert window.appearance.scene.layout.panels[0].inset
         frames.append(ended - began)
         cpu.append(time.process_time())
         intervals.extend(began - before for before in last_began)
         last_began[:] = [began]
         if len(frames) % FRAMES_A_ROUND == 0:
-            panel = window.screen.scene.layout.panels[0]
+            panel = window.appearance.scene.layout.panels[0]
             places = session.traces[0].moment(session.playhead.time, 0, 0).targets[:, :2]
             dots = (places * panel.radius + panel.centre).astype(int).tolist()
             surface, circle, start = window.display.surface, pygame.draw.circle, time.perf_counter()

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from retviz.render.camera import Camera
+from retviz.render.canvas.pixels import PixelCanvas
 from retviz.render.canvas.theme import THEMES
 from retviz.render.look import Look
-from retviz.render.scene import shows
+from retviz.render.scene import Scene, shows
 from retviz.sim.history.trace import Trace
+from retviz.world.places import Point
 
 
 @dataclass
@@ -16,6 +18,8 @@ class Appearance:
     presenting: bool = False
     popup: str | None = None
     """The one menu or card that is open, by its action's label."""
+    scene: Scene[PixelCanvas] | None = None
+    """As last drawn, which is what the camera moves over."""
 
     @property
     def camera(self) -> Camera:
@@ -23,6 +27,14 @@ class Appearance:
 
     def move_camera(self, camera: Camera) -> None:
         self.look = self.look.with_camera(camera)
+
+    def zoom(self, factor: float, pixel: Point = (-1, -1)) -> None:
+        if self.scene is not None:
+            self.move_camera(self.scene.zoomed(self.camera, pixel, factor))
+
+    def toggle_follow(self) -> None:
+        if self.scene is not None:
+            self.move_camera(self.scene.follow_toggled(self.camera))
 
     def toggle_theme(self) -> None:
         other = next(name for name in THEMES if name != self.look.theme)

@@ -5,18 +5,14 @@ import time
 import pygame
 from pygame import Rect
 
-from retviz.app.appearance import Appearance
-from retviz.app.capture.exports import Exports
-from retviz.app.controls.actions import Action
+from retviz.app.controls.actions import Controls
 from retviz.app.controls.bar import Bar
 from retviz.app.controls.help_card import draw_help
 from retviz.app.controls.menus import draw_layer_menu, draw_policy_menu, draw_preset_menu
-from retviz.app.controls.widgets import Widgets
 from retviz.app.display import LEAST_SIZE, Display
 from retviz.app.game.cards import draw_round
 from retviz.app.game.round import Round
 from retviz.app.live import LiveSession
-from retviz.app.session import Session
 from retviz.app.status import STATUS_HEIGHT, draw_splash, draw_status, status_lines
 from retviz.kernels.compiled import compiling
 from retviz.render.canvas.pixels import PixelCanvas
@@ -28,19 +24,9 @@ _POINTER_SECONDS = 2.0
 
 
 class Screen:
-    def __init__(
-        self,
-        display: Display,
-        session: Session,
-        appearance: Appearance,
-        exports: Exports,
-        actions: dict[str, Action],
-    ) -> None:
-        self._display, self._session, self._appearance = display, session, appearance
-        self._exports, self._actions = exports, actions
-        self.widgets = Widgets()
-        self.scene: Scene[PixelCanvas] | None = None
-        self._bar = Bar(self.widgets, session, appearance, exports, actions)
+    def __init__(self, display: Display, controls: Controls) -> None:
+        self._display, self._controls, self._bar = display, controls, Bar(controls)
+        self.widgets, self._session, self._appearance, self._exports, self._actions = controls
         self._scene_made_for: object = None
         self._drawn: object = None
         self._full = self._compiled_any = False
@@ -93,28 +79,27 @@ class Screen:
     def _draw_scene(self, race: Race, stage: Rect) -> Scene[PixelCanvas]:
         size = (max(stage.width, 160), max(stage.height, 160))  # A tiling desktop ignores limits.
         appearance = self._appearance
-        if self.scene is None or self._scene_made_for != (size, appearance.presenting):
+        if appearance.scene is None or self._scene_made_for != (size, appearance.presenting):
             # With no bar to hold the notices, the scene leaves a line free for them.
-            self.scene = Scene(size, notices=appearance.presenting)
+            appearance.scene = Scene(size, notices=appearance.presenting)
             self._scene_made_for = (size, appearance.presenting)
         now, look = self._session.playhead.time, appearance.look
-        wanted = (self.scene, race, now, look, [trace.failure for trace in race.traces])
+        wanted = (appearance.scene, race, now, look, [trace.failure for trace in race.traces])
         if wanted != self._drawn:
             self._drawn = wanted
-            self.scene.draw(race.traces, now, look)
+            appearance.scene.draw(race.traces, now, look)
             title = f"{', '.join(captions([trace.policy for trace in race.traces]))} - retviz"
             if title != self._display.window.title:
                 self._display.window.title = title
-        self.widgets.surface.blit(self.scene.canvas.opaque, stage)
-        return self.scene
+        self.widgets.surface.blit(appearance.scene.canvas.opaque, stage)
+        return appearance.scene
 
     def _draw_popup(self, stage: Rect) -> None:
-        appearance, session = self._appearance, self._session
-        if appearance.popup == "Help":
-            draw_help(self.widgets, stage, self._actions, steering=isinstance(session, Round))
-        elif appearance.popup == "Layers":
-            draw_layer_menu(self.widgets, stage, appearance, session, self._actions)
-        elif appearance.popup == "Policies" and isinstance(session, LiveSession):
-            draw_policy_menu(self.widgets, stage, appearance, session, self._actions)
-        elif appearance.popup == "Presets" and isinstance(session, LiveSession):
-            draw_preset_menu(self.widgets, stage, appearance, session, self._actions)
+        popup, session = self._appearance.popup, self._session
+        if popup == "Help":
+            draw_help(self._controls, stage)
+        elif popup == "Layers":
+            draw_layer_menu(self._controls, stage)
+        elif popup is not None and isinstance(session, LiveSession):
+            draw_menu = draw_policy_menu if popup == "Policies" else draw_preset_menu
+            draw_menu(self._controls, stage, session)

@@ -8,10 +8,11 @@ import pygame
 
 from retviz.app.appearance import Appearance
 from retviz.app.capture.exports import Exports
-from retviz.app.controls.actions import build_actions
+from retviz.app.controls.actions import Controls, build_actions
 from retviz.app.controls.key_names import with_typed_text
 from retviz.app.controls.keyboard import Keyboard
 from retviz.app.controls.pointer import Pointer
+from retviz.app.controls.widgets import Widgets
 from retviz.app.display import Display
 from retviz.app.game.round import Round
 from retviz.app.playhead import FRAME_SECONDS
@@ -21,8 +22,6 @@ from retviz.app.session import Session
 from retviz.errors import InputError
 from retviz.kernels.compiled import compiling
 from retviz.render.camera import Camera
-from retviz.render.canvas.pixels import PixelCanvas
-from retviz.render.scene import Scene
 from retviz.sim.race import Race
 
 # Loading and compiling share the interpreter with drawing, so fewer frames make a quicker start.
@@ -42,13 +41,13 @@ class Window:
         self.exports = Exports(session, folder, save_to)
         self.open = True
         self._round = session if isinstance(session, Round) else None
-        actions = build_actions(
-            session, appearance, self.exports, self._scene, self._escape, self._close
-        )
+        actions = build_actions(session, appearance, self.exports, self._escape, self._close)
         self._keyboard = Keyboard(actions, self._round.stick if self._round else None)
-        self.screen = Screen(display, session, appearance, self.exports, actions)
+        self.screen = Screen(
+            display, Controls(Widgets(), session, appearance, self.exports, actions)
+        )
         aim = self._round.aim if self._round else None
-        self._pointer = Pointer(self.screen.widgets, appearance, self._scene, aim)
+        self._pointer = Pointer(self.screen.widgets, appearance, aim)
         self._signals = 0
 
     def run(self) -> None:
@@ -120,9 +119,6 @@ class Window:
                 self._pointer.release()
             case pygame.MOUSEWHEEL:
                 self._pointer.turn_wheel(getattr(event, "precise_y", event.y))
-
-    def _scene(self) -> Scene[PixelCanvas] | None:
-        return self.screen.scene
 
     def _escape(self) -> None:
         if self.appearance.popup is not None:

@@ -135,9 +135,10 @@ class Scene(Generic[AnyCanvas]):
         return self._painters[0].panned(camera, by)
 
     def follow_toggled(self, camera: Camera) -> Camera:
-        if camera.follow:
-            return self._painters[0].unfollowed(camera)
-        return Camera(None if camera.zoom == 1 else camera.zoom, follow=True)
+        """Once it stops following it stays where it is, unless it zoomed in only to follow."""
+        if not camera.follow:
+            return Camera(None if camera.zoom == 1 else camera.zoom, follow=True)
+        return Camera(camera.zoom, self._painters[0].lens.centre) if camera.zoom else Camera()
 
     def _is_bare(self, look: Look) -> bool:
         return self._cropped and not look.layers & SIDE_LAYERS

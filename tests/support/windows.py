@@ -88,12 +88,12 @@ class Rig:
         self.settle()
 
     def place_under(self, pixel):
-        return self.window.screen.scene.pick(pixel).point
+        return self.window.appearance.scene.pick(pixel).point
 
     def pixel_of(self, point):
         """In the first panel."""
-        middle = self.window.screen.scene.layout.panels[0].area.center
-        pick = self.window.screen.scene.pick(middle)
+        middle = self.window.appearance.scene.layout.panels[0].area.center
+        pick = self.window.appearance.scene.pick(middle)
         return tuple(middle + pick.scale * np.subtract(point, pick.point) * (1, -1))
 
     def status(self):
@@ -112,7 +112,7 @@ class Rig:
         self.settle()
 
     def picture(self):
-        return np.array(self.window.screen.scene.canvas.pixels)
+        return np.array(self.window.appearance.scene.canvas.pixels)
 
     def finish(self):
         self.window.exports.finish(lambda: False)

@@ -4,12 +4,12 @@ import math
 import threading
 from collections import deque
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 from retviz.app.capture.new_file import NewFile
 from retviz.app.notices import Notices
 from retviz.app.playhead import Playhead
-from retviz.errors import InputError
 from retviz.files.video import Frame, video_format, write_video
 from retviz.limits import MAX_FRAMES
 from retviz.render.canvas.sizes import SIZES
@@ -78,17 +78,14 @@ class Clip:
         self.stop()
 
     def _write(self) -> None:
-        try:
-            with self._file.claimed() as path:
-                count = write_video(path, self._format, self._frames(), list)
-            seconds = count / self._format.fps
-            outcome = f"Recorded {seconds:.1f} s to {path}" if count else "Nothing recorded"
-        except InputError as error:
-            outcome = str(error)
-        finally:
-            self.rolling = False
-            self._pending.clear()
+        outcome = self._file.write(self._encode)
+        self.rolling = False
+        self._pending.clear()
         self._notices.post(outcome, keep=True)
+
+    def _encode(self, path: Path) -> str:
+        seconds = write_video(path, self._format, self._frames(), list) / self._format.fps
+        return f"Recorded {seconds:.1f} s to {path}" if seconds else "Nothing recorded"
 
     def _frames(self) -> Iterator[Frame]:
         scene = Scene(self._format.size)

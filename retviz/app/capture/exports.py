@@ -78,15 +78,8 @@ class Exports:
     def _write(self, suffix: str, write: Callable[[Path], object]) -> None:
         file = NewFile(self._folder, suffix)
 
-        def job() -> None:
-            try:
-                with file.claimed() as path:
-                    write(path)
-                outcome = f"Saved {path}"
-            except (InputError, MemoryError) as error:
-                outcome = str(error) or f"Not enough memory to write {file.path}."
-            except Exception as error:  # The pool would swallow it, and the key seem dead.
-                outcome = f"Cannot write {file.path}: {error!r}"
-            self._session.notices.post(outcome, keep=True)
+        def job(path: Path) -> str:
+            write(path)
+            return f"Saved {path}"
 
-        self._writer.submit(job)
+        self._writer.submit(lambda: self._session.notices.post(file.write(job), keep=True))

@@ -7,12 +7,11 @@ from typing import NamedTuple
 from retviz.app.appearance import Appearance
 from retviz.app.capture.exports import Exports
 from retviz.app.controls.pointer import ZOOM_STEP
+from retviz.app.controls.widgets import Widgets
 from retviz.app.live import LiveSession
 from retviz.app.session import Session
 from retviz.render.camera import Camera
-from retviz.render.canvas.pixels import PixelCanvas
 from retviz.render.look import LAYERS
-from retviz.render.scene import Scene
 from retviz.world.presets import PRESETS
 
 _SKIP_SECONDS = 2.0
@@ -33,24 +32,36 @@ class Action(NamedTuple):
         return self.keys[0].title() if self.keys else ""
 
 
+class Controls(NamedTuple):
+    """What the bar, the menus and the cards draw with and act on."""
+
+    widgets: Widgets
+    session: Session
+    appearance: Appearance
+    exports: Exports
+    actions: dict[str, Action]
+
+
 def build_actions(
     session: Session,
     appearance: Appearance,
     exports: Exports,
-    scene: Callable[[], Scene[PixelCanvas] | None],
     escape: Callable[[], None],
     close: Callable[[], None],
 ) -> dict[str, Action]:
     def screenshot(suffix: str) -> None:
-        if (shown := scene()) is not None:
-            exports.screenshot(suffix, shown.size, appearance.look)
+        if appearance.scene is not None:
+            exports.screenshot(suffix, appearance.scene.size, appearance.look)
 
     def toggle_layer(layer: str) -> None:
         appearance.toggle_layer(layer, session.traces)
 
     playhead = session.playhead
     actions = {
-        **_camera_actions(appearance, scene),
+        "Zoom in": Action(("page up",), partial(appearance.zoom, ZOOM_STEP), repeats=True),
+        "Zoom out": Action(("page down",), partial(appearance.zoom, 1 / ZOOM_STEP), repeats=True),
+        "Follow": Action(("g",), appearance.toggle_follow),
+        "Reset view": Action(("b", "backspace"), partial(appearance.move_camera, Camera())),
         "Pause": Action(("space",), session.toggle_pause),
         "Step": Action((".",), partial(session.step, 1), repeats=True),
         "Step back": Action((",",), partial(session.step, -1), repeats=True),
@@ -82,26 +93,6 @@ def build_actions(
             Save=Action(("k", "ctrl+s"), exports.save),
         )
     return actions
-
-
-def _camera_actions(
-    appearance: Appearance, scene: Callable[[], Scene[PixelCanvas] | None]
-) -> dict[str, Action]:
-    def follow() -> None:
-        if (shown := scene()) is not None:
-            appearance.move_camera(shown.follow_toggled(appearance.camera))
-
-    def zoom(factor: float) -> None:
-        if (shown := scene()) is not None:
-            middle = shown.layout.panels[0].area.center
-            appearance.move_camera(shown.zoomed(appearance.camera, middle, factor))
-
-    return {
-        "Zoom in": Action(("page up",), partial(zoom, ZOOM_STEP), repeats=True),
-        "Zoom out": Action(("page down",), partial(zoom, 1 / ZOOM_STEP), repeats=True),
-        "Follow": Action(("g",), follow),
-        "Reset view": Action(("b", "backspace"), partial(appearance.move_camera, Camera())),
-    }
 
 
 def _unless_steering(session: Session, key: str) -> tuple[str, ...]:

@@ -7,14 +7,11 @@ from typing import NamedTuple
 
 from pygame import Rect
 
-from retviz.app.appearance import Appearance
-from retviz.app.capture.exports import Exports
-from retviz.app.controls.actions import Action
-from retviz.app.controls.widgets import TEXT_SIZE, Widgets, mix
+from retviz.app.controls.actions import Controls
+from retviz.app.controls.widgets import TEXT_SIZE, mix
 from retviz.app.experiment import RATE_RANGE
 from retviz.app.live import LiveSession
 from retviz.app.playhead import PLAYBACK_RANGE
-from retviz.app.session import Session
 from retviz.render.frame.wording import number_text
 
 _ROW, _GAP, _MARGIN = 28, 5, 10
@@ -27,16 +24,8 @@ class _Item(NamedTuple):
 
 
 class Bar:
-    def __init__(
-        self,
-        widgets: Widgets,
-        session: Session,
-        appearance: Appearance,
-        exports: Exports,
-        actions: dict[str, Action],
-    ) -> None:
-        self._widgets, self._session, self._appearance = widgets, session, appearance
-        self._exports, self._actions = exports, actions
+    def __init__(self, controls: Controls) -> None:
+        self._widgets, self._session, self._appearance, self._exports, self._actions = controls
         self._rows: list[list[_Item]] = []
 
     def arrange(self, width: int) -> int:

@@ -2,8 +2,7 @@
 
 from pygame import Rect
 
-from retviz.app.controls.actions import Action
-from retviz.app.controls.widgets import Widgets
+from retviz.app.controls.actions import Controls
 
 _PITCH = 25
 
@@ -41,7 +40,8 @@ _LINES = (
 _STEERING = (("Arrows WASD", "Steer"), ("Click", "Chase a target, or go there"))
 
 
-def draw_help(widgets: Widgets, stage: Rect, actions: dict[str, Action], steering: bool) -> None:
+def draw_help(controls: Controls, stage: Rect) -> None:
+    widgets, actions, steering = controls.widgets, controls.actions, controls.session.steered
     lines = [*_STEERING] if steering else []
     ctrl = "Ctrl " * steering  # The bare keys steer, or are too near those that do.
     bound = {name for name, action in actions.items() if action.keys}

@@ -4,11 +4,9 @@ from functools import partial
 
 from pygame import Rect
 
-from retviz.app.appearance import Appearance
-from retviz.app.controls.actions import Action
+from retviz.app.controls.actions import Action, Controls
 from retviz.app.controls.widgets import TEXT_SIZE, Widgets
 from retviz.app.live import LiveSession
-from retviz.app.session import Session
 from retviz.render.frame.wording import caption
 from retviz.render.look import LAYERS
 from retviz.render.scene import shows
@@ -18,13 +16,8 @@ _PITCH = 33
 _MOST_ROWS = 11
 
 
-def draw_layer_menu(
-    widgets: Widgets,
-    stage: Rect,
-    appearance: Appearance,
-    session: Session,
-    actions: dict[str, Action],
-) -> None:
+def draw_layer_menu(controls: Controls, stage: Rect) -> None:
+    widgets, session, appearance, _, actions = controls
     cells = _open(widgets, stage, "Layers", 232, len(LAYERS))
     for cell, (layer, label) in zip(cells, LAYERS.items(), strict=True):
         action = actions[label]
@@ -32,13 +25,9 @@ def draw_layer_menu(
         widgets.button(cell, label, action.hint, action.run, on=on)
 
 
-def draw_preset_menu(
-    widgets: Widgets,
-    stage: Rect,
-    appearance: Appearance,
-    session: LiveSession,
-    actions: dict[str, Action],
-) -> None:
+def draw_preset_menu(controls: Controls, stage: Rect, session: LiveSession) -> None:
+    widgets, _, appearance, _, actions = controls
+
     def choose(action: Action) -> None:
         appearance.close_popup()
         action.run()
@@ -55,13 +44,9 @@ def draw_preset_menu(
         widgets.write(summary, at, TEXT_SIZE, widgets.theme.muted, room=room)
 
 
-def draw_policy_menu(
-    widgets: Widgets,
-    stage: Rect,
-    appearance: Appearance,
-    session: LiveSession,
-    actions: dict[str, Action],
-) -> None:
+def draw_policy_menu(controls: Controls, stage: Rect, session: LiveSession) -> None:
+    widgets, _, appearance, _, actions = controls
+
     def show_alone(policy: str) -> None:
         session.change(session.experiment.with_only(policy))
         appearance.close_popup()

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import pygame
 
 from retviz.app.appearance import Appearance
-from retviz.app.controls.widgets import Point, Widgets
-from retviz.render.canvas.pixels import PixelCanvas
-from retviz.render.scene import Scene
+from retviz.app.controls.widgets import Widgets
+from retviz.world.places import Point
 
 ZOOM_STEP = 1.25
 """For one notch of the wheel."""
@@ -30,14 +29,8 @@ class _Grip:
 
 
 class Pointer:
-    def __init__(
-        self,
-        widgets: Widgets,
-        appearance: Appearance,
-        scene: Callable[[], Scene[PixelCanvas] | None],
-        aim: Aim | None,
-    ) -> None:
-        self._widgets, self._appearance, self._scene, self._aim = widgets, appearance, scene, aim
+    def __init__(self, widgets: Widgets, appearance: Appearance, aim: Aim | None) -> None:
+        self._widgets, self._appearance, self._aim = widgets, appearance, aim
         self._grip: _Grip | None = None
         self._dragging = False
 
@@ -49,7 +42,7 @@ class Pointer:
             return
         if self._appearance.popup is not None:
             self._appearance.close_popup()
-        elif (scene := self._scene()) is not None and (pick := scene.pick(pixel)) is not None:
+        elif (scene := self._appearance.scene) and (pick := scene.pick(pixel)):
             click = None
             if left and self._aim is not None:
                 click = self._aim(pick.point, _CLICK_SLACK * scene.layout.unit / pick.scale)
@@ -60,7 +53,7 @@ class Pointer:
 
     def move(self, pixel: Point) -> None:
         self._widgets.move(pixel)
-        if (grip := self._grip) is None or (scene := self._scene()) is None:
+        if (grip := self._grip) is None or (scene := self._appearance.scene) is None:
             return
         self._dragging |= math.dist(pixel, grip.at) > _DRAG_POINTS * self._widgets.u
         if self._dragging:
@@ -79,7 +72,6 @@ class Pointer:
         self._widgets.release()
 
     def turn_wheel(self, notches: float) -> None:
-        pixel, scene = self._widgets.pointer, self._scene()
-        if scene is not None and not self._widgets.covers(pixel):
-            factor = ZOOM_STEP ** min(max(notches, -_MOST_NOTCHES), _MOST_NOTCHES)
-            self._appearance.move_camera(scene.zoomed(self._appearance.camera, pixel, factor))
+        if not self._widgets.covers(pixel := self._widgets.pointer):
+            notches = min(max(notches, -_MOST_NOTCHES), _MOST_NOTCHES)
+            self._appearance.zoom(ZOOM_STEP**notches, pixel)

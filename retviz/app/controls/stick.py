@@ -7,18 +7,9 @@ import pygame
 
 # By scancode, so that the same four keys steer on any keyboard layout.
 STEERING = {
-    pygame.KSCAN_UP: (0, 1),
-    pygame.KSCAN_W: (0, 1),
-    pygame.KSCAN_DOWN: (0, -1),
-    pygame.KSCAN_S: (0, -1),
-    pygame.KSCAN_LEFT: (-1, 0),
-    pygame.KSCAN_A: (-1, 0),
-    pygame.KSCAN_RIGHT: (1, 0),
-    pygame.KSCAN_D: (1, 0),
-    pygame.KSCAN_KP_8: (0, 1),
-    pygame.KSCAN_KP_2: (0, -1),
-    pygame.KSCAN_KP_4: (-1, 0),
-    pygame.KSCAN_KP_6: (1, 0),
+    getattr(pygame, f"KSCAN_{key}"): direction
+    for keys in ("UP DOWN LEFT RIGHT", "W S A D", "KP_8 KP_2 KP_4 KP_6")
+    for key, direction in zip(keys.split(), ((0, 1), (0, -1), (-1, 0), (1, 0)), strict=True)
 }
 
 

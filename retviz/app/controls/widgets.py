@@ -13,8 +13,8 @@ from pygame import Rect
 
 from retviz.render.canvas import text
 from retviz.render.canvas.theme import THEMES, Colour, Theme
+from retviz.world.places import Point
 
-Point = tuple[float, float]
 TEXT_SIZE = 16
 _HINT_SIZE = 13
 
@@ -150,8 +150,9 @@ class Widgets:
         bold: bool = False,
         room: float | None = None,
     ) -> Rect:
-        size *= self.u
-        return text.write(self.surface, line, at, size, colour, align=align, bold=bold, room=room)
+        fitted = text.fitted(line, size * self.u, bold, room)
+        fitted.draw(self.surface, place := fitted.place(at, align), colour)
+        return place
 
     def _rail(self, area: Rect) -> Rect:
         rail = Rect(0, 0, area.width - 18 * self.u, 2 * round(2 * self.u) + 1)

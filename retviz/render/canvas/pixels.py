@@ -11,14 +11,12 @@ from numpy.typing import ArrayLike
 from retviz.kernels.arrays import Floats, Ints
 from retviz.render.canvas import raster
 from retviz.render.canvas.install import pygame
-from retviz.render.canvas.protocol import Area, dot_radii, snapped
-from retviz.render.canvas.text import write
+from retviz.render.canvas.protocol import Area, Canvas, corners_of, dot_radii, snapped
+from retviz.render.canvas.text import Line
 from retviz.render.canvas.theme import Colour
 
 
-class PixelCanvas:
-    """A `Canvas` of pixels."""
-
+class PixelCanvas(Canvas):
     def __init__(self, size: tuple[int, int]) -> None:
         width, height = self.size = size
         self.pixels = np.zeros((height, width), np.uint32)
@@ -65,20 +63,12 @@ class PixelCanvas:
         area = self.surface.get_clip()
         self._clip = (area.left, area.top, area.right, area.bottom) if area else (0, 0, 0, 0)
 
-    def rectangle(
-        self, area: Area, colour: Colour, opacity: float = 1.0, *, corner: float = 0.0
-    ) -> None:
+    def rectangle(self, area: Area, colour: Colour, opacity: float = 1.0) -> None:
         box = snapped(area)
-        if not (reach := min(round(corner), box.width // 2, box.height // 2)):
-            self._block(box, colour, opacity)
-            return
-        self._block(box.inflate(0, -2 * reach), colour, opacity)
-        for top, y in ((box.top, box.top + reach), (box.bottom - reach,) * 2):
-            between = pygame.Rect(box.left + reach, top, box.width - 2 * reach, reach)
-            self._block(between, colour, opacity)
-            for left, x in ((box.left, box.left + reach), (box.right - reach,) * 2):
-                with self.clipped((left, top, reach, reach)):
-                    self.rings((x, y), reach, colour, opacity)
+        if opacity >= 1:
+            self.surface.fill(colour, box.clip(self.surface.get_clip()))
+        else:
+            self.polygon(corners_of(box)[:-1], colour, opacity)
 
     def line(
         self,
@@ -125,33 +115,14 @@ class PixelCanvas:
         if len(rows) and rows.shape[1] >= 3:
             raster.splat(self.pixels, self._clip, _plain(rows), *place, *look)
 
-    def text(
-        self,
-        text: str,
-        at: tuple[float, float],
-        size: float,
-        colour: Colour,
-        *,
-        align: str = "left",
-        bold: bool = False,
-        room: float | None = None,
-        opacity: float = 1.0,
-    ) -> pygame.Rect:
-        return write(
-            self.surface, text, at, size, colour, align=align, bold=bold, room=room, opacity=opacity
-        )
+    def letter(
+        self, line: Line, place: pygame.Rect, align: str, colour: Colour, opacity: float
+    ) -> None:
+        line.draw(self.surface, place, colour, opacity)
 
     def frame(self) -> raster.Bytes:
         """A copy as (height, width, 4) bytes in B, G, R, A order."""
         return self.pixels.copy().view(np.uint8).reshape(*self.pixels.shape, 4)
-
-    def _block(self, box: pygame.Rect, colour: Colour, opacity: float) -> None:
-        if opacity >= 1:
-            self.surface.fill(colour, box.clip(self.surface.get_clip()))
-        else:
-            self.polygon(
-                [box.topleft, box.topright, box.bottomright, box.bottomleft], colour, opacity
-            )
 
 
 def _plain(values: ArrayLike) -> Floats:

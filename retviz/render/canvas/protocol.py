@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from retviz.kernels.arrays import Floats
 from retviz.render.canvas.install import pygame
+from retviz.render.canvas.text import Line, fitted
 from retviz.render.canvas.theme import Colour
 
 Area = pygame.Rect | pygame.FRect | tuple[float, float, float, float]
@@ -36,10 +37,8 @@ class Canvas(Protocol):
     def clipped(self, area: Area, *, oval: bool = False) -> AbstractContextManager[None]:
         """Confine all drawing to an area, or to the oval that fills it. Clips may be nested."""
 
-    def rectangle(
-        self, area: Area, colour: Colour, opacity: float = 1.0, *, corner: float = 0.0
-    ) -> None:
-        """Filled, and snapped to whole pixels. `corner` is the radius of its corners."""
+    def rectangle(self, area: Area, colour: Colour, opacity: float = 1.0) -> None:
+        """Filled, and snapped to whole pixels."""
 
     def line(
         self,
@@ -95,6 +94,14 @@ class Canvas(Protocol):
 
         If wider than `room`, it shrinks a little and then loses its middle. Returns its place.
         """
+        line = fitted(text, size, bold, room)
+        self.letter(line, place := line.place(at, align), align, colour, opacity)
+        return place
+
+    def letter(
+        self, line: Line, place: pygame.Rect, align: str, colour: Colour, opacity: float
+    ) -> None:
+        """Draw a line that `text` has set."""
 
 
 def circle(centre: ArrayLike, radius: float) -> Floats:
@@ -105,6 +112,11 @@ def circle(centre: ArrayLike, radius: float) -> Floats:
 
 def closed(points: Floats) -> Floats:
     return np.concatenate([points, points[:1]])
+
+
+def corners_of(area: pygame.Rect) -> list[tuple[int, int]]:
+    """Closed, as a line needs them."""
+    return [area.topleft, area.topright, area.bottomright, area.bottomleft, area.topleft]
 
 
 def snapped(area: Area) -> pygame.Rect:

@@ -34,6 +34,16 @@ class Line(NamedTuple):
         left, top = at[0] - ALIGNMENTS[align] * self.width, at[1] - self.height / 2
         return pygame.Rect(round(left), round(top), self.width, self.height)
 
+    def draw(
+        self, surface: pygame.Surface, place: pygame.Rect, colour: Colour, opacity: float = 1.0
+    ) -> None:
+        for run in self.runs:
+            image, ascent = _lettering(run.font, run.text, self.size, colour)
+            if opacity < 1:
+                image = image.copy()
+                image.set_alpha(round(255 * max(opacity, 0)))
+            surface.blit(image, (place.left + run.left, place.top + self.baseline - ascent))
+
 
 def fitted(text: str, size: float, bold: bool, room: float | None) -> Line:
     """If wider than `room`, a line shrinks a little and then loses its middle."""
@@ -51,30 +61,6 @@ def wrap(text: str, size: float, room: float) -> list[str]:
             lines.append("")
         lines[-1] = f"{lines[-1]} {word}".lstrip()
     return lines
-
-
-def write(
-    surface: pygame.Surface,
-    text: str,
-    at: tuple[float, float],
-    size: float,
-    colour: Colour,
-    *,
-    align: str = "left",
-    bold: bool = False,
-    room: float | None = None,
-    opacity: float = 1.0,
-) -> pygame.Rect:
-    """`Canvas.text`, on any surface."""
-    line = fitted(text, size, bold, room)
-    place = line.place(at, align)
-    for run in line.runs:
-        image, ascent = _lettering(run.font, run.text, line.size, colour)
-        if opacity < 1:
-            image = image.copy()
-            image.set_alpha(round(255 * max(opacity, 0)))
-        surface.blit(image, (place.left + run.left, place.top + line.baseline - ascent))
-    return place
 
 
 def warn_of_missing_letters(title: str) -> None:

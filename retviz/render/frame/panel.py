@@ -8,7 +8,7 @@ import numpy as np
 from pygame import Rect
 
 from retviz.render.camera import MAX_ZOOM, Camera
-from retviz.render.canvas.protocol import Canvas, circle, closed
+from retviz.render.canvas.protocol import Canvas, circle, closed, corners_of
 from retviz.render.canvas.theme import Colour
 from retviz.render.field import plans
 from retviz.render.field.detail import READABLE_SPACING, Detail, Sizes, spacing
@@ -88,10 +88,6 @@ class PanelPainter:
     def panned(self, camera: Camera, by: Point) -> Camera:
         return Camera(self.zoom(camera), self._within(self._still(camera).panned(by).centre, 1))
 
-    def unfollowed(self, camera: Camera) -> Camera:
-        """Staying where it is, unless it zoomed in only to follow."""
-        return Camera() if camera.zoom is None else Camera(camera.zoom, self.lens.centre)
-
     def aim(self, trace: Trace, time: float, camera: Camera) -> Moment:
         """Point the lenses, fetch what the main one sees, and settle what is `standing`."""
         self.lens, self.inset, zoom = self._still(camera), None, self.zoom(camera)
@@ -141,7 +137,7 @@ class PanelPainter:
             draw_field(pen, moment, reach, layers)
             self._spotlight(pen, moment)
         if not self.standing.ground:
-            canvas.line(_corners(area.inflate(-1, -1)), 1.5 * self._u, pen.theme.rule)
+            canvas.line(corners_of(area.inflate(-1, -1)), 1.5 * self._u, pen.theme.rule)
             self._locator(moment, self._panel.inset if self.inset is None else None)
         if self.inset is not None:
             pen, rim = self._pen(self.inset), 2 * math.ceil(2.2 * self._u)
@@ -193,7 +189,7 @@ class PanelPainter:
             slot.bottomleft = area.inflate(-16 * u, -16 * u).bottomleft
             card = slot.inflate(8 * u, 8 * u)
             canvas.rectangle(card, theme.page)
-            canvas.line(_corners(card), u, theme.rule)
+            canvas.line(corners_of(card), u, theme.rule)
         if not slot:
             return
         lens = _whole(slot.inflate(-0.08 * slot.width, -0.08 * slot.height), self._scenario)
@@ -223,7 +219,3 @@ def _whole(area: Rect, scenario: Scenario) -> Lens:
     (left, bottom, right, top), (wide, high) = scenario.region.box, _framed(scenario)
     scale = min(max(area.width, 1) / wide, max(area.height, 1) / high)
     return Lens(area, ((left + right) / 2, (bottom + top) / 2), scale)
-
-
-def _corners(area: Rect) -> list[tuple[int, int]]:
-    return [area.topleft, area.topright, area.bottomright, area.bottomleft, area.topleft]

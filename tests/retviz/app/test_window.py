@@ -150,13 +150,13 @@ def test_the_controls_fit_the_window_and_do_not_overlap(show, size):
     assert len(rig.places) == 21
     assert all(pygame.Rect((0, 0), size).contains(area) for area in rig.places.values())
     assert not any(a.colliderect(b) for a, b in combinations(rig.places.values(), 2))
-    assert min(area.top for area in rig.places.values()) > rig.window.screen.scene.size[1]
+    assert min(area.top for area in rig.places.values()) > rig.window.appearance.scene.size[1]
 
 
 def test_a_dense_screen_is_drawn_in_real_pixels_and_clicked_in_points(show, monkeypatch):
     monkeypatch.setattr("retviz.app.display.Display.density", 2.0)
     rig = show(session_of("sw"), size=(1600, 1200))
-    assert (rig.window.screen.scene.size[0], rig.places["Pause"].height) == (1600, 56)
+    assert (rig.window.appearance.scene.size[0], rig.places["Pause"].height) == (1600, 56)
     rig.click(tuple(side / 2 for side in rig.places["Pause"].center))
     assert rig.playhead.paused
 

@@ -40,7 +40,7 @@ def spying_draw(self, traces, time, look):
 
 def one_frame(self, elapsed):
     frame(self, elapsed)
-    self.open = self.screen.scene is None
+    self.open = self.appearance.scene is None
 
 Scene.draw, window.Window.frame, watch.has_display = spying_draw, one_frame, lambda: True
 scenario, small = retviz.Scenario(20, 0.3), {"size": "320x180", "seconds": 0.1}

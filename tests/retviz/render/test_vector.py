@@ -82,7 +82,7 @@ def draw_every_shape(canvas):
     white, amber, angles = (255, 255, 255), (240, 170, 20), np.arange(5) * 0.8 * np.pi
     crowd = np.column_stack([np.random.default_rng(1).random((60, 2)), np.arange(60) >= 30])
     canvas.clear((10, 20, 30))
-    canvas.rectangle((10, 10, 80, 40), amber, 0.7, corner=15)
+    canvas.rectangle((10, 10, 80, 40), amber, 0.7)
     canvas.keep_backdrop()
     canvas.rectangle((0, 0, 300, 200), white)
     canvas.restore_backdrop()

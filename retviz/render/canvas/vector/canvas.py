@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike
 
 from retviz.kernels.arrays import Floats
 from retviz.render.canvas.install import pygame
-from retviz.render.canvas.protocol import FAR, Area, circle, dot_radii, snapped
-from retviz.render.canvas.text import ALIGNMENTS, fitted
+from retviz.render.canvas.protocol import FAR, Area, Canvas, circle, dot_radii, snapped
+from retviz.render.canvas.text import ALIGNMENTS, Line
 from retviz.render.canvas.theme import Colour
 from retviz.render.canvas.vector import geometry
 from retviz.render.canvas.vector.document import POINTS, Mark, document
@@ -24,8 +24,8 @@ from retviz.render.canvas.vector.document import POINTS, Mark, document
 _ANCHORS = {"left": "left", "centre": "center", "right": "right"}
 
 
-class VectorCanvas:
-    """A `Canvas` for one still. Draw and finish it under `document.own_settings`."""
+class VectorCanvas(Canvas):
+    """For one still. Draw and finish it under `document.own_settings`."""
 
     def __init__(self, size: tuple[int, int]) -> None:
         self.size = size
@@ -63,14 +63,9 @@ class VectorCanvas:
         finally:
             self._visible, self._clip = outer
 
-    def rectangle(
-        self, area: Area, colour: Colour, opacity: float = 1.0, *, corner: float = 0.0
-    ) -> None:
-        box = snapped(area)
-        corner = min(corner, min(box.size) / 2 - 0.01)
-        shape = shapely.box(*box.topleft, *box.bottomright)
-        if box:
-            self._fill(shape.buffer(-corner).buffer(corner) if corner else shape, colour, opacity)
+    def rectangle(self, area: Area, colour: Colour, opacity: float = 1.0) -> None:
+        if box := snapped(area):
+            self._fill(shapely.box(*box.topleft, *box.bottomright), colour, opacity)
 
     def line(
         self,
@@ -129,20 +124,9 @@ class VectorCanvas:
         for kind, (inner, outer) in enumerate(dot_radii(radius).tolist()):
             self._circles(places[rows[:, 2] == kind], inner, outer, _rgba(colours[kind], 1.0))
 
-    def text(
-        self,
-        text: str,
-        at: tuple[float, float],
-        size: float,
-        colour: Colour,
-        *,
-        align: str = "left",
-        bold: bool = False,
-        room: float | None = None,
-        opacity: float = 1.0,
-    ) -> pygame.Rect:
-        line = fitted(text, size, bold, room)
-        place = line.place(at, align)
+    def letter(
+        self, line: Line, place: pygame.Rect, align: str, colour: Colour, opacity: float
+    ) -> None:
         # Anchored as asked, it stays in line even where another font stands in for ours.
         anchor = align if len(line.runs) == 1 else "left"
         for run in line.runs:
@@ -150,7 +134,6 @@ class VectorCanvas:
             words = Text(x, place.top + line.baseline, run.text, parse_math=False)
             words.set(color=_rgba(colour, opacity), size=line.size * POINTS, ha=_ANCHORS[anchor])
             self._add(words, run.font)
-        return place
 
     def _fill(self, region: Any, colour: Colour, opacity: float) -> None:
         if (path := geometry.filled(region)) is not None:

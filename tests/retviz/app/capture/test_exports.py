@@ -19,7 +19,7 @@ def test_a_screenshot_is_the_scene_and_never_replaces_another(show, tmp_path):
     rig.finish()
     shots = sorted((tmp_path / "recordings").iterdir())
     assert len(shots) == 2
-    shown = rig.window.screen.scene.canvas.frame()[..., 2::-1]
+    shown = rig.window.appearance.scene.canvas.frame()[..., 2::-1]
     assert np.array_equal(Image.open(shots[0]), shown)
     assert any(str(shots[0]) in notice for notice in rig.session.notices.current())
 
@@ -38,23 +38,22 @@ def test_a_modifier_makes_the_still_a_vector(show, tmp_path, mod, suffix, openin
 
 
 def test_two_writers_in_one_second_get_a_name_each(tmp_path):
-    file = NewFile(tmp_path, ".mp4")
+    file = NewFile(tmp_path, ".png")
 
-    def name():
-        with file.claimed() as path:
-            return path
+    def beside_another(first):
+        with ThreadPoolExecutor() as other:
+            return f"{first.name} {other.submit(file.write, lambda path: path.name).result()}"
 
-    with file.claimed() as first, ThreadPoolExecutor() as other:
-        assert other.submit(name).result() != first
+    assert file.write(beside_another) == f"{file.path.name} {file.path.stem}-2.png"
 
 
 def test_stills_and_clips_keep_the_camera(show, tmp_path):
     rig = show(session_of("sw"))
-    whole = rig.window.screen.scene.canvas.frame()[..., 2::-1].copy()
+    whole = rig.window.appearance.scene.canvas.frame()[..., 2::-1].copy()
     rig.wheel(rig.pixel_of((0.5, 0.5)), 6)
     rig.tap("i", "v")
     rig.finish()
-    shown = rig.window.screen.scene.canvas.frame()[..., 2::-1]
+    shown = rig.window.appearance.scene.canvas.frame()[..., 2::-1]
     assert np.array_equal(Image.open(next(tmp_path.glob("recordings/*.png"))), shown)
     with av.open(next(tmp_path.glob("recordings/*.mp4"))) as video:
         frame = next(video.decode(video=0)).to_ndarray(format="rgb24").astype(int)

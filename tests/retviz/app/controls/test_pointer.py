@@ -41,7 +41,7 @@ def test_one_key_follows_the_vehicle_and_another_resets(rig):
     whole = rig.picture()
     rig.tap("g", *["page up"] * 4)
     vehicle = rig.pixel_of(rig.session.traces[0].positions(np.array([rig.playhead.time]))[0])
-    assert rig.window.screen.scene.layout.panels[0].area.collidepoint(vehicle)
+    assert rig.window.appearance.scene.layout.panels[0].area.collidepoint(vehicle)
     assert not np.array_equal(rig.picture(), whole)
     rig.tap("b")
     assert np.array_equal(rig.picture(), whole)

@@ -34,7 +34,7 @@ def test_nothing_moves_during_the_countdown(rig):
 
 def test_a_pause_shows_in_place_of_the_count(rig):
     def card():
-        panel = rig.window.screen.scene.layout.panels[1].area
+        panel = rig.window.appearance.scene.layout.panels[1].area
         return pygame.surfarray.array3d(rig.window.display.surface.subsurface(panel))
 
     counting = card()
