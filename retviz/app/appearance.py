@@ -54,6 +54,3 @@ class Appearance:
 
     def toggle_popup(self, name: str) -> None:
         self.popup = None if self.popup == name else name
-
-    def close_popup(self) -> None:
-        self.popup = None

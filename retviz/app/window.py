@@ -122,7 +122,7 @@ class Window:
 
     def _escape(self) -> None:
         if self.appearance.popup is not None:
-            self.appearance.close_popup()
+            self.appearance.popup = None
         elif self.appearance.presenting:
             self.appearance.toggle_presenting()
         else:

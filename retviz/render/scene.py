@@ -77,7 +77,7 @@ class Scene(Generic[AnyCanvas]):
         names, widths = captions([t.policy for t in traces]), legend.widths(entries, self._unit)
         key = (look, setup.scenario, setup.listed, setup.seed, setup.duration, names, widths)
         if key != self._layout_key:
-            self._layout_key = key
+            self._layout_key, self._arranged_for = key, (look, setup, names)
             self._arrange(setup, look, len(traces), widths)
         painters = self._painters
         moments = [p.aim(trace, time, camera) for p, trace in zip(painters, traces, strict=True)]
@@ -89,7 +89,7 @@ class Scene(Generic[AnyCanvas]):
         fields = [area for panel in layout.panels for area in (panel.area, panel.inset) if area]
         self._backdrop.begin(
             (key, entries, stride, span, history.axes, [painter.standing for painter in painters]),
-            partial(self._draw_backdrop, setup, look, names, stride, span, entries),
+            partial(self._draw_backdrop, stride, span, entries),
             # A zoomed view's frame, or the card of a failure, may reach past its panel.
             fields if camera.is_home and not any(failures) else None,
         )
@@ -162,15 +162,8 @@ class Scene(Generic[AnyCanvas]):
             for panel, colour in zip(self.layout.panels, look.colours.vehicles, strict=False)
         ]
 
-    def _draw_backdrop(
-        self,
-        setup: Setup,
-        look: Look,
-        names: list[str],
-        stride: int,
-        span: str,
-        entries: tuple[legend.Entry, ...],
-    ) -> None:
+    def _draw_backdrop(self, stride: int, span: str, entries: tuple[legend.Entry, ...]) -> None:
+        look, setup, names = self._arranged_for
         canvas, layout, theme, u = self.canvas, self.layout, look.colours, self.layout.unit
         canvas.clear(theme.page)
         self.extent = pygame.Rect((0, 0), self.size)

@@ -57,7 +57,6 @@ class Exports:
         """Complete every file. Once `impatient`, a clip ends at what has been encoded."""
         for clip in self.clips:
             clip.stop()
-        for clip in self.clips:
             clip.thread.join(1.0)
             if clip.thread.is_alive():
                 log.warning("Finishing the recording. Ctrl-C ends it here.")

@@ -89,6 +89,7 @@ def build_actions(
     if isinstance(session, LiveSession):
         actions.update(
             _live_actions(session),
+            Policies=Action((), partial(appearance.toggle_popup, "Policies")),
             Presets=Action(("m",), partial(appearance.toggle_popup, "Presets")),
             Save=Action(("k", "ctrl+s"), exports.save),
         )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pygame import Rect
 
 from retviz.app.controls.actions import Controls
-from retviz.app.controls.widgets import TEXT_SIZE, mix
+from retviz.app.controls.widgets import TEXT_SIZE, button_width, mix
 from retviz.app.experiment import RATE_RANGE
 from retviz.app.live import LiveSession
 from retviz.app.playhead import PLAYBACK_RANGE
@@ -31,8 +31,12 @@ class Bar:
     def arrange(self, width: int) -> int:
         """Fit the controls to a width, in as few rows as will do, and return their height."""
         u = self._widgets.u
-        time, scenario, files, view = self._time(), self._scenario(), self._files(), self._view()
-        camera = self._camera()
+        time, scenario, files = self._time(), self._scenario(), self._files()
+        camera = [
+            self._button("Follow", on=self._appearance.camera.follow),
+            self._button("Reset view"),
+        ]
+        view = self._buttons("Layers", "Theme", "Present", "Help")
         choices = [
             [time + view, scenario + camera + files],
             [time, scenario + camera, files + view],
@@ -82,7 +86,7 @@ class Bar:
         low, high = experiment.speed_range
 
         def set_rate(load: float) -> None:
-            session.change(session.experiment.with_rate(_to_figures(load / scenario.radius, 2)))
+            session.change(session.experiment.with_rate(_two_figures(load / scenario.radius)))
 
         def drag_speed(share: float) -> None:
             speed = min(max(round(low + share * (high - low), 2), low), high)
@@ -90,31 +94,17 @@ class Bar:
 
         share = (scenario.speed - low) / (high - low or 1.0)
         speed = self._slider("v", f"v = {scenario.speed:.3g}", 60, share, drag_speed)
-        toggle = partial(self._appearance.toggle_popup, "Policies")
-        policy = self._button_for("Policies", "", toggle, on=self._appearance.popup == "Policies")
+        policy = self._button("Policies")
         if experiment.arrivals is not None:
             return [policy] if experiment.speed_is_listed else [speed, policy]
         label, load = f"λ = {number_text(scenario.rate)}", scenario.rate * scenario.radius
-        presets = self._button("Presets", on=self._appearance.popup == "Presets")
-        return [
-            self._log_slider("λ", label, 80, load, RATE_RANGE, set_rate),
-            speed,
-            presets,
-            policy,
-        ]
+        rate = self._log_slider("λ", label, 80, load, RATE_RANGE, set_rate)
+        return [rate, speed, self._button("Presets"), policy]
 
     def _files(self) -> list[_Item]:
         record = self._button("Record", on=self._exports.recording is not None)
-        vectors = [self._button_for(n, "", self._actions[n].run, on=False) for n in ("SVG", "PDF")]
+        vectors = [self._button(name, hinted=False) for name in ("SVG", "PDF")]
         return [self._button("Screenshot"), *vectors, record, *self._buttons("Save")]
-
-    def _camera(self) -> list[_Item]:
-        follow = self._button("Follow", on=self._appearance.camera.follow)
-        return [follow, self._button("Reset view")]
-
-    def _view(self) -> list[_Item]:
-        names = ("Layers", "Theme", "Present", "Help")
-        return [self._button(name, on=self._appearance.popup == name) for name in names]
 
     def _draw_timeline(self, area: Rect) -> None:
         """What has been forgotten is a dashed stub, so that what is left keeps most of the rail."""
@@ -149,14 +139,16 @@ class Bar:
     def _buttons(self, *names: str) -> list[_Item]:
         return [self._button(name) for name in names if name in self._actions]
 
-    def _button(self, name: str, label: str | None = None, *, on: bool = False) -> _Item:
-        action = self._actions[name]
-        item = self._button_for(label or name, action.hint, action.run, on=on)
-        return item._replace(width=self._widgets.button_width(name, action.hint))
-
-    def _button_for(self, label: str, hint: str, run: Callable[[], None], *, on: bool) -> _Item:
-        draw = partial(self._widgets.button, label=label, hint=hint, press=run, on=on)
-        return _Item(self._widgets.button_width(label, hint), draw)
+    def _button(
+        self, name: str, label: str = "", *, on: bool = False, hinted: bool = True
+    ) -> _Item:
+        """It is lit if `on`, or if its menu is open."""
+        action, on = self._actions[name], on or self._appearance.popup == name
+        hint = action.hint if hinted else ""
+        draw = partial(
+            self._widgets.button, label=label or name, hint=hint, press=action.run, on=on
+        )
+        return _Item(button_width(name, hint, self._widgets.u), draw)
 
     def _log_slider(
         self,
@@ -170,7 +162,7 @@ class Bar:
         low, high = limits
 
         def drag(share: float) -> None:
-            choose(_to_figures(low * (high / low) ** share, 2))
+            choose(_two_figures(low * (high / low) ** share))
 
         return self._slider(name, label, label_width, math.log(value / low, high / low), drag)
 
@@ -188,5 +180,5 @@ class Bar:
         return _Item(room + 104 * widgets.u, draw, stretches=True)
 
 
-def _to_figures(value: float, figures: int) -> float:
-    return float(f"{value:.{figures}g}")
+def _two_figures(value: float) -> float:
+    return float(f"{value:.2g}")

@@ -29,7 +29,7 @@ def draw_preset_menu(controls: Controls, stage: Rect, session: LiveSession) -> N
     widgets, _, appearance, _, actions = controls
 
     def choose(action: Action) -> None:
-        appearance.close_popup()
+        appearance.popup = None
         action.run()
 
     entries = [(name.title(), p.summary, session.shows_preset(name)) for name, p in PRESETS.items()]
@@ -49,7 +49,7 @@ def draw_policy_menu(controls: Controls, stage: Rect, session: LiveSession) -> N
 
     def show_alone(policy: str) -> None:
         session.change(session.experiment.with_only(policy))
-        appearance.close_popup()
+        appearance.popup = None
 
     def toggle(policy: str) -> None:
         session.change(session.experiment.with_toggled(policy))

@@ -41,7 +41,7 @@ class Pointer:
         if self._widgets.press(pixel) if left else self._widgets.covers(pixel):
             return
         if self._appearance.popup is not None:
-            self._appearance.close_popup()
+            self._appearance.popup = None
         elif (scene := self._appearance.scene) and (pick := scene.pick(pixel)):
             click = None
             if left and self._aim is not None:

@@ -74,9 +74,6 @@ class Widgets:
     def catch_clicks(self, area: Rect, press: Callable[[], None] | None = None) -> None:
         self._zones.append(_Zone(area, press))
 
-    def button_width(self, label: str, hint: str) -> float:
-        return _button_width(label, hint, self.u)
-
     def button(
         self, area: Rect, label: str, hint: str, press: Callable[[], None], *, on: bool = False
     ) -> None:
@@ -175,7 +172,7 @@ def _button_picture(
     area = picture.fill(theme.disk)
     face = theme.vehicles[0] if on else mix(theme.disk, theme.rule, 0.6)
     painter.box(area, mix(face, theme.ink, 0.14 * hovered), 5 * u)
-    ink, room = theme.page if on else theme.ink, area.width - _button_width("", hint, u) + 4 * u
+    ink, room = theme.page if on else theme.ink, area.width - button_width("", hint, u) + 4 * u
     painter.write(label, (9 * u, area.centery), TEXT_SIZE, ink, room=room)
     if hint:
         painter.key_cap(hint, (area.right - 5 * u, area.centery), _HINT_SIZE, theme.disk)
@@ -183,7 +180,7 @@ def _button_picture(
 
 
 @lru_cache(maxsize=256)
-def _button_width(label: str, hint: str, u: float) -> float:
+def button_width(label: str, hint: str, u: float) -> float:
     hinted = _cap_width(hint, _HINT_SIZE * u) + 3 * u if hint else 0
     return text.width(label, TEXT_SIZE * u) + hinted + 18 * u
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -66,10 +66,6 @@ class Lens:
         (x, y), (pivot_x, pivot_y) = self.centre, self.place(pixel)
         centre = (pivot_x + (x - pivot_x) / factor, pivot_y + (y - pivot_y) / factor)
         return Lens(self.area, centre, self.scale * factor)
-
-    def panned(self, by: Point) -> "Lens":
-        across, down = self.middle
-        return replace(self, centre=self.place((across - by[0], down - by[1])))
 
     def following(self, trace: Trace, time: float) -> "Lens":
         """Centred on a bell-weighted mean of where the vehicle has just been.

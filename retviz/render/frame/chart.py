@@ -57,9 +57,10 @@ class Axes:
 
     def time_labels(self) -> list[tuple[float, str, str]]:
         """With their places along the axis. A late clock's readings are too long to repeat."""
-        half, whole = time_text(self.time_span / 2), time_text(self.time_span)
         if self.begin:
-            return [(0, "left", f"t = {number_text(self.begin)}"), (1, "right", f"+{whole}")]
+            first, span = number_text(self.begin), number_text(self.time_span)
+            return [(0, "left", f"t = {first}"), (1, "right", f"+{span}")]
+        half, whole = time_text(self.time_span / 2), time_text(self.time_span)
         return [(0, "left", "0"), (0.5, "centre", half), (1, "right", f"t = {whole}")]
 
 

@@ -22,7 +22,7 @@ def fact_widths(facts: Sequence[str], u: float) -> tuple[float, ...]:
 def clock_width(setup: Setup, u: float) -> float:
     """In slide pixels. A log's own clock may run to many digits."""
     longest = clock_text(setup.duration if setup.listed else 0.0, setup.scenario)
-    return max(CLOCK_WIDTH, text.width(f" {longest}", _CLOCK_SIZE * u) / u)
+    return max(CLOCK_WIDTH, text.width(f"    {longest}", _CLOCK_SIZE * u) / u)
 
 
 def draw_header(

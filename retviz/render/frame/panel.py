@@ -86,7 +86,9 @@ class PanelPainter:
         return Camera(zoom, self._within(centre, min(zoom - 1, 1) if factor < 1 else 1))
 
     def panned(self, camera: Camera, by: Point) -> Camera:
-        return Camera(self.zoom(camera), self._within(self._still(camera).panned(by).centre, 1))
+        lens = self._still(camera)
+        centre = lens.place((lens.middle[0] - by[0], lens.middle[1] - by[1]))
+        return Camera(self.zoom(camera), self._within(centre, 1))
 
     def aim(self, trace: Trace, time: float, camera: Camera) -> Moment:
         """Point the lenses, fetch what the main one sees, and settle what is `standing`."""

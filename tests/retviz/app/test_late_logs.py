@@ -47,7 +47,7 @@ def test_the_clock_and_the_chart_read_in_full(late):
     start, run = late
     picture = Picture(run._traces, start + 100)
     clock = f"t = {start + 100:,}"
-    assert {clock, f"t = {start:,}", "+1000"} <= set(picture.words)
+    assert {clock, f"t = {start:,}", "+1,000"} <= set(picture.words)
     layout = picture.scene.layout
     assert picture.text(clock, (0, 0), 22 * layout.unit, (0, 0, 0)).width <= layout.clock.width
 

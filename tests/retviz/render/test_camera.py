@@ -17,7 +17,7 @@ def drawn(camera, time=2.0, scene=None):
 
 @pytest.mark.parametrize("zoom", [0, 0.5, -2, MAX_ZOOM + 1, float("nan"), "4", True])
 def test_a_zoom_out_of_range_is_refused(zoom):
-    with pytest.raises(InputError, match="zoom must be .*from 1 to"):
+    with pytest.raises(InputError, match=r"zoom must be .*from 1 to"):
         Look.of(zoom=zoom)
 
 
