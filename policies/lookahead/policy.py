@@ -1,7 +1,7 @@
 """A receding-horizon planner for every world and load."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -34,6 +34,9 @@ class Lookahead(Scripted):
     beam's width, and with it the running time.
     """
 
+    _step = ""
+    _plan: Sequence[int] = ()
+
     def __init__(self, scenario: Scenario, effort: float = 1.0) -> None:
         if not 0 < effort <= _MOST_EFFORT:
             raise InputError(
@@ -42,8 +45,6 @@ class Lookahead(Scripted):
         self._scenario = scenario
         self._effort = effort
         self._drawn: Path | None = None
-        self._plan: list[int] = []
-        self._step = ""
 
     def start(self) -> tuple[float, float]:
         return bounds(self._scenario).station

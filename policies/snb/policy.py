@@ -33,6 +33,8 @@ class StayNearBoundary(Scripted):
     or "paper", the rule for whichever of `g`, `h` and `n_cap` are not given.
     """
 
+    _step, _planned_at = "", -math.inf
+
     def __init__(
         self,
         scenario: Scenario,
@@ -61,7 +63,6 @@ class StayNearBoundary(Scripted):
         self._scenario = scenario
         self._band = Band(self.g, self.h, "band")
         self._drawn: Tour | None = None
-        self._step, self._planned_at = "", -math.inf
 
     @staticmethod
     def refusal(scenario: Scenario) -> str | None:

@@ -29,10 +29,6 @@ class Engine:
     `advance` is called.
     """
 
-    driver = property(lambda self: self.vehicles[0].driver)
-    x = property(lambda self: self.vehicles[0].x)
-    y = property(lambda self: self.vehicles[0].y)
-
     def __init__(
         self,
         setup: Setup,
