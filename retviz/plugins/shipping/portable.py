@@ -54,10 +54,6 @@ class PortablePolicy:
             portable._object = partial(choice.factory, **choice.options) if choice else policy
         return portable
 
-    @property
-    def parcel(self) -> Bundle | None:
-        return self.bundle
-
     def load(self) -> PolicyChoice:
         if self._choice is None:
             self._choice = self._load(self.bundle) if self.bundle else load_policy(str(self.text))
