@@ -75,20 +75,22 @@ import k_outer
 from retviz.kernels.cache import cache_works
 
 cache_works()
-while next(FunctionIdentity._unique_ids) < 1000:  # Both runs compile from the same number.
-    pass
-print(k_outer.outer(100))
 if sys.argv[1:]:
+    print(k_outer.outer(100))
     file = pathlib.Path("k_inner.py")
     file.write_text(file.read_text().replace("x + STEP", "x - 2 * STEP"))
     for name in ("k_inner", "k_middle", "k_outer"):
         importlib.reload(sys.modules[name])
-    print(k_outer.outer(100))
+while next(FunctionIdentity._unique_ids) < 1000:  # Both runs compile from the same number.
+    pass
+print(k_outer.outer(100))
 """
 
 
 def test_new_code_never_takes_the_symbol_of_code_from_the_cache(project, tmp_path):
     """Numba numbers symbols from 1 in each process, so a reloaded kernel can meet its old self."""
+    # Only a callee that cannot be inlined, such as a recursive one, is looked up by its symbol.
+    project("k_inner", "x + STEP", "x + STEP if x < 200 else inner(x - 1) * inner(x - 2) + 1")
     for edit, answers in (([], [b"111"]), (["edit"], [b"111", b"108"])):
         command = [sys.executable, "-B", "-c", RELOAD, *edit]
         assert subprocess.check_output(command, cwd=tmp_path).split() == answers

@@ -30,10 +30,13 @@ def hide(*modules):
         delattr(numba.core, name.rpartition(".")[2])
 
 {change}
+"""
+CALL = """
 logging.basicConfig(level=logging.INFO)
 import outer
 print(outer.outer(1), sum(outer.outer.stats.cache_hits.values()))
 """
+COMMAND = "import runpy; runpy.run_module('retviz', run_name='__main__')"
 OUTER = "import retviz, inner\n@retviz.compiled\ndef outer(x): return inner.inner(x)"
 INNER = "import retviz\n@retviz.compiled\ndef inner(x): return x + {}"
 
@@ -68,10 +71,11 @@ def python(*arguments, folder, **settings):
 
 
 def run_kernel(folder, step, change=""):
-    (folder / "outer.py").write_text(OUTER)
+    if not (folder / "outer.py").exists():  # Numba's own cache would notice a new one.
+        (folder / "outer.py").write_text(OUTER)
     (folder / "inner.py").write_text(INNER.format(step))
     cache = str(folder / "cache")
-    done = python("-c", PROGRAM.format(change=change), folder=folder, NUMBA_CACHE_DIR=cache)
+    done = python("-c", PROGRAM.format(change=change) + CALL, folder=folder, NUMBA_CACHE_DIR=cache)
     assert done.returncode == 0, done.stderr
     return done
 
@@ -96,6 +100,17 @@ def test_an_edited_kernel_is_compiled_with_a_notice_and_nothing_is_stored(cached
     assert done.stdout == "6 0\n"
     assert "cache does not work here" in done.stderr and "Traceback" not in done.stderr
     assert stored(cached) == before != {}
+
+
+def test_a_command_scores_the_same_with_numbas_caching_moved(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from policies.nearest import Nearest\nclass Mine(Nearest): 0"
+    )
+    flags = ["run", "--policy=sac", "--policy=mine.py:Mine", "--duration=20", "--json"]
+    program = PROGRAM.format(change=CHANGES["modules moved"]) + COMMAND
+    done = python("-c", program, *flags, folder=tmp_path)
+    assert done.returncode == 0 and "cache does not work here" in done.stderr, done.stderr
+    assert done.stdout == python("-m", "retviz", *flags, folder=tmp_path).stdout
 
 
 def test_compiling_needs_no_events(tmp_path):
