@@ -35,6 +35,8 @@ MISTAKES = [
     "retviz.Scenario('ten', 0.3)",
     "retviz.run(scenario, 'sac', durtion=3)",
     "run.record('a.pdf', strat=5)",
+    "run.watch(follow='yes')",
+    "retviz.record('a.pdf', scenario, 'sac', them='light')",
     "run.result",
 ]
 
@@ -79,4 +81,6 @@ def test_jedi_completes_names_members_and_keywords(python, tmp_path):
         assert definition.module_path.is_relative_to(python.parents[1]), name
         assert definition.docstring(raw=True), name
     assert {"results", "events", "save", "record", "watch"} <= offered("run.").keys()
+    for call in ("retviz.record('a.png', ", "run.record('a.png', ", "run.watch("):
+        assert {"theme=", "follow=", "size="} <= offered(call).keys()
     assert "hotspots=" in offered("retviz.Scenario(1, 0.3, hot")

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from retviz.api.filming import Recording, RecordingKeywords
 from retviz.api.keywords import with_keywords_of
 from retviz.api.notebook import Preview, preview
-from retviz.api.running import choose_several, run_in_turn
+from retviz.api.running import choose_several, run_each
 from retviz.errors import InputError, PolicyError
 from retviz.files.events import event_columns
 from retviz.files.output import claiming
@@ -125,9 +125,9 @@ class Run:
         **look: Unpack[LookKeywords],
     ) -> None:
         """Open the window of `retviz replay`, and return when it is closed."""
-        from retviz.app.watch import watch_traces  # The one import against the order of layers.
+        from retviz.app.watch import watch_traces, window_look  # Against the order of layers.
 
-        watch_traces(self._panels(), look, size=size, paused=paused)
+        watch_traces(self._panels(), window_look(**look), size=size, paused=paused)
 
     def __getstate__(self) -> dict[str, Any]:
         """Without what is cached: a clip is large, and a copied column would become writable."""
@@ -207,7 +207,7 @@ def run(
     choices = choose_several(policy)
     traces = [Trace(setup, choice.name) for choice in choices]
     results = []
-    for outcome in run_in_turn(setup, choices, traces=traces, check_size=_check_size):
+    for outcome in run_each(setup, choices, traces=traces, check_size=_check_size):
         if isinstance(outcome, PolicyError):
             raise outcome
         results.append(outcome)

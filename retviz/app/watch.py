@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from retviz.app.appearance import Appearance
 from retviz.app.display import Display, has_display, window_size
@@ -19,9 +19,14 @@ from retviz.sim.history.trace import Trace
 from retviz.sim.race import Race
 
 
+def window_look(**keywords: Unpack[LookKeywords]) -> Look:
+    checked_playback(keywords.get("playback", 1))  # First, since a clip's range is wider.
+    return Look.of(**keywords)
+
+
 def watch(
     start: Callable[[float], Session],
-    keywords: LookKeywords,
+    look: Look,
     *,
     instead: str,
     size: str | tuple[int, int] | None = None,
@@ -36,8 +41,7 @@ def watch(
 
     Returns when the window is closed. An interrupt closes it and raises KeyboardInterrupt.
     """
-    checked_playback(keywords.get("playback", 1))  # First, since a clip's range is wider.
-    look, pixels, paused = Look.of(**keywords), window_size(size), checked_switch("paused", paused)
+    pixels, paused = window_size(size), checked_switch("paused", paused)
     if not has_display():
         raise InputError(f"There is no display to open a window on: use {instead} for a video.")
     warn_of_missing_letters(look.title or "")
@@ -52,5 +56,5 @@ def watch(
             on_close(session)
 
 
-def watch_traces(traces: Sequence[Trace], keywords: LookKeywords, **window: Any) -> None:
-    watch(partial(Session, partial(Race, traces)), keywords, instead="`record`", **window)
+def watch_traces(traces: Sequence[Trace], look: Look, **window: Any) -> None:
+    watch(partial(Session, partial(Race, traces)), look, instead="`record`", **window)

@@ -58,7 +58,7 @@ def open_window(
 
     Unless `json` is None, the last run's results are then printed, however it was closed.
     """
-    from retviz.app.watch import watch
+    from retviz.app.watch import watch, window_look
 
     def report(session: "Session") -> None:
         if json is not None:
@@ -67,8 +67,8 @@ def open_window(
     if force and save is None:
         tell("--force has no effect without --save.")
     instead, flags = "`retviz run` for the figures, or `retviz record`", vars(window_flags)
-    keywords = look.keywords(hidden)
-    watch(start, keywords, **flags, save=save, force=force, on_close=report, instead=instead)
+    checked = window_look(**look.keywords(hidden))
+    watch(start, checked, **flags, save=save, force=force, on_close=report, instead=instead)
 
 
 def _print_outcome(session: "Session", *, as_json: bool) -> None:

@@ -6,7 +6,7 @@ come from there. `LookKeywords` repeats its name and type, which is all a type c
 
 import logging
 from collections.abc import Callable, Iterable
-from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
 from typing import Any, TypedDict, Unpack
 
@@ -32,7 +32,12 @@ LAYERS = {
 
 def _option(default: Any, check: Callable[[Any], Any], metavar: str, help: str) -> Any:
     """`check` takes what a user gave, and returns the value to keep or raises InputError."""
-    return field(default=default, metadata={"check": check, "metavar": metavar, "help": help})
+    about = {"check": check, "metavar": metavar, "help": help}
+    return field(default=default, kw_only=True, metadata=about)
+
+
+def _checked(name: str, value: Any) -> Any:
+    return OPTIONS[name].default if value is None else OPTIONS[name].metadata["check"](value)
 
 
 def _number(name: str, low: float, high: float, allowed: str) -> Callable[[Any], float]:
@@ -70,7 +75,6 @@ class Look:
     """Where the camera has been panned to."""
     switched: tuple[tuple[str, bool], ...] = ()
     """Layers turned on or off afterwards, whatever `hide` and `show` say."""
-    _: KW_ONLY
     theme: str = _option("dark", _theme, "NAME", "dark (default) or light.")
     title: str | None = _option(None, str, "TEXT", "The heading.")
     hide: Iterable[str] = _option(
@@ -94,13 +98,14 @@ class Look:
         False, partial(checked_switch, "follow"), "", "Zoom in and follow the vehicle."
     )
 
-    @classmethod
-    def of(cls, **keywords: Unpack["LookKeywords"]) -> "Look":
+    @staticmethod
+    def of(**keywords: Unpack["LookKeywords"]) -> "Look":
         """A value of None leaves an option at its default."""
         if unknown := sorted(keywords.keys() - OPTIONS.keys()):
             raise TypeError(f"Got an unexpected keyword argument {unknown[0]!r}.")
-        given = {name: value for name, value in keywords.items() if value is not None}
-        look = cls(**{name: OPTIONS[name].metadata["check"](given[name]) for name in given})
+        unchecked = Look(**keywords)  # Jedi finds the keywords by following them to here.
+        values = {name: _checked(name, getattr(unchecked, name)) for name in keywords}
+        look = replace(unchecked, **values)
         if both := [layer for layer in look.show if layer in look.hide]:
             message = "Both show and hide name %s, so it is hidden."
             logging.getLogger("retviz").warning(message, ", ".join(both))

@@ -22,7 +22,7 @@ from importlib.util import find_spec
 os.environ["SDL_VIDEODRIVER"] = "dummy"
 field = '    glow_width: float = _option(1.0, _number("glow", 0, 9, "0 to 9"), "N", "It glows.")\\n'
 with open(find_spec("retviz.render.look").origin, encoding="utf-8") as file:
-    source = file.read().replace("    _: KW_ONLY\\n", "    _: KW_ONLY\\n" + field)
+    source = file.read().replace("    theme: str = ", field + "    theme: str = ")
 module = sys.modules["retviz.render.look"] = types.ModuleType("retviz.render.look")
 exec(source, vars(module))
 
