@@ -67,6 +67,3 @@ def run_each(
                 trace.failure = str(error)
         engine.close()
         yield outcome
-
-
-run_in_turn = run_each
