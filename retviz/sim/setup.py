@@ -10,8 +10,9 @@ from retviz.errors import InputError
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_CLOCK, MAX_RUN_ARRIVALS, MAX_TICKS, MAX_TURNING_TIMES, MAX_TURNS
 from retviz.world.arrivals import Arrivals
-from retviz.world.checks import checked, excess, positive, whole
+from retviz.world.checks import checked, excess, positive
 from retviz.world.lines import DEADLINE
+from retviz.world.options import OPTIONS
 from retviz.world.scenario import Scenario
 from retviz.world.streams import ListedStream, PoissonStream, Stream, listed_speeds
 
@@ -58,7 +59,7 @@ class Setup:
         """With `endless`, generated arrivals and no `duration` make a run with no end."""
         if not isinstance(scenario, Scenario):
             raise InputError(f"The scenario must be a retviz.Scenario, not {scenario!r}.")
-        seed = checked_seed(seed)
+        seed = OPTIONS["seed"].standard(seed)
         if not isinstance(arrivals, Arrivals | None):
             raise InputError(
                 "The arrivals must be a retviz.Arrivals, such as retviz.read_arrivals "
@@ -156,10 +157,6 @@ def _long_gap(births: Floats, scenario: Scenario) -> float:
     """Longer than anything is remembered, and than a steady stream would ever pause by chance."""
     usual = np.quantile(np.diff(births), 0.9, method="lower") if len(births) > 1 else 0.0
     return max(2 * memory_of(scenario), 10 * float(usual))
-
-
-def checked_seed(seed: object) -> int:
-    return whole("seed", seed, 0, 2**64 - 1)
 
 
 def checked_warmup(warmup: object, scenario: Scenario) -> float:

@@ -18,7 +18,7 @@ __all__ = ["apollonius_circle", "capturable_set", "is_sure", "sure_set"]
 
 def capturable_set(scenario: Scenario, vehicle: ArrayLike) -> list[Floats] | None:
     """Where a target that keeps straight can still be caught. None unless place alone decides."""
-    if scenario.speed_spread or not scenario.headings.is_field:
+    if scenario.speed_spread or not scenario.source.headings.is_field:
         return None
     reach = scenario.capture_radius / scenario.radius
     found = capturable_rings(geometry_of(scenario), _to_units(scenario, vehicle), reach)

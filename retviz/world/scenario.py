@@ -14,7 +14,6 @@ from retviz.errors import InputError
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_POPULATION
 from retviz.world.checks import excess
-from retviz.world.headings import Headings
 from retviz.world.lines import DEADLINE, SPEED, UX, UY, birthplaces
 from retviz.world.options import OF_VEHICLE, OPTIONS, PAPERS, WORLD
 from retviz.world.outline import Outline
@@ -173,10 +172,6 @@ class Scenario:
     @property
     def source(self) -> Source:
         return source_of(self.region, self.heading, self.births, self.hotspots)  # type: ignore[arg-type]
-
-    @property
-    def headings(self) -> Headings:
-        return self.source.headings
 
     @property
     def arena(self) -> str:

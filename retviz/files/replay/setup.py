@@ -8,9 +8,9 @@ import numpy as np
 from retviz.files.replay.fields import Members, agrees, number, require, table_bytes
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_CLOCK
-from retviz.sim.setup import Setup, beginning_of, checked_seed, checked_warmup
+from retviz.sim.setup import Setup, beginning_of, checked_warmup
 from retviz.world.lines import BIRTH, ID
-from retviz.world.options import PAPERS
+from retviz.world.options import OPTIONS, PAPERS
 from retviz.world.scenario import Scenario
 
 _OUTLINE = "outline.f64"
@@ -41,7 +41,8 @@ def unpack_setup(header: dict[str, Any], members: Members, targets: list[Floats]
     require(scenario.is_papers == (header["version"] == 1), "its version does not suit its world")
     end = max(number(panel["end"]) for panel in header["panels"])
     require(0 <= end <= MAX_CLOCK * scenario.radius, "its end time is out of range")
-    seed, warmup = checked_seed(header["seed"]), checked_warmup(number(header["warmup"]), scenario)
+    seed = OPTIONS["seed"].standard(header["seed"])
+    warmup = checked_warmup(number(header["warmup"]), scenario)
     dt, listed = number(header["dt"]), header["listed_arrivals"]
     require(0 < dt < math.inf, "its tick length is out of range")
     require(

@@ -17,10 +17,7 @@ class Annulus(Disk):
         self.name = f"the ring between radii {inner:g} and {outer:g}"
         self.hole = inner
         self.area -= math.pi * inner**2
-
-    @property
-    def exit(self) -> Floats:
-        return self.outline * (self.hole / self.radius)
+        self.exit = self.outline * (inner / outer)
 
     def contains(self, x: Floats, y: Floats) -> Mask:
         return super().contains(x, y) & (self.clearance(x, y) > 0)

@@ -42,19 +42,9 @@ class Disk:
         self.box = (-radius, -radius, radius, radius)
         self.hole: float | None = None
         self.arena: Arena = RoundArena(radius)
-
-    @property
-    def outline(self) -> Floats:
         angles = np.arange(_CORNERS) * math.tau / _CORNERS
-        return self.radius * np.column_stack([np.cos(angles), np.sin(angles)])
-
-    @property
-    def exit(self) -> Floats:
-        return self.outline
-
-    @property
-    def hull(self) -> Floats:
-        return self.outline
+        corners = radius * np.column_stack([np.cos(angles), np.sin(angles)])
+        self.outline = self.exit = self.hull = corners
 
     def contains(self, x: Floats, y: Floats) -> Mask:
         return np.hypot(x, y) <= self.radius

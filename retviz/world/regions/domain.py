@@ -44,18 +44,12 @@ class Domain(Protocol):
     arena: Arena
     draws: int
     """How many random numbers `scatter` takes for a point."""
-
-    @property
-    def outline(self) -> Floats:
-        """The outer edge as n×2 corners, counterclockwise and not closed."""
-
-    @property
-    def exit(self) -> Floats:
-        """The exit, in the same form."""
-
-    @property
-    def hull(self) -> Floats:
-        """The edge of the arena, in the same form."""
+    outline: Floats
+    """The outer edge as n×2 corners, counterclockwise and not closed."""
+    exit: Floats
+    """The exit, in the same form."""
+    hull: Floats
+    """The edge of the arena, in the same form."""
 
     def contains(self, x: Floats, y: Floats) -> Mask: ...
 
