@@ -1,4 +1,9 @@
-"""The two ways a run can fail through no fault of retviz."""
+"""How retviz tells of trouble that is not its own: errors that end a run, and notices."""
+
+import logging
+
+log = logging.getLogger("retviz")
+"""Takes every notice. The commands print them on stderr."""
 
 
 class InputError(ValueError):

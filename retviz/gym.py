@@ -1,6 +1,5 @@
 """A Gymnasium environment over the engine: `gymnasium.make("retviz.gym:RadialEscape-v0")`."""
 
-import logging
 import math
 import os
 import re
@@ -12,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from retviz.api.scenes import setup_from
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.render.canvas.sizes import SIZES
 from retviz.sim.engine import Engine
 from retviz.sim.history.cap import trim
@@ -40,7 +39,6 @@ Observation = NDArray[np.float32]
 _RENDER_MODES = ["human", "rgb_array"]
 _RATE, _SPEED = 10.0, 0.2
 _MOST_TARGETS = 10_000
-_notice = logging.getLogger("retviz").warning
 _UNUSED = {
     "dt": "dt has no effect on the environment, whose tick is step_time.",
     "warmup": "warmup has no effect on the environment, whose rewards count every capture.",
@@ -82,7 +80,7 @@ class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
         """
         for name, notice in _UNUSED.items():
             if world.pop(name, None) is not None:
-                _notice(notice)
+                log.warning(notice)
         if preset is None:
             rate = _RATE if rate is None and arrivals is None else rate
             has_speeds = str(world.get("heading")).strip().lower() == "file"
@@ -105,7 +103,7 @@ class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
         self._first_seed = None if seed is None else whole("seed", seed, 0)
         self._targets = whole("number of targets", targets, 1, _MOST_TARGETS)
         if (velocities := bare("velocities", velocities)) not in (None, True, False):
-            _notice(
+            log.warning(
                 f"velocities is True or False, and {velocities!r} counts as {bool(velocities)}."
             )
         if render_mode not in (None, *_RENDER_MODES):
@@ -129,7 +127,7 @@ class RadialEscapeEnv(gymnasium.Env[Observation, NDArray[np.float32]]):
     ) -> tuple[Observation, dict[str, Any]]:
         """A seed gives the arrivals of `retviz run --seed`; with none, the next is drawn."""
         if options:
-            _notice("The options of reset have no effect: it has none.")
+            log.warning("The options of reset have no effect: it has none.")
         seed, self._first_seed = self._first_seed if seed is None else whole("seed", seed, 0), None
         super().reset(seed=seed)
         setup = self._setup.with_seed(int(self.np_random.integers(2**32)) if seed is None else seed)

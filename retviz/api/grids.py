@@ -1,13 +1,12 @@
 """From the keywords of `retviz.sweep` to the `Sweep` that they describe."""
 
-import logging
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from retviz.api.scenes import default_policy, require_needed, scenario_keywords, setup_from
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.plugins.loading import PolicyLike
 from retviz.plugins.naming import distinct, label_of
 from retviz.plugins.shipping.portable import PortablePolicy
@@ -74,7 +73,7 @@ def _by_name(policies: Any) -> dict[str, PolicyLike]:
         listed = [policies] if is_one or not isinstance(policies, Iterable) else [*policies]
         kept = [p for n, p in enumerate(listed) if not (isinstance(p, str) and p in listed[:n])]
         if len(kept) < len(listed):
-            logging.getLogger("retviz").warning("A policy that is given twice is run once.")
+            log.warning("A policy that is given twice is run once.")
         named = dict(zip(distinct(label_of(p, stored=True) for p in kept), kept, strict=True))
     if not named:
         raise InputError("Give at least one policy.")

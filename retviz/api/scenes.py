@@ -1,6 +1,5 @@
 """A preset and the options that override it, as the setup of a run."""
 
-import logging
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.files.arrivals import read_arrivals
 from retviz.limits import MAX_POPULATION
 from retviz.plugins.fitting import fitting_policy
@@ -18,8 +17,6 @@ from retviz.world.arrivals import Arrivals
 from retviz.world.options import LEAST_RATE, OPTIONS, SCENARIO, lacking
 from retviz.world.presets import DEFAULT_PRESET, PRESETS, Preset
 from retviz.world.scenario import Scenario
-
-_notice = logging.getLogger("retviz").warning
 
 
 def preset_named(name: str | None) -> Preset:
@@ -71,7 +68,7 @@ def require_needed(preset: str | None, options: Mapping[str, Any]) -> None:
             off := OPTIONS[option.needs].default,
             (off,),
         ):
-            _notice(
+            log.warning(
                 f"{spelled(option.name)} has no effect while {spelled(option.needs)} is {off:g}."
             )
 
@@ -121,10 +118,10 @@ def setup_from(
 
 def _warn_of_what_a_list_overrides(scenario: Scenario, options: Mapping[str, Any]) -> None:
     if scenario.heading == "file" and options.get("speed") is not None:
-        _notice("The speeds are the file's, so the one given is unused.")
+        log.warning("The speeds are the file's, so the one given is unused.")
     for option in SCENARIO:
         if option.of_births and options.get(option.name) is not None:
-            _notice(
+            log.warning(
                 f"The arrivals are listed, so the {option.label} given will not change them: "
                 "only the policies and the bounds are told."
             )

@@ -14,7 +14,7 @@ from retviz import __version__
 from retviz.cli import bounds, check, figures, play, policies, record, replay, run, sweep, watch
 from retviz.cli.sections import SectionedCommand
 from retviz.cli.spelling import spell_out_on
-from retviz.errors import InputError, PolicyError
+from retviz.errors import InputError, PolicyError, log
 from retviz.files.output import as_command
 from retviz.plugins.isolating.streams import data_output, reserved_streams
 
@@ -58,10 +58,9 @@ def main() -> None:
         sys.stdout, sys.stderr = sys.stdout or nowhere, sys.stderr or nowhere
     spell_out_on(sys.stdout)
     spell_out_on(sys.stderr)
-    notices = logging.getLogger("retviz")
-    notices.addHandler(logging.StreamHandler(sys.stderr))
-    notices.setLevel(logging.INFO)
-    notices.propagate = False
+    log.addHandler(logging.StreamHandler(sys.stderr))
+    log.setLevel(logging.INFO)
+    log.propagate = False
     with reserved_streams():
         try:
             status = _dispatch()

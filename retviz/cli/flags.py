@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import logging
 import math
 from collections.abc import Callable, Collection
 from dataclasses import field, fields, is_dataclass, make_dataclass
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.world.kinds import File, Option
 from retviz.world.options import OPTIONS
 from retviz.world.presets import DEFAULT_PRESET, PRESETS, Preset
@@ -137,7 +136,7 @@ def warn_unused(reason: str, **values: Any) -> None:
     for name, value in values.items():
         if value is not None and value is not False:
             unused = f"--{name.replace('_', '-')}"
-            logging.getLogger("retviz").warning(f"{reason}, so {unused} has no effect.")
+            log.warning(f"{reason}, so {unused} has no effect.")
 
 
 def given(value: Value | None, default: Value) -> Value:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from retviz.api.scores import problem_text, run_text, score_rows
 from retviz.cli.spelling import as_printed
+from retviz.errors import log
 from retviz.plugins.isolating.streams import data_output
 
 if TYPE_CHECKING:
@@ -79,7 +80,7 @@ def progress_bar(label: str, total: float = 1.0) -> Iterator[Callable[[float], N
         ExitStack() as undo,
     ):
         # For now sys.stderr prints above the bar, where a notice is not erased with it.
-        for handler in logging.getLogger("retviz").handlers:
+        for handler in log.handlers:
             if isinstance(handler, logging.StreamHandler) and handler.stream is console.file:
                 undo.callback(handler.setStream, handler.setStream(sys.stderr) or handler.stream)
         task = progress.add_task(escape(label), total=total)

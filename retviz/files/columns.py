@@ -1,6 +1,5 @@
 """Finding the header of a table of places, and what its columns mean."""
 
-import logging
 import os
 import re
 import unicodedata
@@ -13,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.files import table
 from retviz.files.table import Header, quoted, row_error, split_line
 from retviz.files.text import open_text
@@ -83,7 +82,7 @@ class Columns:
                 message = (
                     "%s has a column %s, which is not read: a unit goes in a header, as x (km)."
                 )
-                logging.getLogger("retviz").warning(message, self.source, quoted(name))
+                log.warning(message, self.source, quoted(name))
 
 
 def read_columns(source: Any, kind: TableKind) -> Columns:

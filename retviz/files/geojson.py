@@ -1,14 +1,13 @@
 """The polygons in a GeoJSON file (RFC 7946, and the `crs` member that QGIS still writes)."""
 
 import json
-import logging
 import re
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.files.columns import MOST_LONGITUDE
 from retviz.files.table import quoted
 from retviz.kernels.arrays import Floats
@@ -64,7 +63,7 @@ def polygons_in(source: object, text: str) -> list[list[Floats]]:
         )
     if others:
         message = "%s also has %s geometry, which is left out of the outline."
-        logging.getLogger("retviz").warning(message, source, others)
+        log.warning(message, source, others)
     return polygons
 
 

@@ -4,13 +4,12 @@ An edge is straight in longitude and latitude, as in GeoJSON, so it is a curve o
 A ring is rows (longitude, latitude). Once `_unwrapped`, each of its edges goes the short way round.
 """
 
-import logging
 from pathlib import Path
 
 import numpy as np
 import shapely
 
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.files import projection
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_OUTLINE_CORNERS
@@ -23,8 +22,6 @@ _SURE_JUMP = 270  # Degrees. A longer edge is far more likely a short one over t
 _HARMLESS_ERROR, _REFINED_ERROR = 1e-2, 2e-4
 _MOST_HALVINGS = 20
 _ROUNDING_KM = 2e-4  # Degrees are often written to six decimals.
-
-_log = logging.getLogger("retviz")
 
 
 def outline_on_map(source: object, polygons: list[list[Floats]]) -> tuple[Floats, Coordinates]:
@@ -45,13 +42,13 @@ def outline_on_map(source: object, polygons: list[list[Floats]]) -> tuple[Floats
     if _goes_round_a_pole(edge):
         notices = {f"goes round the {'north' if centre[1] > 0 else 'south'} pole, and includes it"}
     if len(polygons) > 1:
-        _log.warning("%s has %s polygons, so the largest is taken.", source, f"{len(polygons):,}")
+        log.warning("%s has %s polygons, so the largest is taken.", source, f"{len(polygons):,}")
     for notice in sorted(notices):
-        _log.warning("%s %s.", source, notice)
+        log.warning("%s %s.", source, notice)
     if holes:
         count = "a hole, which is" if len(holes) == 1 else f"{len(holes):,} holes, which are"
-        _log.warning("%s has %s filled.", name, count)
-    _log.warning("%s is projected to kilometres about its centroid, %s.", source, _place(*centre))
+        log.warning("%s has %s filled.", name, count)
+    log.warning("%s is projected to kilometres about its centroid, %s.", source, _place(*centre))
     return corners, Coordinates("km", (centre[0], centre[1]), slack + _ROUNDING_KM)
 
 

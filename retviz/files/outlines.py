@@ -1,7 +1,6 @@
 """Reading a region's outline from CSV, GeoJSON or a table. docs/outlines.md describes them."""
 
 import json
-import logging
 import os
 import re
 from collections.abc import Mapping
@@ -10,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from retviz.errors import log
 from retviz.files.columns import TableKind, meanings_in, read_columns
 from retviz.files.geojson import polygons_in
 from retviz.files.text import read_text
@@ -54,7 +54,7 @@ def _read_corners(source: Any) -> tuple[Floats, Coordinates]:
     elif len(columns := dict(named_columns(source))) == 2 and not meanings_in(columns):
         if list(columns) != [0, 1]:
             message = "The boundary's columns %r and %r are taken as x and y, in that order."
-            logging.getLogger("retviz").warning(message, *columns)
+            log.warning(message, *columns)
         source = dict(zip("xy", columns.values(), strict=True))
     table = read_columns(source, _CORNERS)
     table.mention_unit_columns()

@@ -1,11 +1,11 @@
 """The figures of one run."""
 
-import logging
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from retviz.errors import log
 from retviz.sim.setup import Setup
 from retviz.sim.tally import Tally
 from retviz.sim.targets.pool import Pool, present_columns
@@ -94,4 +94,4 @@ def cautions(
 def warn_about(results: Iterable[Result]) -> None:
     """Log each caution once. Whatever hands results to a user calls this."""
     for caution in dict.fromkeys(caution for result in results for caution in result.cautions):
-        logging.getLogger("retviz").warning(caution)
+        log.warning(caution)

@@ -1,13 +1,12 @@
 """A given list of arrivals."""
 
-import logging
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_FILE_ARRIVALS
 from retviz.world.units import in_angle_unit, in_common_units, numbers
@@ -50,7 +49,7 @@ class Arrivals:
         if unit := units.pop("theta"):
             columns["theta"] = in_angle_unit(source, "theta", columns["theta"], unit, "rad")
         elif (widest := np.abs(columns["theta"]).max()) > FULL_TURN:
-            logging.getLogger("retviz").warning(
+            log.warning(
                 "The arrivals' theta reaches %g, which is over a full turn, and is read as "
                 "radians. If it is in degrees, pass numpy.radians(theta).",
                 widest,

@@ -1,10 +1,9 @@
 """Checks a scenario's values, alone and together, and puts each in one standard form."""
 
-import logging
 from collections.abc import Mapping
 from typing import Any
 
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.world.checks import figure, positive
 from retviz.world.options import FASTEST, OPTIONS, SCENARIO, SLOWEST, lacking
 from retviz.world.outline import Outline
@@ -17,7 +16,7 @@ def standard_values(given: Mapping[str, Any]) -> dict[str, Any]:
     """A value for each keyword of `Scenario`. None is "not given"."""
     values = {option.name: given[option.name] for option in SCENARIO}
     for option, needed in lacking(values):
-        logging.getLogger("retviz").warning(f"{option.name} has no effect without {needed.name}.")
+        log.warning(f"{option.name} has no effect without {needed.name}.")
     if values["boundary"] is not None:
         values |= _outline_and_radius(values["boundary"], values["radius"])
     if values["heading"] is None and values["inner_radius"] is not None:

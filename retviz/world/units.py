@@ -1,6 +1,5 @@
 """Lists of numbers as Python programs hold them, and the units that data may state."""
 
-import logging
 import math
 import re
 from collections import defaultdict
@@ -11,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.kernels.arrays import Floats
 
 SINCE_FIRST = "seconds after the first arrival"
@@ -40,8 +39,6 @@ _TIMES = {
 }
 _ANGLES = {"rad(ians?|s)?": 1.0, "deg(rees?|s)?|°": math.pi / 180}
 _SPEED_NAMES = {"km[ph]h?": "km/h", "mph": "mi/h", "kn|kts?|knots?": "nmi/h", "mps": "m/s"}
-
-_log = logging.getLogger("retviz")
 
 
 def named_columns(table: Any) -> list[tuple[Any, Any]]:
@@ -146,7 +143,7 @@ def in_common_units(
     if remarks:
         said = "; ".join(f"{' and '.join(names)} {remark}" for remark, names in remarks.items())
         speed = f"{length or 'unit of length'} per {duration or 'unit of time'}"
-        _log.warning("%s has %s. The vehicle's speed is 1 %s.", source, said, speed)
+        log.warning("%s has %s. The vehicle's speed is 1 %s.", source, said, speed)
     return converted, length
 
 
