@@ -17,6 +17,7 @@ from retviz.cli.spelling import spell_out_on
 from retviz.errors import InputError, PolicyError, log
 from retviz.files.output import as_command
 from retviz.plugins.isolating.streams import data_output, reserved_streams
+from retviz.study.sweep.tasks import WorkersLost
 
 app = typer.Typer(
     add_completion=False,
@@ -95,7 +96,7 @@ def _dispatch() -> int:
         return done.exit_code
     except InputError as error:
         return _fail(str(error), 2)
-    except PolicyError as error:
+    except (PolicyError, WorkersLost) as error:
         return _fail(str(error), 1)
     except KeyboardInterrupt:
         return _fail("Interrupted.", 130)

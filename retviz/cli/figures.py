@@ -27,7 +27,6 @@ def figures(
 ) -> None:
     """Draw the paper's figures, and those it lacks, as PNG and PDF with their data as CSV."""
     from retviz.study.sweep.local import job_count
-    from retviz.study.sweep.tasks import WorkersLost
 
     asked = [name for names in only or FIGURES for name in names.split(",")]
     names = [one_of("figure", name, FIGURES) for name in dict.fromkeys(asked)]
@@ -50,10 +49,6 @@ def figures(
         }
         for name in names:
             make = import_module(f"retviz.study.figures.{name}").make
-            try:
-                with journal_style():
-                    write_sheet(make(Lab(name, jobs, seed, quick)), folder, name)
-            except WorkersLost as error:
-                tell(f"retviz: {error}")
-                raise typer.Exit(1) from error
+            with journal_style():
+                write_sheet(make(Lab(name, jobs, seed, quick)), folder, name)
             tell(f"Wrote {', '.join(str(claim.written) for claim in claims[name])}.")

@@ -65,8 +65,8 @@ def scenario_text(scenario: "Scenario") -> str:
 
 
 @contextmanager
-def progress_bar(label: str, total: float = 1.0) -> Iterator[Callable[[float], None]]:
-    """Yield a function to call with the amount done. The bar shows only on a terminal."""
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Yield a function to call with the share done. The bar shows only on a terminal."""
     if not sys.stderr.isatty():
         yield lambda _done: None
         return
@@ -83,5 +83,5 @@ def progress_bar(label: str, total: float = 1.0) -> Iterator[Callable[[float], N
         for handler in log.handlers:
             if isinstance(handler, logging.StreamHandler) and handler.stream is console.file:
                 undo.callback(handler.setStream, handler.setStream(sys.stderr) or handler.stream)
-        task = progress.add_task(escape(label), total=total)
+        task = progress.add_task(escape(label), total=1.0)
         yield lambda done: progress.update(task, completed=done)

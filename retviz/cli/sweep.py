@@ -47,22 +47,17 @@ def sweep(
     check_size(axes.values(), len({*(policy or [""])}), run_count(runs, listed=listed))
 
     from retviz.api.sweep import carry_out
-    from retviz.study.sweep.tasks import WorkersLost
 
-    try:
-        findings = carry_out(
-            policies=policy or None,
-            runs=runs,
-            jobs=jobs,
-            scheduler=scheduler,
-            out=out,
-            plot=plot,
-            force=force,
-            **options,
-        )
-    except WorkersLost as lost:
-        tell(f"retviz: {lost}")
-        raise typer.Exit(1) from lost
+    findings = carry_out(
+        policies=policy or None,
+        runs=runs,
+        jobs=jobs,
+        scheduler=scheduler,
+        out=out,
+        plot=plot,
+        force=force,
+        **options,
+    )
     _print_summary(findings, as_json=json)
     if findings.error is not None:
         raise findings.error
