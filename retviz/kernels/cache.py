@@ -148,9 +148,9 @@ def _optional(action: str, subject: object) -> Iterator[None]:
 
 @cache
 def _keep_symbols_apart() -> None:
-    """Numba numbers symbols from 1 in each process, so new code could link to its cached old self.
+    """Start numbering symbols at random, where numba starts from 1 in each process.
 
-    That happens when a module is edited and loaded again. A random first number prevents it.
+    Otherwise cached code could link to other code of the same name, as from another project.
     """
     from numba.core.bytecode import FunctionIdentity
 

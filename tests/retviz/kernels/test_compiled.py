@@ -68,32 +68,28 @@ def test_an_edit_after_the_import_is_not_taken_for_the_old_code(project, tmp_pat
     assert project()(100) == 109
 
 
-RELOAD = """
-import importlib, pathlib, sys
-from numba.core.bytecode import FunctionIdentity
-import k_outer
-from retviz.kernels.cache import cache_works
-
-cache_works()
-if sys.argv[1:]:
-    print(k_outer.outer(100))
-    file = pathlib.Path("k_inner.py")
-    file.write_text(file.read_text().replace("x + STEP", "x - 2 * STEP"))
-    for name in ("k_inner", "k_middle", "k_outer"):
-        importlib.reload(sys.modules[name])
-while next(FunctionIdentity._unique_ids) < 1000:  # Both runs compile from the same number.
-    pass
-print(k_outer.outer(100))
+EACH_PROJECT = """
+import importlib, sys
+for folder in sys.argv[1:]:
+    sys.path.insert(0, folder)
+    sys.modules.pop("kernels", None)
+    print(importlib.import_module("kernels").outer(100))
 """
 
 
-def test_new_code_never_takes_the_symbol_of_code_from_the_cache(project, tmp_path):
-    """Numba numbers symbols from 1 in each process, so a reloaded kernel can meet its old self."""
-    # Only a callee that cannot be inlined, such as a recursive one, is looked up by its symbol.
-    project("k_inner", "x + STEP", "x + STEP if x < 200 else inner(x - 1) * inner(x - 2) + 1")
-    for edit, answers in (([], [b"111"]), (["edit"], [b"111", b"108"])):
-        command = [sys.executable, "-B", "-c", RELOAD, *edit]
-        assert subprocess.check_output(command, cwd=tmp_path).split() == answers
+def test_cached_kernels_of_two_projects_with_the_same_names_keep_their_own_code(tmp_path):
+    # Only a callee that is not inlined is looked up by its symbol, so this one is plain and long.
+    padding = "".join(f"    if x == {-n}: print(x, {n})\n" for n in range(25))
+    inner = f"import numba\n@numba.njit(forceinline=False)\ndef inner(x):\n{padding}"
+    for step in "12":
+        (tmp_path / step).mkdir()
+        outer = "@compiled\ndef outer(x): return inner(x)"
+        (tmp_path / step / "kernels.py").write_text(
+            f"{HEADER}{inner}    return x + {step}\n{outer}"
+        )
+    for folders, answers in (("1", [101]), ("2", [102]), ("12", [101, 102])):
+        command = [sys.executable, "-c", EACH_PROJECT, *folders]
+        assert [*map(int, subprocess.check_output(command, cwd=tmp_path).split())] == answers
 
 
 def test_a_damaged_cache_file_is_compiled_afresh_and_mended(project, tmp_path):
