@@ -23,7 +23,6 @@ from retviz.render.frame.steps import step_shown
 from retviz.render.frame.wording import captions, clock_text, heading, parameters
 from retviz.render.look import Look
 from retviz.sim.history.trace import Trace
-from retviz.sim.setup import Setup
 from retviz.world.places import Point
 
 AnyCanvas = TypeVar("AnyCanvas", bound=Canvas)
@@ -67,18 +66,18 @@ class Scene(Generic[AnyCanvas]):
         self.size, self._notices, self._cropped = size, notices, cropped
         self.canvas = cast(AnyCanvas, PixelCanvas(size) if canvas is None else canvas)
         self.extent, self._unit = pygame.Rect((0, 0), size), unit_for(size)
+        self._asked: object = None
         self._layout_key: object = None
         self._backdrop, self._history = Backdrop(self.canvas), History()
         self._painters: list[PanelPainter] = []
 
     def draw(self, traces: Sequence[Trace], time: float, look: Look) -> AnyCanvas:
         canvas, setup, playback, camera = self.canvas, traces[0].setup, look.playback, look.camera
-        entries, look = legend.entries(traces, time, look), self._standing(look, traces)
-        names, widths = captions([t.policy for t in traces]), legend.widths(entries, self._unit)
-        key = (look, setup.scenario, setup.listed, setup.seed, setup.duration, names, widths)
-        if key != self._layout_key:
-            self._layout_key, self._arranged_for = key, (look, setup, names)
-            self._arrange(setup, look, len(traces), widths)
+        entries = legend.entries(traces, time, look)
+        if (asked := (look, entries, *traces)) != self._asked:
+            self._asked = asked
+            self._arrange(traces, self._standing(look, traces), legend.widths(entries, self._unit))
+        look, _, names = self._arranged_for
         painters = self._painters
         moments = [p.aim(trace, time, camera) for p, trace in zip(painters, traces, strict=True)]
         tallies = [moment.tally for moment in moments]
@@ -88,7 +87,14 @@ class Scene(Generic[AnyCanvas]):
         failures = [trace.failure if time >= trace.end else None for trace in traces]
         fields = [area for panel in layout.panels for area in (panel.area, panel.inset) if area]
         self._backdrop.begin(
-            (key, entries, stride, span, history.axes, [painter.standing for painter in painters]),
+            (
+                self._layout_key,
+                entries,
+                stride,
+                span,
+                history.axes,
+                [painter.standing for painter in painters],
+            ),
             partial(self._draw_backdrop, stride, span, entries),
             # A zoomed view's frame, or the card of a failure, may reach past its panel.
             fields if camera.is_home and not any(failures) else None,
@@ -151,7 +157,12 @@ class Scene(Generic[AnyCanvas]):
         look = look.with_layers(inset=inset, caption=steps)
         return replace(look, playback=0.0, **Camera()._asdict())
 
-    def _arrange(self, setup: Setup, look: Look, count: int, widths: tuple[float, ...]) -> None:
+    def _arrange(self, traces: Sequence[Trace], look: Look, widths: tuple[float, ...]) -> None:
+        setup, count, names = traces[0].setup, len(traces), captions([t.policy for t in traces])
+        key = (look, setup.scenario, setup.listed, setup.seed, setup.duration, names, widths)
+        if key == self._layout_key:
+            return
+        self._layout_key, self._arranged_for = key, (look, setup, names)
         u, aspect = self._unit, panel_aspect(setup.scenario)
         facts = fact_widths(parameters(setup, Detail.of(setup, count).target_stride), u)
         clock = clock_width(setup, u)

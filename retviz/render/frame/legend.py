@@ -43,9 +43,13 @@ def entries(traces: Sequence[Trace], time: float, look: Look) -> tuple[Entry, ..
     for panel, trace in enumerate(traces if "plan" in look.layers else ()):
         for entry in _entries_of_policy(trace, time, look.playback, panel):
             # Panels share an entry, unless its label holds a number, which is each panel's own.
-            key = entry.kind, entry.label, any(map(str.isdigit, entry.label)) and panel
-            if key not in shapes or not entry.idle:
-                shapes[key] = shapes.get(key, entry)._replace(idle=entry.idle)
+            key = (
+                entry.kind,
+                entry.label,
+                panel if panel and any(map(str.isdigit, entry.label)) else 0,
+            )
+            if shapes.setdefault(key, entry).idle and not entry.idle:
+                shapes[key] = shapes[key]._replace(idle=False)
     for entry in list(shapes.values())[:_MOST_POLICY_ENTRIES]:
         parts = _TOUR_PARTS if entry.kind == "tour" else ()
         found += [entry._replace(kind=p, label=f"{entry.label}: {p}") for p in parts] or [entry]
@@ -57,7 +61,9 @@ def _entries_of_policy(trace: Trace, time: float, playback: float, panel: int) -
     track, (held, earlier) = trace.tracks[0], label_times(trace, time, playback)
     rows = track.legend(held)
     rows += track.legend(time)[len(rows) :]  # A new row does not wait.
-    drawn = {(s.kind, s.label) for at in (time, held, earlier) for s in track.shapes(at)}
+    drawn = {(shape.kind, shape.label) for shape in track.shapes(time)}
+    if not drawn.issuperset(rows):
+        drawn |= {(shape.kind, shape.label) for at in (held, earlier) for shape in track.shapes(at)}
     return [Entry(*row, panel, row not in drawn) for row in rows if playback or row in drawn]
 
 
@@ -89,7 +95,6 @@ def _entries_of_world(scenario: Scenario, layers: frozenset[str], alone: bool) -
     return tuple(Entry(kind, label) for shown, kind, label in rows if shown)
 
 
-@lru_cache(maxsize=8)
 def widths(shown: tuple[Entry, ...], u: float) -> tuple[float, ...]:
     return tuple(min(text.width(e.label, _TEXT_SIZE * u), 200 * u) + 50 * u for e in shown)
 
