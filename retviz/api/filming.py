@@ -1,6 +1,5 @@
 """What a recording shows, and the making of it from a race that is live or already over."""
 
-import logging
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,7 +8,7 @@ from typing import Unpack
 
 from retviz.api.keywords import with_keywords_of
 from retviz.api.still import write_still
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.files.output import claiming, prepare_output
 from retviz.files.video import STILLS, VideoFormat, video_format, write_video
 from retviz.limits import MAX_FRAMES
@@ -25,7 +24,6 @@ from retviz.world.checks import checked, positive
 from retviz.world.presets import natural_pace
 
 _DEFAULT_SECONDS = 10.0
-_log = logging.getLogger("retviz")
 
 
 @dataclass(frozen=True)
@@ -53,7 +51,7 @@ class Recording:
             start = checked("start time", start, "0 or more", lambda time: time >= 0)
         recording = cls(format, Look.of(**look), seconds, start)
         if recording.is_still and fps is not None:
-            _log.warning("A still is one frame, so fps has no effect.")
+            log.warning("A still is one frame, so fps has no effect.")
         return recording
 
     @property
@@ -90,7 +88,7 @@ class Recording:
                 self._shoot(film, path, progress or (lambda _share: None))
             finally:  # An interrupted or failed run leaves a file too.
                 if claim.written:
-                    _log.info("Wrote %s.", claim.written)
+                    log.info("Wrote %s.", claim.written)
         return claim.written or path, timeline.time((count - 1) * step)
 
     def _schedule(self, setup: Setup, earliest: float) -> tuple[Timeline, float, int]:
@@ -126,17 +124,17 @@ class Recording:
         first, end, last = timeline.first, setup.duration, timeline.time(length)
         if self.seconds is not None and last > end:
             seconds = timeline.played(end) / self.pace(setup)
-            _log.warning("The run ends %.3g s into the clip, and its last frame holds.", seconds)
+            log.warning("The run ends %.3g s into the clip, and its last frame holds.", seconds)
         if self.is_still and self.seconds is not None and first == end:
-            _log.warning("The run is over within %g s, so the still shows its end.", self.seconds)
+            log.warning("The run is over within %g s, so the still shows its end.", self.seconds)
         is_fixed = self.seconds is None and (self.start is not None or end < math.inf)
         if self.is_still and is_fixed and self.look.playback != 1:
-            _log.warning("This still is of t = %.12g, so playback has no effect.", first)
+            log.warning("This still is of t = %.12g, so playback has no effect.", first)
         if self.start is not None and self.start < setup.begin:
             message = "The start is t = %.12g, but nothing arrives until t = %.12g."
-            _log.warning(message, self.start, setup.begin)
+            log.warning(message, self.start, setup.begin)
         if cuts := sum(start < last for start, _ in timeline.cuts):
-            _log.warning("The clip skips %d long gap%s in the arrivals.", cuts, "s" * (cuts > 1))
+            log.warning("The clip skips %d long gap%s in the arrivals.", cuts, "s" * (cuts > 1))
 
     def _shoot(self, film: Film, path: Path, progress: Callable[[float], None]) -> None:
         # Winding draws nothing, so it weighs far less than the same time filmed.

@@ -1,13 +1,12 @@
 """Short messages for the person at the window."""
 
-import logging
 import time
+
+from retviz.errors import log
 
 _LEAST_SECONDS = 4.0
 _LETTERS_A_SECOND = 15
 _MOST_SHOWN = 2
-
-log = logging.getLogger("retviz")
 
 
 class Notices:

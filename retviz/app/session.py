@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 
-from retviz.app.notices import Notices, log
+from retviz.app.notices import Notices
 from retviz.app.playhead import Playhead
 from retviz.app.runner import Runner
+from retviz.errors import log
 from retviz.render.frame.wording import number_text
 from retviz.render.timeline import Timeline
 from retviz.sim.history.trace import Trace

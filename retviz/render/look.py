@@ -4,13 +4,12 @@ An option is a keyword field of `Look`. Its flag, its keyword in the library, an
 come from there. `LookKeywords` repeats its name and type, which is all a type checker can read.
 """
 
-import logging
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, partial
 from typing import Any, TypedDict, Unpack
 
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.render.camera import MAX_ZOOM, Camera
 from retviz.render.canvas.theme import THEMES, Theme
 from retviz.world.checks import bare, checked
@@ -108,7 +107,7 @@ class Look:
         look = replace(unchecked, **values)
         if both := [layer for layer in look.show if layer in look.hide]:
             message = "Both show and hide name %s, so it is hidden."
-            logging.getLogger("retviz").warning(message, ", ".join(both))
+            log.warning(message, ", ".join(both))
         return look
 
     @property

@@ -8,9 +8,8 @@ from pathlib import Path
 from retviz.api.still import write_still
 from retviz.app.capture.clip import Clip
 from retviz.app.capture.new_file import NewFile
-from retviz.app.notices import log
 from retviz.app.session import Session
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.files.output import claiming
 from retviz.files.replay.archive import write_replay
 from retviz.render.look import Look

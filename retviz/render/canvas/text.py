@@ -1,11 +1,11 @@
 """Measuring, fitting and drawing a line of text."""
 
-import logging
 import unicodedata
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from retviz.errors import log
 from retviz.render.canvas import fonts
 from retviz.render.canvas.install import pygame
 from retviz.render.canvas.theme import Colour
@@ -66,7 +66,7 @@ def wrap(text: str, size: float, room: float) -> list[str]:
 def warn_of_missing_letters(title: str) -> None:
     if missing := {c for c in printable(_shortened(title)) if not fonts.font_with(c, True)}:
         message = "No installed font has %s, so the title shows a box there."
-        logging.getLogger("retviz").warning(message, " ".join(sorted(missing)))
+        log.warning(message, " ".join(sorted(missing)))
 
 
 @lru_cache(maxsize=512)
