@@ -12,6 +12,7 @@ import typer
 
 from retviz import __version__
 from retviz.cli import bounds, check, figures, play, policies, record, replay, run, sweep, watch
+from retviz.cli.flags import with_groups_spread
 from retviz.cli.sections import SectionedCommand
 from retviz.cli.spelling import spell_out_on
 from retviz.errors import InputError, PolicyError, log
@@ -37,7 +38,7 @@ for _command in (
     sweep.sweep,
     figures.figures,
 ):
-    app.command(cls=SectionedCommand)(_command)
+    app.command(cls=SectionedCommand)(with_groups_spread(_command))
 
 
 @app.callback(invoke_without_command=True)

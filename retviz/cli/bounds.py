@@ -1,7 +1,7 @@
 import json as jsonlib
 from typing import Any
 
-from retviz.cli.flags import Json, ScenarioFlags, spreads_flag_groups, warn_unused
+from retviz.cli.flags import Json, ScenarioFlags, warn_unused
 from retviz.cli.report import print_table, say, scenario_text, tell
 
 _NAMES = {
@@ -25,7 +25,6 @@ _JSON_KEYS = (
 )
 
 
-@spreads_flag_groups
 def bounds(*, flags: ScenarioFlags, json: Json = False) -> None:
     """Print the station and the bounds for a scenario, marking those not to rely on."""
     from retviz.theory.bounds import bounds as theory

@@ -2,13 +2,12 @@ from typing import Annotated
 
 import typer
 
-from retviz.cli.flags import Json, ScenarioFlags, spreads_flag_groups
+from retviz.cli.flags import Json, ScenarioFlags
 from retviz.cli.report import say, tell
-from retviz.cli.run import run_headless
+from retviz.cli.run import run
 from retviz.plugins.isolating.streams import data_output
 
 
-@spreads_flag_groups
 def check(
     *,
     policy: Annotated[
@@ -33,4 +32,4 @@ def check(
             raise typer.Exit(1)
     report("")
     rivals = [name for name in fitting_built_ins(flags.scenario) if name != policy]
-    run_headless(flags, [policy, *rivals], json=json)
+    run(policy=[policy, *rivals], flags=flags, json=json)

@@ -102,7 +102,7 @@ class ScenarioFlags(option_flags()):  # type: ignore[misc]
         return setup_from(**options, endless=True)
 
 
-def spreads_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
+def with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
     """Spread each dataclass among a command's parameters into one option a field."""
     groups: dict[str, Any] = {}
     parameters: list[inspect.Parameter] = []

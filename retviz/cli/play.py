@@ -8,7 +8,6 @@ from retviz.cli.flags import (
     Save,
     ScenarioFlags,
     given,
-    spreads_flag_groups,
 )
 from retviz.cli.look import LookFlags
 from retviz.cli.windows import WindowFlags, experiment_from, open_window
@@ -18,7 +17,6 @@ from retviz.world.options import LEAST_RATE, keyword_value
 from retviz.world.presets import PLAY, PLAY_CAPTURE_RADIUS, PLAY_PACE, PLAY_SECONDS
 
 
-@spreads_flag_groups
 def play(
     *,
     policy: Policies = None,

@@ -4,13 +4,12 @@ from typing import Annotated, Any
 
 import typer
 
-from retviz.cli.flags import Force, Policies, ScenarioFlags, flag, spreads_flag_groups
+from retviz.cli.flags import Force, Policies, ScenarioFlags, flag
 from retviz.cli.look import LookFlags
 from retviz.cli.report import progress_bar
 from retviz.errors import InputError
 
 
-@spreads_flag_groups
 def record(
     *,
     out: Annotated[Path, typer.Argument(metavar="OUT", help="An .mp4, .gif, .png, .svg or .pdf.")],

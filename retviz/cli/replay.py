@@ -4,13 +4,12 @@ from typing import Annotated
 
 import typer
 
-from retviz.cli.flags import changed, spreads_flag_groups, warn_unused
+from retviz.cli.flags import changed, warn_unused
 from retviz.cli.look import LookFlags
 from retviz.cli.report import print_results, tell
 from retviz.cli.windows import WindowFlags, open_window
 
 
-@spreads_flag_groups
 def replay(
     *,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A saved .retviz run.")],

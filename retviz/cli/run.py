@@ -11,14 +11,12 @@ from retviz.cli.flags import (
     Save,
     ScenarioFlags,
     flag,
-    spreads_flag_groups,
     warn_unused,
 )
 from retviz.cli.report import print_results, progress_bar, tell
 from retviz.errors import PolicyError
 
 
-@spreads_flag_groups
 def run(
     *,
     policy: Policies = None,
@@ -29,20 +27,8 @@ def run(
     force: Force = False,
 ) -> None:
     """Run policies with no window and print their results."""
-    run_headless(flags, policy, json=json, events=events, save=save, force=force)
-
-
-def run_headless(
-    flags: ScenarioFlags,
-    specs: list[str] | None = None,
-    *,
-    json: bool = False,
-    events: Path | None = None,
-    save: Path | None = None,
-    force: bool = False,
-) -> None:
     setup = flags.setup()
-    policies = flags.policies(specs)
+    policies = flags.policies(policy)
 
     from retviz.api.running import choose_several, run_each
     from retviz.files.events import event_log

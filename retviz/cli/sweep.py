@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from retviz.cli.flags import Json, Policies, flag, option_flags, spreads_flag_groups
+from retviz.cli.flags import Json, Policies, flag, option_flags
 from retviz.cli.report import print_table, say, tell
 from retviz.plugins.isolating.streams import data_output
 from retviz.study.sweep.values import AXES, DEFAULT_RUNS, axis_of, check_size, run_count
@@ -16,7 +16,6 @@ Jobs = Annotated[int | None, flag("N", "Worker processes. Default: one a core.")
 SweepFlags = option_flags(lambda option: option.name in AXES)
 
 
-@spreads_flag_groups
 def sweep(
     *,
     policy: Policies = None,
