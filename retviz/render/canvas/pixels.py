@@ -115,10 +115,8 @@ class PixelCanvas(Canvas):
         if len(rows) and rows.shape[1] >= 3:
             raster.splat(self.pixels, self._clip, _plain(rows), *place, *look)
 
-    def letter(
-        self, line: Line, place: pygame.Rect, align: str, colour: Colour, opacity: float
-    ) -> None:
-        line.draw(self.surface, place, colour, opacity)
+    def letter(self, line: Line, place: pygame.Rect, align: str, colour: Colour) -> None:
+        line.draw(self.surface, place, colour)
 
     def frame(self) -> raster.Bytes:
         """A copy as (height, width, 4) bytes in B, G, R, A order."""

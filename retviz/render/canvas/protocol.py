@@ -88,19 +88,16 @@ class Canvas(Protocol):
         align: str = "left",
         bold: bool = False,
         room: float | None = None,
-        opacity: float = 1.0,
     ) -> pygame.Rect:
         """One line whose vertical middle is at `at`, aligned "left", "centre" or "right" to it.
 
         If wider than `room`, it shrinks a little and then loses its middle. Returns its place.
         """
         line = fitted(text, size, bold, room)
-        self.letter(line, place := line.place(at, align), align, colour, opacity)
+        self.letter(line, place := line.place(at, align), align, colour)
         return place
 
-    def letter(
-        self, line: Line, place: pygame.Rect, align: str, colour: Colour, opacity: float
-    ) -> None:
+    def letter(self, line: Line, place: pygame.Rect, align: str, colour: Colour) -> None:
         """Draw a line that `text` has set."""
 
 

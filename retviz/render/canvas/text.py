@@ -34,14 +34,9 @@ class Line(NamedTuple):
         left, top = at[0] - ALIGNMENTS[align] * self.width, at[1] - self.height / 2
         return pygame.Rect(round(left), round(top), self.width, self.height)
 
-    def draw(
-        self, surface: pygame.Surface, place: pygame.Rect, colour: Colour, opacity: float = 1.0
-    ) -> None:
+    def draw(self, surface: pygame.Surface, place: pygame.Rect, colour: Colour) -> None:
         for run in self.runs:
             image, ascent = _lettering(run.font, run.text, self.size, colour)
-            if opacity < 1:
-                image = image.copy()
-                image.set_alpha(round(255 * max(opacity, 0)))
             surface.blit(image, (place.left + run.left, place.top + self.baseline - ascent))
 
 

@@ -124,15 +124,13 @@ class VectorCanvas(Canvas):
         for kind, (inner, outer) in enumerate(dot_radii(radius).tolist()):
             self._circles(places[rows[:, 2] == kind], inner, outer, _rgba(colours[kind], 1.0))
 
-    def letter(
-        self, line: Line, place: pygame.Rect, align: str, colour: Colour, opacity: float
-    ) -> None:
+    def letter(self, line: Line, place: pygame.Rect, align: str, colour: Colour) -> None:
         # Anchored as asked, it stays in line even where another font stands in for ours.
         anchor = align if len(line.runs) == 1 else "left"
         for run in line.runs:
             x = place.left + run.left + ALIGNMENTS[anchor] * place.width
             words = Text(x, place.top + line.baseline, run.text, parse_math=False)
-            words.set(color=_rgba(colour, opacity), size=line.size * POINTS, ha=_ANCHORS[anchor])
+            words.set(color=_rgba(colour, 1.0), size=line.size * POINTS, ha=_ANCHORS[anchor])
             self._add(words, run.font)
 
     def _fill(self, region: Any, colour: Colour, opacity: float) -> None:
