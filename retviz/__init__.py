@@ -19,8 +19,9 @@ if TYPE_CHECKING:
     from retviz.kernels.compiled import compiled
     from retviz.sim.policy.command import Command
     from retviz.sim.policy.contract import Policy
+    from retviz.sim.policy.foresight import Foresight
     from retviz.sim.policy.script import Scripted, chase, complete
-    from retviz.sim.policy.shapes import Band, Caption, Marker, Path, Region, Ring, Tour
+    from retviz.sim.policy.shapes import Band, Caption, Label, Marker, Path, Region, Ring, Tour
     from retviz.sim.policy.view import View
     from retviz.sim.result import Result
     from retviz.theory.bounds import Bounds, bounds
@@ -36,7 +37,9 @@ __all__ = [
     "Bounds",
     "Caption",
     "Command",
+    "Foresight",
     "InputError",
+    "Label",
     "Marker",
     "Path",
     "Policy",
@@ -76,10 +79,11 @@ _HOMES = {
     "kernels.compiled": ("compiled",),
     "sim.policy.command": ("Command",),
     "sim.policy.contract": ("Policy",),
+    "sim.policy.foresight": ("Foresight",),
     "sim.policy.script": ("Scripted", "chase", "complete"),
     "sim.result": ("Result",),
     "world.scenario": ("Scenario",),
-    "sim.policy.shapes": ("Band", "Caption", "Marker", "Path", "Region", "Ring", "Tour"),
+    "sim.policy.shapes": ("Band", "Caption", "Label", "Marker", "Path", "Region", "Ring", "Tour"),
     "sim.policy.view": ("View",),
     "theory.bounds": ("Bounds", "bounds"),
     "theory.station": ("best_station",),

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from retviz.api.filming import Recording, RecordingKeywords
 from retviz.api.keywords import with_keywords_of
@@ -23,6 +23,8 @@ from retviz.limits import MAX_REPLAY_BYTES
 from retviz.plugins.loading import PolicyLike
 from retviz.render.frame.wording import time_text
 from retviz.render.look import Look, LookKeywords, checked_switch
+from retviz.sim.history import tables
+from retviz.sim.history.tables import Columns
 from retviz.sim.history.trace import Trace
 from retviz.sim.history.track import LEG_FIELDS
 from retviz.sim.race import Race, check_panels
@@ -31,8 +33,6 @@ from retviz.sim.setup import Setup
 from retviz.world.arrivals import Arrivals
 from retviz.world.checks import refuse_units
 from retviz.world.scenario import Scenario
-
-Columns = dict[str, NDArray[Any]]
 
 
 class Run:
@@ -72,6 +72,17 @@ class Run:
     def events(self) -> Columns:
         """Every capture and escape, as `--events` writes them: policy, id, outcome, time, x, y."""
         return dict(self._events)
+
+    @property
+    def arrivals(self) -> Columns:
+        """Every target's `id`, `birth`, and its `x`, `y`, `vx`, `vy` and `deadline` at birth."""
+        return tables.arrivals(max(self._traces, key=lambda trace: trace.end))
+
+    @property
+    def commands(self) -> Columns:
+        """Every command's `policy`, `time`, `target` (an id, or −1 for none) and `caption`."""
+        parts = [_commands(trace) for trace in self._traces]
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
     def path(self, times: ArrayLike | None = None, *, policy: int | str = 0) -> Columns:
         """The vehicle's `time`, `x` and `y` at some times, or else wherever it turns."""
@@ -147,7 +158,9 @@ class Run:
 
     def __repr__(self) -> str:
         scores = [
-            f"{one.policy} caught {one.captured:,} of {one.arrived:,}" for one in self.results
+            f"{one.policy}{' (knows the future)' * one.knows_future} caught {one.captured:,} of "
+            f"{one.arrived:,}"
+            for one in self.results
         ]
         failed = [f"{policy} failed" for policy in self.failures]
         return f"<Run to t = {time_text(self.duration)}: {'; '.join(scores + failed)}>"
@@ -229,6 +242,11 @@ def _check_size(traces: Sequence[Trace]) -> None:
             f"{MAX_REPLAY_BYTES / 1e6:,.0f} MB: shorten it, or use retviz.simulate, which keeps "
             "only the result."
         )
+
+
+def _commands(trace: Trace) -> Columns:
+    given = tables.commands(trace)
+    return {"policy": np.full(len(given["time"]), trace.policy, dtype=object), **given}
 
 
 def _corner_times(trace: Trace) -> Floats:

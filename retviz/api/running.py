@@ -11,6 +11,8 @@ from retviz.plugins.loading import PolicyChoice, PolicyLike, choose_policy, side
 from retviz.plugins.naming import distinct, label_of
 from retviz.sim.engine import Engine, OutcomeSink
 from retviz.sim.history.trace import Trace
+from retviz.sim.policy.foresight import check_foreseeable, reporting
+from retviz.sim.policy.team import Absent, Team
 from retviz.sim.result import Result
 from retviz.sim.setup import Setup
 
@@ -18,6 +20,8 @@ Watcher = Callable[[str], AbstractContextManager[Callable[[float], None]]]
 """Given a policy's name, opens a function that is called with the share of its run done."""
 
 _STEPS = 100
+_PLANNING = 0.9
+"""The share of the progress bar that `foresee` takes, for a policy that has it."""
 
 
 def choose_several(policy: PolicyLike | Sequence[PolicyLike]) -> list[PolicyChoice]:
@@ -45,23 +49,27 @@ def run_each(
     check_size(traces)
     kept: Sequence[Trace | None] = traces or [None] * len(choices)
     # All are built first, so that a bad option is refused before any time is spent.
-    engines = [
-        Engine(setup, choice.name, choice, trace=trace, on_outcomes=sink_for(choice.name))
-        for choice, trace in zip(choices, kept, strict=True)
-    ]
+    teams = [Team(choice.name, choice, setup.scenario) for choice in choices]
+    for choice, team in zip(choices, teams, strict=True):
+        if team.foresees:
+            check_foreseeable(setup, choice.name)
     begin = min(setup.begin, setup.duration)
     check = partial(check_size, traces) if traces else None
-    for choice, engine, trace in zip(choices, engines, kept, strict=True):
+    for choice, team, trace in zip(choices, teams, kept, strict=True):
+        name, planned = choice.name, _PLANNING * team.foresees
         outcome: Result | PolicyError
+        engine = None
         try:
-            with watcher(choice.name) as show:
+            with watcher(name) as show:
+                with reporting(lambda _name, share: show(_PLANNING * share)):
+                    engine = Engine(setup, name, team, trace=trace, on_outcomes=sink_for(name))
                 for step in range(1, _STEPS + 1):
                     engine.advance(begin + (setup.duration - begin) * step / _STEPS, check)
                     check_size(traces)
-                    show(step / _STEPS)
+                    show(planned + (1 - planned) * step / _STEPS)
             outcome = engine.run()
         except PolicyError as error:
-            outcome = error
+            outcome, engine = error, engine or Engine(setup, name, Absent, trace=trace)
             engine.result()  # The sink gets what happened before the failure.
             if trace is not None:
                 trace.failure = str(error)

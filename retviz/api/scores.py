@@ -35,18 +35,15 @@ def run_text(result: "Result") -> str:
 
 def score_rows(results: Sequence["Result"]) -> list[list[str]]:
     """A header, then a row for each result."""
-    return [
-        ["policy", *_COUNTS, "capture fraction", "95% interval"],
-        *(
-            [
-                result.policy,
-                *(f"{getattr(result, count):,}" for count in _COUNTS),
-                "none" if result.capture_fraction is None else f"{result.capture_fraction:.4g}",
-                interval_text(result.ci95),
-            ]
-            for result in results
-        ),
-    ]
+    from retviz.sim.result import foresight_text
+
+    rows = [["policy", *_COUNTS, "capture fraction", "95% interval"]]
+    for result in results:
+        mark = f" ({foresight_text(result.optimal)})" if result.knows_future else ""
+        fraction = "none" if result.capture_fraction is None else f"{result.capture_fraction:.4g}"
+        counts = (f"{getattr(result, count):,}" for count in _COUNTS)
+        rows.append([result.policy + mark, *counts, fraction, interval_text(result.ci95)])
+    return rows
 
 
 def interval_text(interval: tuple[float, float] | None) -> str:

@@ -17,14 +17,18 @@ def refusal(spec: str, scenario: Scenario) -> str | None:
 
 
 def fitting_built_ins(*scenarios: Scenario) -> list[str]:
-    """The built-in policies that accept every one of the scenarios."""
-    return [name for name in built_in_policies() if _fits(name, scenarios)]
+    """The built-in policies that accept every one of the scenarios, and do not know the future."""
+    return [name for name in _causal_built_ins() if _fits(name, scenarios)]
 
 
 def fitting_policy(preferred: str, *scenarios: Scenario) -> str:
     """`preferred` if it accepts every one of the scenarios, or else a built-in policy that does."""
-    candidates = [preferred, *sorted(built_in_policies())]
+    candidates = [preferred, *sorted(_causal_built_ins())]
     return next((spec for spec in candidates if _fits(spec, scenarios)), preferred)
+
+
+def _causal_built_ins() -> list[str]:
+    return [name for name in built_in_policies() if not hasattr(policy_class(name), "foresee")]
 
 
 def _fits(spec: str, scenarios: tuple[Scenario, ...]) -> bool:

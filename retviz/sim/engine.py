@@ -6,7 +6,9 @@ from contextlib import AbstractContextManager
 
 from retviz.kernels.arrays import Floats
 from retviz.sim.history.trace import Trace
-from retviz.sim.policy.driver import Driver, PolicyBuilder
+from retviz.sim.policy.contract import PolicyBuilder
+from retviz.sim.policy.foresight import Foresight, check_foreseeable
+from retviz.sim.policy.team import Team
 from retviz.sim.result import Result, summarise
 from retviz.sim.setup import Setup
 from retviz.sim.tally import Tally
@@ -33,15 +35,19 @@ class Engine:
         self,
         setup: Setup,
         name: str,
-        build: PolicyBuilder,
+        build: PolicyBuilder | Team,
         *,
         trace: Trace | None = None,
         on_outcomes: OutcomeSink | None = None,
     ) -> None:
         scenario = setup.scenario
         self.setup, self.time = setup, 0.0
-        tracks = [None] if trace is None else trace.tracks
-        self.vehicles = [Vehicle(setup, Driver(name, build, scenario), track) for track in tracks]
+        team = build if isinstance(build, Team) else Team(name, build, scenario)
+        self._optimal = _foresee(setup, name, team) if team.foresees else None
+        self.vehicles = [
+            Vehicle(setup, driver, None if trace is None else trace.tracks[number])
+            for number, driver in enumerate(team.drivers)
+        ]
         self._name, self._trace, self._on_outcomes = name, trace, on_outcomes
         self._pool = Pool.before_the_run(may_turn=scenario.evade > 0)
         self._evaders = Evaders(scenario) if scenario.evade else None
@@ -52,7 +58,8 @@ class Engine:
         for vehicle in self.vehicles:
             vehicle.begin()
         if trace is not None:
-            trace.guarantee, trace.end = self.vehicles[0].driver.guarantee, 0.0
+            trace.guarantee = None if team.foresees else team.drivers[0].guarantee
+            trace.optimal, trace.end = self._optimal, 0.0
 
     def advance(self, time: float, check_size: Callable[[], object] | None = None) -> None:
         """Simulate at least up to `time`, stopping at the run's duration.
@@ -85,7 +92,7 @@ class Engine:
         """The figures so far. Every outcome in them has then been passed to `on_outcomes`."""
         self._report_outcomes()
         tally = self._earlier.plus(self._pool.table, self.time)
-        return summarise(self._name, self.setup, self._pool, tally)
+        return summarise(self._name, self.setup, self._pool, tally, self._optimal)
 
     def close(self) -> None:
         for vehicle in self.vehicles:
@@ -135,3 +142,15 @@ class Engine:
             rows = outcomes(self._pool.table, self._reported, self.time)
             self._reported = self.time
             self._on_outcomes(in_time_order(rows))
+
+
+def _foresee(setup: Setup, name: str, team: Team) -> bool:
+    """Tell the policies that ask for them every arrival, and say whether the plan is optimal."""
+    check_foreseeable(setup, name)
+    arrivals = Foresight(setup, name, lambda build: Engine(setup, "in rehearsal", build).run())
+    arrivals.progress(0.0)
+    for driver in team.drivers:
+        if driver.foresees:
+            driver.foresee(arrivals)
+    arrivals.progress(1.0)
+    return all(driver.optimal for driver in team.drivers)

@@ -4,19 +4,21 @@ import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from time import monotonic
+from typing import TypeVar
 
-from retviz.errors import InputError, PolicyError
+from retviz.errors import InputError, PolicyError, log
 from retviz.limits import MAX_PANELS
 from retviz.sim.engine import Engine
 from retviz.sim.history import cap
 from retviz.sim.history.trace import Trace
-from retviz.sim.policy.command import Command
-from retviz.sim.policy.driver import PolicyBuilder
-from retviz.sim.policy.view import View
+from retviz.sim.policy.contract import PolicyBuilder
+from retviz.sim.policy.foresight import with_an_end
+from retviz.sim.policy.team import Absent, Team
 from retviz.sim.setup import Setup
-from retviz.world.scenario import Scenario
 
 Entrant = tuple[str, PolicyBuilder]
+
+Made = TypeVar("Made")
 
 _BURST_SECONDS = 0.005
 
@@ -33,20 +35,41 @@ class Race:
         self.setup = self.traces[0].setup
         self._running: dict[Engine, Trace] = {}
         self._needed = 0.0
+        self.notice: str | None = None
+        """Says so if the race was given an end that was not asked for."""
 
     @classmethod
-    def start(cls, setup: Setup, entrants: Sequence[Entrant], *, lenient: bool = False) -> "Race":
-        """A policy that refuses the scenario raises InputError or, if `lenient`, just stops."""
+    def start(
+        cls,
+        setup: Setup,
+        entrants: Sequence[Entrant],
+        *,
+        lenient: bool = False,
+        at_least: float = 0.0,
+    ) -> "Race":
+        """A policy that refuses the scenario raises InputError or, if `lenient`, just stops.
+
+        If one foresees, an endless race is given an end, which is `at_least` that time.
+        """
         check_panels(len(entrants))
-        race = cls([Trace(setup, name) for name, _ in entrants])
-        for (name, build), trace in zip(entrants, race.traces, strict=True):
-            try:
-                race._running[Engine(setup, name, build, trace=trace)] = trace
-            except (InputError, PolicyError) as error:
-                if isinstance(error, InputError) and not lenient:
-                    raise
-                Engine(setup, name, _Absent, trace=trace).close()  # Its panel needs a first moment.
-                trace.failure = str(error)
+        names, notice = [name for name, _ in entrants], None
+        teams = [_or_failure(partial(Team, *one, setup.scenario), lenient) for one in entrants]
+        seers = [n for n, t in zip(names, teams, strict=True) if isinstance(t, Team) and t.foresees]
+        if seers and setup.duration == math.inf:
+            setup = with_an_end(setup, at_least)
+            notice = f"{seers[0]} plans the whole run, so it ends at t = {setup.duration:g}."
+            log.warning("%s Give a duration to change that.", notice)
+        race = cls([Trace(setup, name) for name in names])
+        race.notice = notice
+        for name, team, trace in zip(names, teams, race.traces, strict=True):
+            engine: Engine | Team | str = team
+            if isinstance(team, Team):
+                engine = _or_failure(partial(Engine, setup, name, team, trace=trace), lenient)
+            if isinstance(engine, Engine):
+                race._running[engine] = trace
+            else:
+                Engine(setup, name, Absent, trace=trace).close()
+                trace.failure = str(engine)
         race.advance(math.ulp(0.0))  # The picture of time 0 shows each policy's first plan.
         return race
 
@@ -119,6 +142,15 @@ class Race:
             trace.forget_before(time)
 
 
+def _or_failure(make: Callable[[], Made], lenient: bool) -> Made | str:
+    try:
+        return make()
+    except (InputError, PolicyError) as error:
+        if isinstance(error, InputError) and not lenient:
+            raise
+        return str(error)
+
+
 def _burst(engine: Engine, time: float) -> None:
     """Steps that share the cost of isolating a user's policy. No result depends on how many."""
     time, enough = min(time, engine.setup.duration), monotonic() + _BURST_SECONDS
@@ -130,12 +162,4 @@ def _burst(engine: Engine, time: float) -> None:
 
 def check_panels(count: int) -> None:
     if not 1 <= count <= MAX_PANELS:
-        raise InputError(f"A scene shows 1 to {MAX_PANELS} vehicles, not {count}.")
-
-
-class _Absent:
-    def __init__(self, scenario: Scenario) -> None:
-        pass
-
-    def command(self, view: View) -> Command:
-        return view.wait()
+        raise InputError(f"A scene shows 1 to {MAX_PANELS} policies, not {count}.")

@@ -39,6 +39,7 @@ class Vehicle:
         self.view = View(self)
         self.quarry = NO_TARGET
         """The evader being chased."""
+        self.names_targets = bool(scenario.evade) or track is not None
         self._track = track
         self._rng: np.random.Generator | None = None
         self._steering, self._pull = Steering(setup), scenario.region.arena.pull
@@ -79,10 +80,8 @@ class Vehicle:
         now = self.time
         if now >= self._command_end:
             vx, vy, until, self._wake, self._aim, target = self.driver.command(self.view)
-            if self.pool.may_turn:
-                self._choose_quarry(target, (vx, vy))
-            if self._track is not None:
-                self._track.add_overlay(now, self.driver.overlay(self.view))
+            if self.names_targets:
+                self._note_command(target, (vx, vy))
             if until - now > self._instant:
                 self._instant_commands = 0
             else:
@@ -122,14 +121,15 @@ class Vehicle:
         if self._wake or self.quarry in ids:
             self._command_end = self.time
 
-    def _choose_quarry(self, target: int, velocity: Point) -> None:
-        """A velocity that was copied into a plain pair or an array no longer names its target."""
+    def _note_command(self, target: int, velocity: Point) -> None:
         if target == NO_TARGET and any(velocity):
+            # A velocity that was copied into a plain pair or an array no longer names its target.
             target = target_along(self.view, velocity)
-        if target != NO_TARGET or velocity != self._velocity:
+        if self.pool.may_turn and (target != NO_TARGET or velocity != self._velocity):
             self.quarry = target
         if self._track is not None:
-            self._track.add_chase(self.time, self.quarry)
+            self._track.add_command(self.time, target, self.quarry)
+            self._track.add_overlay(self.time, self.driver.overlay(self.view))
 
     def _brief_command_end(self, until: float) -> float:
         if until <= self.time:

@@ -6,8 +6,10 @@ from the centre and its angle are exact.
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from retviz.kernels.arrays import Floats
 
@@ -28,6 +30,13 @@ def set_headings(table: Floats) -> None:
 def birthplaces(table: Floats) -> Floats:
     """Rows x and y."""
     return table[AX : AY + 1] + table[ALONG] * table[UX : UY + 1]
+
+
+def arrival_columns(table: Floats) -> dict[str, NDArray[Any]]:
+    """Each target as it was at birth, in the columns that users are given."""
+    (x, y), (vx, vy) = birthplaces(table), table[UX : UY + 1] * table[SPEED]
+    ids, birth, deadline = table[ID].astype(np.int64), table[BIRTH].copy(), table[DEADLINE].copy()
+    return {"id": ids, "birth": birth, "x": x, "y": y, "vx": vx, "vy": vy, "deadline": deadline}
 
 
 def join_tables(*tables: Floats) -> Floats:

@@ -1,27 +1,35 @@
-"""A policy's shapes and captions as a replay file holds them."""
+"""A policy's shapes, captions and commands as a replay file holds them."""
 
 import json
+from array import array
+
+import numpy as np
 
 from retviz.files.replay.fields import Members, ascending, count, number, require, table_bytes, text
 from retviz.sim.history.track import Changes, Track
+from retviz.sim.policy.command import NO_TARGET
 from retviz.sim.policy.shapes import Caption, Shape
 
 Overlays = Changes[tuple[Shape, ...]]
 
 _SHAPES = ("overlays.json", "shapes.f64")
-_TOURS = ("tours.json", "tours.f64")
+_APART = {"tour": ("tours.json", "tours.f64"), "label": ("labels.json", "labels.f64")}
 """Kept apart, so that a reader that knows only the five plain kinds of shape meets no other."""
+_COMMANDS = "commands.f64"
 _CAPTIONS = "captions.json"
 _CHASES = "chases.json"
 
 
 def pack_drawing(track: Track, end: float) -> dict[str, bytes]:
     overlays = [overlay for overlay in track.overlays if overlay[0] <= end]
-    plain = [(time, tuple(s for s in shown if s.kind != "tour")) for time, shown in overlays]
-    tours = [(time, tuple(s for s in shown if s.kind == "tour")) for time, shown in overlays]
+    plain = [(time, tuple(s for s in shown if s.kind not in _APART)) for time, shown in overlays]
     members = _pack(plain, *_SHAPES)
-    if any(shown for _, shown in tours):
-        members |= _pack(tours, *_TOURS)
+    for kind, names in _APART.items():
+        apart = [(time, tuple(s for s in shown if s.kind == kind)) for time, shown in overlays]
+        if any(shown for _, shown in apart):
+            members |= _pack(apart, *names)
+    if len(commands := np.array(track.commands).reshape(-1, 2)):
+        members[_COMMANDS] = table_bytes(commands[commands[:, 0] <= end].T)
     for name, changes in ((_CAPTIONS, track.captions), (_CHASES, track.chases)):
         if kept := [change for change in changes if change[0] <= end]:
             members[name] = json.dumps(kept).encode()
@@ -30,11 +38,18 @@ def pack_drawing(track: Track, end: float) -> dict[str, bytes]:
 
 def unpack_drawing(track: Track, members: Members, end: float) -> None:
     track.overlays = _unpack(members, *_SHAPES)
-    if _TOURS[0] in members:
-        tours = _unpack(members, *_TOURS)
-        require(len(tours) == len(track.overlays), "its tours disagree with its shapes")
-        pairs = zip(track.overlays, tours, strict=True)
-        track.overlays = [(time, plain + more) for (time, plain), (_, more) in pairs]
+    for kind, names in _APART.items():
+        if names[0] in members:
+            apart = _unpack(members, *names)
+            require(len(apart) == len(track.overlays), f"its {kind}s disagree with its shapes")
+            pairs = zip(track.overlays, apart, strict=True)
+            track.overlays = [(time, plain + more) for (time, plain), (_, more) in pairs]
+    if _COMMANDS in members:
+        times, targets = commands = members.table(_COMMANDS, 2)
+        require(ascending(np.r_[0.0, times, end]), "its commands are out of order")
+        is_id = (targets >= NO_TARGET) & (targets < 2**53) & (targets % 1 == 0)
+        require(is_id, "a command has no such target")
+        track.commands = array("d", commands.T.tobytes())
     if _CAPTIONS in members:
         stored = members.json(_CAPTIONS)
         track.captions = [(number(time), Caption(text(words)).text) for time, words in stored]

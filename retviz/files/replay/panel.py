@@ -64,6 +64,9 @@ def unpack_panel(setup: Setup, panel: dict[str, Any], targets: Floats, members: 
     trace.guarantee = None if panel["guarantee"] is None else number(panel["guarantee"])
     trace.failure = None if panel["failure"] is None else text(panel["failure"])
     trace.start, trace.end = number(panel["start"]), number(panel["end"])
+    if "optimal" in panel["result"] or "knows_future" in panel["result"]:
+        trace.optimal = panel["result"]["optimal"]
+        require(type(trace.optimal) is bool, "its optimal is not true or false")
     times = [0.0, number(panel["earlier"]["time"]), trace.start, trace.end]
     require(ascending(times), "its times are out of order")
     require(0 <= (trace.guarantee or 0) <= 1, "a guarantee is out of range")

@@ -4,13 +4,13 @@ Kernels do not check indices, so everything that they rely on is checked here.
 """
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
 from retviz.files.replay.fields import Members, ascending, require, table_bytes
 from retviz.files.replay.physics import check_lines
 from retviz.kernels.arrays import Floats
+from retviz.sim.history.tables import first_lines
 from retviz.sim.history.trace import Trace
 from retviz.sim.tally import Tally
 from retviz.sim.targets.pool import LEAST_BATCH, LEAST_TURNS, Pool
@@ -29,16 +29,10 @@ def target_bytes(scenario: Scenario) -> int:
 
 def pack_targets(trace: Trace, end: float) -> dict[str, bytes]:
     scenario, pools = trace.setup.scenario, [pool for pool, _ in trace.pools]
-    rows = target_bytes(scenario) // 8
-    fresh = [
-        pool.opening[:rows, pool.table.shape[1] - (pool.next_id - previous.next_id) :]
-        for previous, pool in pairwise(pools)
-    ]
-    targets = join_tables(pools[0].opening[:rows], *fresh)
+    targets = first_lines(trace, end, target_bytes(scenario) // 8)
     for pool in pools:  # A capture is marked only in the pool in which it happened.
-        caught = pool.table[:_BASIC_ROWS, pool.table[CAUGHT] < math.inf]
+        caught = pool.table[:_BASIC_ROWS, pool.table[CAUGHT] <= end]
         targets[CAUGHT, np.searchsorted(targets[ID], caught[ID])] = caught[CAUGHT]
-    targets = targets[:, targets[BIRTH] <= end]
     targets[CAUGHT, targets[CAUGHT] > end] = math.inf
     members = {"targets.f64": table_bytes(targets[:_BASIC_ROWS])}
     if not scenario.is_papers:

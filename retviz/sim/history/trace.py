@@ -32,6 +32,8 @@ class Trace:
         self.setup = setup
         self.policy = policy
         self.guarantee: float | None = None
+        self.optimal: bool | None = None
+        """If the policy knew the future, whether its route is proved the best. Otherwise None."""
         self.failure: str | None = None
         self.start = 0.0
         self.end = -math.inf
@@ -53,6 +55,10 @@ class Trace:
         with self.lock:
             self._pool_bytes += _pool_bytes(self.pools[-1:])  # The last can grow until now.
             self.pools.append((pool, earlier))
+
+    @property
+    def knows_future(self) -> bool:
+        return self.optimal is not None
 
     @property
     def nbytes(self) -> int:
@@ -88,7 +94,7 @@ class Trace:
 
     def result(self, time: float) -> Result:
         """What a headless run of this duration gives."""
-        return summarise(self.policy, self.setup, *self._counted(time))
+        return summarise(self.policy, self.setup, *self._counted(time), self.optimal)
 
     def tally(self, time: float) -> Tally:
         return self._counted(time)[1]

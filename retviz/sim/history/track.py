@@ -39,6 +39,8 @@ class Track:
     def __init__(self, lock: threading.RLock) -> None:
         self.lock = lock
         self.legs = array("d")
+        self.commands = array("d")
+        """The time and the target (or `NO_TARGET`) of each. A replay may not have them."""
         self.overlays: Changes[tuple[Shape, ...]] = []
         self.captions: Changes[str] = []
         """An empty text takes the last one away."""
@@ -69,8 +71,11 @@ class Track:
             self._overlay_bytes += _overlay_bytes(shapes, previous)
             self._list_labels(time, map(_row, shapes))
 
-    def add_chase(self, time: float, target: int) -> None:
-        self._change(self.chases, time, target, NO_TARGET)
+    def add_command(self, time: float, target: int, quarry: int) -> None:
+        with self.lock:
+            self.commands.extend((time, target))
+        if quarry != NO_TARGET or self.chases:
+            self._change(self.chases, time, quarry, NO_TARGET)
 
     def legs_between(self, since: float, time: float) -> Floats:
         first, last = self._leg_at(since), self._leg_at(time)
@@ -79,6 +84,9 @@ class Track:
 
     def shapes(self, time: float) -> tuple[Shape, ...]:
         return self._value(self.overlays, time, ())
+
+    def caption(self, time: float) -> str:
+        return self._value(self.captions, time, "")
 
     def quarry(self, time: float) -> int:
         return self._value(self.chases, time, NO_TARGET)
@@ -107,10 +115,12 @@ class Track:
     @property
     def nbytes(self) -> int:
         entries = len(self.captions) + len(self.chases) + len(self._legends)
-        return self._overlay_bytes + len(self.legs) * self.legs.itemsize + entries * _ENTRY_BYTES
+        numbers = len(self.legs) + len(self.commands)
+        return self._overlay_bytes + numbers * self.legs.itemsize + entries * _ENTRY_BYTES
 
     def forget_before(self, time: float) -> None:
         del self.legs[: self._leg_at(time) * LEG_FIELDS]
+        del self.commands[: _row_at(self.commands, 2, time) * 2]
         for (_, gone), (_, kept) in pairwise(self.overlays[: _entry_at(self.overlays, time) + 1]):
             self._overlay_bytes -= _overlay_bytes(gone, kept)
         for changes in (self.overlays, self.captions, self.chases, self._legends):
@@ -137,12 +147,15 @@ class Track:
             place = _entry_at(changes, time)
             return changes[place][1] if place >= 0 else initial
 
-    # A leg or a change shows only after its first instant (bar the run's own), since at that very
-    # time the engine may not yet have asked for it, and the picture must not depend on that.
     def _leg_at(self, time: float) -> int:
-        starts = range(0, len(self.legs), LEG_FIELDS)
-        find = bisect_left if time > 0 else bisect_right
-        return max(find(starts, time, key=self.legs.__getitem__) - 1, 0)
+        return _row_at(self.legs, LEG_FIELDS, time)
+
+
+# A leg or a change shows only after its first instant (bar the run's own), since at that very time
+# the engine may not yet have asked for it, and the picture must not depend on that.
+def _row_at(rows: array[float], width: int, time: float) -> int:
+    find = bisect_left if time > 0 else bisect_right
+    return max(find(range(0, len(rows), width), time, key=rows.__getitem__) - 1, 0)
 
 
 def _entry_at(changes: Sequence[tuple[float, Any]], time: float) -> int:
@@ -151,7 +164,7 @@ def _entry_at(changes: Sequence[tuple[float, Any]], time: float) -> int:
 
 
 def _row(shape: Shape) -> Row:
-    return shape.kind, shape.label
+    return shape.kind, "" if shape.kind == "label" else shape.label
 
 
 def _overlay_bytes(shapes: tuple[Shape, ...], neighbours: tuple[Shape, ...]) -> int:

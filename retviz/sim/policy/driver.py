@@ -10,8 +10,8 @@ import reprlib
 import sys
 import traceback
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from numbers import Real
 from pathlib import Path
 from types import FrameType
@@ -22,11 +22,11 @@ import numpy as np
 from retviz.errors import InputError, PolicyError
 from retviz.sim.policy.command import AWAIT_ARRIVAL, NO_TARGET, Bearing, Command
 from retviz.sim.policy.contract import Policy
+from retviz.sim.policy.contract import PolicyBuilder as PolicyBuilder
+from retviz.sim.policy.foresight import Foresight
 from retviz.sim.policy.shapes import Drawn
 from retviz.sim.policy.view import View
 from retviz.world.scenario import Scenario
-
-PolicyBuilder = Callable[[Scenario], Policy]
 
 FAILURES = (Exception, SystemExit)
 """A policy that calls `sys.exit` has failed too; only Ctrl-C passes through."""
@@ -62,33 +62,36 @@ class Driver:
     """One policy in one run."""
 
     def __init__(self, name: str, build: PolicyBuilder, scenario: Scenario) -> None:
-        self.name = name
-        try:
+        self.name, self._scenario = name, scenario
+        self.optimal: bool | None = None
+        with self._setting_up():
             self._asked = built = build(scenario)
             self._isolated = built if isinstance(built, Isolated) else None
             self.policy = self._isolated.policy if self._isolated else built
             self._call: Callable[..., Any] = (
                 self._isolated.call if self._isolated else operator.call
             )
-            start = self._call(self._optional, "start")
-            guarantee = self._call(self._optional, "guarantee")
-        except FAILURES as error:
-            raised_by_us = _frames(error)[-1].filename.startswith(_OUR_FOLDER)
-            if isinstance(error, InputError) and not raised_by_us:
-                raise  # The policy itself refuses an option or the scenario.
-            raise self.failure(0.0, describe(error)) from error
+            self._foresee = self._call(getattr, self.policy, "foresee", None)
+        self.foresees = callable(self._foresee)
         if not callable(getattr(self.policy, "command", None)):
             raise self.failure(0.0, f"{_brief(self.policy)} has no command(view) method")
-        try:
-            self.start = scenario.center if start is None else _pair(start)
-        except FAILURES:
-            self.start = (math.inf, math.inf)
-        if not scenario.admits(*self.start):
-            cause = f"its start {_brief(start)} is not a point (x, y) in {scenario.arena}"
-            raise self.failure(0.0, cause)
-        if guarantee is not None and not (isinstance(guarantee, Real) and 0 <= guarantee <= 1):  # type: ignore[operator]
-            raise self.failure(0.0, f"its guarantee {_brief(guarantee)} is not from 0 to 1")
-        self.guarantee = None if guarantee is None else float(guarantee)
+        if not self.foresees:
+            self._read_members()
+        elif scenario.evade:
+            raise InputError(
+                f"Policy {name} has foresee, which needs targets that keep to straight lines, and "
+                "an evader's path depends on the vehicle's."
+            )
+
+    def foresee(self, arrivals: Foresight) -> None:
+        """Its start may rest on what it learns here."""
+        with self._setting_up():
+            self._call(self._foresee, arrivals)
+            optimal = self._call(self._optional, "optimal")
+        if not isinstance(optimal, bool | np.bool_ | None):
+            raise self.failure(0.0, f"its optimal {_brief(optimal)} is not True or False")
+        self.optimal = bool(optimal)
+        self._read_members()
 
     def activated(self) -> AbstractContextManager[object]:
         """Wraps many steps in a row, to make a user's policy cheaper to call."""
@@ -126,6 +129,32 @@ class Driver:
     def failure(self, time: float, cause: str) -> PolicyError:
         when = f"{time:.6g}" if time < 1e5 else f"{time:.12g}"  # A log may be in Unix time.
         return PolicyError(f"Policy {self.name} failed at t = {when}: {cause}.")
+
+    @contextmanager
+    def _setting_up(self) -> Iterator[None]:
+        try:
+            yield
+        except FAILURES as error:
+            raised_by_us = _frames(error)[-1].filename.startswith(_OUR_FOLDER)
+            if isinstance(error, InputError) and not raised_by_us:
+                raise  # The policy itself refuses an option or the scenario.
+            raise self.failure(0.0, describe(error)) from error
+
+    def _read_members(self) -> None:
+        scenario = self._scenario
+        with self._setting_up():
+            start = self._call(self._optional, "start")
+            guarantee = self._call(self._optional, "guarantee")
+        try:
+            self.start = scenario.center if start is None else _pair(start)
+        except FAILURES:
+            self.start = (math.inf, math.inf)
+        if not scenario.admits(*self.start):
+            cause = f"its start {_brief(start)} is not a point (x, y) in {scenario.arena}"
+            raise self.failure(0.0, cause)
+        if guarantee is not None and not (isinstance(guarantee, Real) and 0 <= guarantee <= 1):  # type: ignore[operator]
+            raise self.failure(0.0, f"its guarantee {_brief(guarantee)} is not from 0 to 1")
+        self.guarantee = None if guarantee is None else float(guarantee)
 
     def _optional(self, name: str) -> Any:
         value = getattr(self.policy, name, None)

@@ -1,6 +1,6 @@
 """Plain shapes, in world coordinates, with which a policy shows its reasoning.
 
-A shape's `label` names it in the legend.
+A shape's `label` names it in the legend, but a `Label` shows its own in the field.
 """
 
 from dataclasses import dataclass
@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 
 from retviz.errors import InputError
 from retviz.kernels.arrays import Floats
+from retviz.sim.policy.command import NO_TARGET
 
 _LONGEST_LABEL = 60
-_COLUMNS = {"marker": 2, "ring": 3, "band": 2, "region": 2, "path": 3, "tour": 6}
-_SINGLE = ("marker", "ring", "band")
+_COLUMNS = {"marker": 2, "ring": 3, "band": 2, "region": 2, "path": 3, "tour": 6, "label": 3}
+_SINGLE = ("marker", "ring", "band", "label")
+_LABELS_PLACE = "A label needs a point (x, y) or a target's id, and then its text."
 _TIMED = ("path", "tour")
 """Their last column is the time at which the vehicle gets there, infinite if it never does."""
 
@@ -42,6 +44,8 @@ class Shape:
         places = numbers[:, :-1] if self.kind in _TIMED else numbers
         if np.isnan(numbers).any() or np.isinf(places).any():
             raise InputError(f"A {self.kind} needs finite numbers.")
+        if self.kind == "label" and (numbers[0, 2] % 1 or not NO_TARGET <= numbers[0, 2] < 2**53):
+            raise InputError(_LABELS_PLACE)
         object.__setattr__(self, "numbers", numbers)
         object.__setattr__(self, "label", printable(str(self.label)[:_LONGEST_LABEL]))
 
@@ -122,6 +126,19 @@ class Tour(Shape):
         except (TypeError, ValueError):
             raise InputError("A tour needs a point, a velocity and a time for each stop.") from None
         super().__init__("tour", rows, label)
+
+
+class Label(Shape):
+    """Text at a point (x, y) or, given an id, on that target for as long as it is there."""
+
+    def __init__(self, place: ArrayLike | int, text: object) -> None:
+        if isinstance(place, int | np.integer) and place >= 0:
+            row = [0.0, 0.0, place]
+        elif np.shape(np.asarray(place, dtype=object)) == (2,):
+            row = [*place, NO_TARGET]  # type: ignore[misc]
+        else:
+            raise InputError(_LABELS_PLACE)
+        super().__init__("label", [row], str(text))  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)

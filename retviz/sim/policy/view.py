@@ -33,6 +33,8 @@ class Viewpoint(Protocol):
     near: Shortlists
     newcomer: Newcomer | None
     """The one target that has appeared since the last command, if the vehicle knows of just one."""
+    names_targets: bool
+    """Whether anything needs to know whom a command chases, which costs a little."""
     memo: dict[object, Any]
     """What has been worked out about this moment. The vehicle clears it when time moves on."""
 
@@ -164,7 +166,7 @@ class View:
         distance = math.hypot(dx, dy) or 1.0
         until, aim = (vehicle.time + delay, (x, y)) if in_time else (deadline, None)
         velocity = dx / distance, dy / distance
-        if vehicle.pool.may_turn:
+        if vehicle.names_targets:
             velocity = Bearing(velocity)
             velocity.target = operator.index(target)
         return Command(velocity, until, wake_on_arrival, aim)
