@@ -33,14 +33,28 @@ class Result:
     """The scenario's keywords that depart from the paper's problem. A boundary is a short text."""
     cautions: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """Sentences that say why the capture fraction may mislead. Most runs have none."""
+    optimal: bool | None = None
+    """If the policy knew the future, whether no route captures more. Otherwise None."""
+
+    @property
+    def knows_future(self) -> bool:
+        """Whether the policy was told every arrival. No bound on other policies then applies."""
+        return self.optimal is not None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `retviz run --json` prints."""
         figures = {**vars(self), "ci95": None if self.ci95 is None else list(self.ci95)}
-        return {k: v for k, v in figures.items() if k not in ("world", "cautions")} | self.world
+        figures = {k: v for k, v in figures.items() if k not in ("world", "cautions", "optimal")}
+        future = {"knows_future": True, "optimal": self.optimal} if self.knows_future else {}
+        return figures | self.world | future
 
 
-def summarise(policy: str, setup: Setup, pool: Pool, tally: Tally) -> Result:
+def foresight_text(optimal: bool | None) -> str:
+    """How tables and pictures mark a policy that knows the future."""
+    return f"knows the future: {'optimal' if optimal else 'the best route found'}"
+
+
+def summarise(policy: str, setup: Setup, pool: Pool, tally: Tally, optimal: bool | None) -> Result:
     """The result at `tally.time`, which `pool` covers."""
     scenario, arrived = setup.scenario, pool.arrived(tally.time)
     outstanding = len(present_columns(pool.at(tally.time), tally.time))
@@ -61,6 +75,8 @@ def summarise(policy: str, setup: Setup, pool: Pool, tally: Tally) -> Result:
         ci95=tally.interval(setup),
         world=scenario.world_summary,
         cautions=tuple(cautions(setup, policy, tally.time, arrived, outstanding)),
+        optimal=optimal
+        and tally.time >= setup.duration,  # A part of the best route need not be best.
     )
 
 

@@ -140,7 +140,9 @@ def _last_chance(trace: Trace, line: _Line, vehicle: int, early: float, late: fl
         return late
     for _ in range(50):
         middle = (early + late) / 2
-        early, late = (middle, late) if _spare(trace, line, vehicle, middle) >= 0 else (early, middle)
+        early, late = (
+            (middle, late) if _spare(trace, line, vehicle, middle) >= 0 else (early, middle)
+        )
     return early
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import InitVar, dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,12 @@ from retviz.sim.targets.motion import rules_of
 from retviz.sim.targets.pool import Pool, columns_of, places_of, velocities_of
 from retviz.world.places import Box, Point
 from retviz.world.scenario import Scenario
+
+
+class PlacedLabel(NamedTuple):
+    text: str
+    point: Point
+    on_target: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +48,8 @@ class Moment:
     quarry: tuple[Point, Point] | None
     """The position and velocity of the evader being chased."""
     shapes: tuple[Shape, ...]
+    labels: tuple[PlacedLabel, ...]
+    """Less those whose target is not there."""
     tally: Tally
     crowd: InitVar[Crowd]
 
@@ -108,8 +117,23 @@ class Excerpt:
             tails=tails,
             quarry=self._quarry(table),
             shapes=self.shapes,
+            labels=self._labels(table),
             tally=recent.tally(*self.pools[-1]),
             crowd=crowd,
+        )
+
+    def _labels(self, table: Floats) -> tuple[PlacedLabel, ...]:
+        if not (shown := [shape for shape in self.shapes if shape.kind == "label"]):
+            return ()
+        rows = np.concatenate([shape.numbers for shape in shown])
+        columns = columns_of(table, rows[:, 2].astype(np.int64), self.time)
+        rows[columns >= 0, :2] = places_of(table, columns[columns >= 0], self.time)
+        return tuple(
+            PlacedLabel(shape.label, (x, y), column >= 0)
+            for shape, (x, y, target), column in zip(
+                shown, rows.tolist(), columns.tolist(), strict=True
+            )
+            if column >= 0 or target == NO_TARGET
         )
 
     def _quarry(self, table: Floats) -> tuple[Point, Point] | None:
