@@ -9,11 +9,13 @@ import threading
 import time
 import zlib
 from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from retviz.errors import InputError
 
@@ -140,6 +142,17 @@ def stop_signals() -> list[int]:
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         numbers.append(signal.SIGHUP)
     return numbers
+
+
+def outlast(work: Future[Any]) -> BaseException | None:
+    """Wait for another thread to finish a file. Returns any interrupt, for raising afterwards."""
+    interruption = None
+    while not work.done():
+        try:
+            work.exception()
+        except BaseException as error:  # An impatient Ctrl-C must not cost what has been made.
+            interruption = interruption or error
+    return interruption
 
 
 def spreadsheet_text(text: str) -> str:

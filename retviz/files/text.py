@@ -23,15 +23,15 @@ _BYTE_ORDER_MARK = "\ufeff"
 @contextmanager
 def open_text(path: Path, max_bytes: int, max_lines: int) -> Iterator[tuple[TextIO, int]]:
     """Yield the text and its count of non-empty lines, which stops soon after `max_lines`."""
-    with _opened(path, max_bytes) as (file, encoding):
+    with _opened(path, max_bytes, "CSV") as (file, encoding):
         lines = _count_lines(path, file, encoding, max_lines)
         with _decoded(file, encoding) as text:
             yield text, lines
 
 
-def read_text(path: Path, max_bytes: int, characters: int = -1) -> str:
-    """All of the text, or its first `characters`."""
-    with _opened(path, max_bytes) as (file, encoding), _decoded(file, encoding) as text:
+def read_text(path: Path, max_bytes: int, characters: int = -1, *, form: str = "CSV") -> str:
+    """All of the text, or its first `characters`. A refusal says to save it as `form`."""
+    with _opened(path, max_bytes, form) as (file, encoding), _decoded(file, encoding) as text:
         return text.read(characters)
 
 
@@ -44,11 +44,11 @@ def _decoded(file: BinaryIO, encoding: str) -> TextIO:
 
 
 @contextmanager
-def _opened(path: Path, max_bytes: int) -> Iterator[tuple[BinaryIO, str]]:
+def _opened(path: Path, max_bytes: int, form: str) -> Iterator[tuple[BinaryIO, str]]:
     try:
         _check_file(path, max_bytes)
         with path.open("rb") as file:
-            encoding = _encoding(path, file.read(_CHUNK_BYTES))
+            encoding = _encoding(path, file.read(_CHUNK_BYTES), form)
             file.seek(0)
             yield file, encoding
     except FileNotFoundError:
@@ -67,13 +67,13 @@ def _check_file(path: Path, max_bytes: int) -> None:
         raise InputError(f"{path} has {status.st_size:,} bytes and the limit is {max_bytes:,}.")
 
 
-def _encoding(path: Path, head: bytes) -> str:
+def _encoding(path: Path, head: bytes, form: str) -> str:
     if head.startswith(_SPREADSHEET_SIGNATURES):
-        raise InputError(f"{path} is an Excel workbook or a zip archive: save the data as CSV.")
+        raise InputError(f"{path} is an Excel workbook or a zip archive: save the data as {form}.")
     marked = (name for name in _MARKED_ENCODINGS if head.startswith(_BYTE_ORDER_MARK.encode(name)))
     encoding = next(marked, None) or _unmarked_encoding(head)
     if "\0" in codecs.getincrementaldecoder(encoding)("replace").decode(head):
-        raise InputError(f"{path} is a binary file, not text: save the data as CSV.")
+        raise InputError(f"{path} is a binary file, not text: save the data as {form}.")
     return encoding
 
 
