@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 
 from retviz.kernels.arrays import Floats
 from retviz.sim.history.trace import Trace
@@ -43,6 +42,7 @@ class Engine:
         scenario = setup.scenario
         self.setup, self.time = setup, 0.0
         team = build if isinstance(build, Team) else Team(name, build, scenario)
+        self.activated = team.activated
         self._optimal = _foresee(setup, name, team) if team.foresees else None
         self.vehicles = [
             Vehicle(setup, driver, None if trace is None else trace.tracks[number])
@@ -50,7 +50,7 @@ class Engine:
         ]
         self._name, self._trace, self._on_outcomes = name, trace, on_outcomes
         self._pool = Pool.before_the_run(may_turn=scenario.evade > 0)
-        self._evaders = Evaders(scenario) if scenario.evade else None
+        self._evaders = Evaders(scenario) if scenario.evade and self.vehicles else None
         self._stream = setup.stream()
         self._earlier = Tally.of(setup)
 
@@ -58,7 +58,7 @@ class Engine:
         for vehicle in self.vehicles:
             vehicle.begin()
         if trace is not None:
-            trace.guarantee = None if team.foresees else team.drivers[0].guarantee
+            trace.guarantee = team.guarantee
             trace.optimal, trace.end = self._optimal, 0.0
 
     def advance(self, time: float, check_size: Callable[[], object] | None = None) -> None:
@@ -79,10 +79,6 @@ class Engine:
                 if steps == _STEPS_BETWEEN_CHECKS or pool is not self._pool:
                     steps, pool = 0, self._pool
                     check_size()
-
-    def activated(self) -> AbstractContextManager[object]:
-        """Wraps many steps in a row, to make a user's policy cheaper to call."""
-        return self.vehicles[0].driver.activated()
 
     def run(self) -> Result:
         self.advance(self.setup.duration)

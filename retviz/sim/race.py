@@ -49,8 +49,13 @@ class Race:
     ) -> "Race":
         """A policy that refuses the scenario raises InputError or, if `lenient`, just stops.
 
-        If one foresees, an endless race is given an end, which is `at_least` that time.
+        If one foresees, an endless race is given an end, which is `at_least` that time. With
+        no entrant, there is one trace of the targets alone.
         """
+        if not entrants:
+            race = cls([trace := Trace(setup, "", vehicles=0)])
+            race._running[Engine(setup, "", Team("", None, setup.scenario), trace=trace)] = trace
+            return race
         check_panels(len(entrants))
         names, notice = [name for name, _ in entrants], None
         teams = [_or_failure(partial(Team, *one, setup.scenario), lenient) for one in entrants]

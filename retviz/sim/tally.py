@@ -82,6 +82,14 @@ class Tally:
         captured, escaped = self.settled_counts
         return captured / (captured + escaped) if captured + escaped else None
 
+    def fraction_so_far(self) -> Floats:
+        """Rows (time, fraction), counting every outcome from the start, the warm-up's too."""
+        ends = self._first_bin + 1 + np.arange(self.counts.shape[1])
+        times = np.minimum(self._scored_from + self.width * ends, self.time)
+        captured, escaped = self.counts.cumsum(axis=1)
+        total = captured + escaped
+        return np.column_stack([times, captured / total.clip(1)])[total > 0]
+
     def running_fraction(self) -> tuple[Floats, Floats]:
         """The fraction over time as rows (time, fraction): during the warm-up, then after it."""
         ends = self._first_bin + 1 + np.arange(self.counts.shape[1])

@@ -2,16 +2,16 @@
 
 import math
 from dataclasses import InitVar, dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from retviz.kernels.arrays import Floats
+from retviz.kernels.arrays import Bools, Floats
 from retviz.sim.history import snapshots
+from retviz.sim.history.pose import Pose
 from retviz.sim.history.recent import Recent
 from retviz.sim.history.snapshots import Crowd
 from retviz.sim.policy.command import NO_TARGET
-from retviz.sim.policy.shapes import Shape
 from retviz.sim.tally import Tally
 from retviz.sim.targets.motion import rules_of
 from retviz.sim.targets.pool import Pool, columns_of, places_of, velocities_of
@@ -30,24 +30,19 @@ class Moment:
     """Everything that a picture of one instant shows, in world coordinates."""
 
     time: float
-    position: Point
-    heading: Point | None
-    aim: Point | None
+    vehicles: tuple[Pose, ...]
     targets: Floats
-    """Rows (x, y, 1 if capturable on its present line else 0)."""
+    """Rows (x, y, 1 if some vehicle can catch it on its present line else 0)."""
     velocities: Floats | None
     """Of `targets`, if they were asked for."""
-    trail: Floats
-    """Rows (time, x, y), ending at the vehicle."""
+    seen: Bools | None
+    """Whether each of `targets` is within sensing range. None if there is no such limit."""
     outcomes: Floats
     """Recent ones in order of time, as rows (id, 1 if captured else 0, time, x, y)."""
     outcome_headings: Floats
     """The way that each of those targets was going, as a unit vector."""
     tails: Floats
     """Rows (id, time, x, y): the recent path of each evader that has turned, ending at it."""
-    quarry: tuple[Point, Point] | None
-    """The position and velocity of the evader being chased."""
-    shapes: tuple[Shape, ...]
     labels: tuple[PlacedLabel, ...]
     """Less those whose target is not there."""
     tally: Tally
@@ -59,8 +54,13 @@ class Moment:
     def within(self, box: Box, *, velocities: bool = False) -> "Moment":
         """The same instant with every target in `box`, even those that this one leaves out."""
         crowd: Crowd = vars(self)["_crowd"]
-        targets, moving = crowd.within(box, velocities)
-        return replace(self, targets=targets, velocities=moving, crowd=crowd)
+        targets, moving, seen = crowd.within(box, velocities)
+        return replace(self, targets=targets, velocities=moving, seen=seen, crowd=crowd)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("position", "heading", "aim", "trail", "quarry", "shapes"):
+            raise AttributeError(name)
+        return getattr(self.vehicles[0], name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,12 +69,9 @@ class Excerpt:
 
     scenario: Scenario
     time: float
-    since: float
-    """When the trail starts."""
-    legs: Floats
+    poses: tuple[Pose, ...]
+    quarries: list[int]
     pools: list[tuple[Pool, Tally]]
-    shapes: tuple[Shape, ...]
-    quarry: int
 
     def moment(
         self,
@@ -84,15 +81,7 @@ class Excerpt:
         box: Box,
         velocities: bool,
     ) -> Moment:
-        scenario, time, legs = self.scenario, self.time, self.legs
-        times = np.append(legs[:, 0].clip(self.since), time)
-        along = np.vstack([legs, legs[-1]])
-        trail = np.column_stack(
-            [times, along[:, 1:3] + along[:, 3:5] * (times - along[:, 0])[:, None]]
-        )
-        _, x, y = trail[-1].tolist()
-        _, _, _, vx, vy, aim_x, aim_y = legs[-1].tolist()
-        speed = math.hypot(vx, vy)
+        scenario, time = self.scenario, self.time
         pools, lately = [pool for pool, _ in self.pools], time - outcome_span
         table = pools[-1].at(time)
         recent = Recent(table, lately, time)
@@ -100,30 +89,32 @@ class Excerpt:
         ended = np.concatenate([part.outcomes(escape_stride) for part in (*earlier, recent)])
         ended = ended[np.lexsort((ended[:, 0], ended[:, 2]))]  # However the run was cut into pools.
         rules = rules_of(scenario, scenario.capture_radius)
-        crowd = Crowd(table, rules, time, (x, y), target_stride, box, velocities)
+        places = np.array([pose.position for pose in self.poses]).reshape(-1, 2)
+        crowd = Crowd(table, rules, time, places, math.inf, target_stride, box, velocities)
         tails = np.empty((0, 4))
         if scenario.evade:
             tails = snapshots.tails(pools, table, lately, time, scenario.reaction_time)
+        tally = recent.tally(*self.pools[-1])
+        counts = [tally.captured] * len(self.poses)
         return Moment(
             time=time,
-            position=(x, y),
-            heading=(vx / speed, vy / speed) if speed > 1e-6 else None,
-            aim=None if math.isnan(aim_x) else (aim_x, aim_y),
+            vehicles=tuple(
+                replace(pose, quarry=self._quarry(table, target), captured=count)
+                for pose, target, count in zip(self.poses, self.quarries, counts, strict=True)
+            ),
             targets=crowd.rows,
             velocities=crowd.velocities,
-            trail=trail,
+            seen=crowd.seen,
             outcomes=ended[:, :5],
             outcome_headings=ended[:, 5:],
             tails=tails,
-            quarry=self._quarry(table),
-            shapes=self.shapes,
             labels=self._labels(table),
-            tally=recent.tally(*self.pools[-1]),
+            tally=tally,
             crowd=crowd,
         )
 
     def _labels(self, table: Floats) -> tuple[PlacedLabel, ...]:
-        if not (shown := [shape for shape in self.shapes if shape.kind == "label"]):
+        if not (shown := [s for pose in self.poses for s in pose.shapes if s.kind == "label"]):
             return ()
         rows = np.concatenate([shape.numbers for shape in shown])
         columns = columns_of(table, rows[:, 2].astype(np.int64), self.time)
@@ -136,10 +127,10 @@ class Excerpt:
             if column >= 0 or target == NO_TARGET
         )
 
-    def _quarry(self, table: Floats) -> tuple[Point, Point] | None:
-        if self.quarry == NO_TARGET:
+    def _quarry(self, table: Floats, target: int) -> tuple[Point, Point] | None:
+        if target == NO_TARGET:
             return None
-        column = columns_of(table, np.array([self.quarry]), self.time)
+        column = columns_of(table, np.array([target]), self.time)
         if column[0] < 0:
             return None
         ((x, y),) = places_of(table, column, self.time).tolist()

@@ -10,6 +10,7 @@ import numpy as np
 
 from retviz.kernels.arrays import Floats
 from retviz.sim.history.moment import Excerpt, Moment
+from retviz.sim.history.pose import Pose
 from retviz.sim.history.track import Track
 from retviz.sim.result import Result, summarise
 from retviz.sim.setup import Setup
@@ -28,7 +29,8 @@ class Trace:
     One thread may write it while another reads.
     """
 
-    def __init__(self, setup: Setup, policy: str) -> None:
+    def __init__(self, setup: Setup, policy: str, *, vehicles: int | None = None) -> None:
+        """`vehicles` is the scenario's number, unless it is given."""
         self.setup = setup
         self.policy = policy
         self.guarantee: float | None = None
@@ -40,7 +42,7 @@ class Trace:
         self.pools: list[tuple[Pool, Tally]] = []
         """Each with the tally of all before it."""
         self.lock = threading.RLock()
-        self.tracks = [Track(self.lock)]
+        self.tracks = [Track(self.lock) for _ in range(1 if vehicles is None else vehicles)]
         self._pool_bytes = 0
 
     def __getstate__(self) -> dict[str, Any]:
@@ -92,6 +94,13 @@ class Trace:
         legs = legs[(np.searchsorted(legs[:, 0], times) - 1).clip(0)]
         return legs[:, 1:3] + legs[:, 3:5] * (times - legs[:, 0])[:, None]
 
+    def poses(self, time: float, trail_span: float) -> tuple[Pose, ...]:
+        """Each vehicle at `time`, or at the nearest time that the trace holds."""
+        with self.lock:
+            time = self._clamp(time)
+            since = max(time - trail_span, self.start)
+            return tuple(Pose.of(track, since, time) for track in self.tracks)
+
     def result(self, time: float) -> Result:
         """What a headless run of this duration gives."""
         return summarise(self.policy, self.setup, *self._counted(time), self.optimal)
@@ -117,16 +126,12 @@ class Trace:
         """
         with self.lock:
             time = self._clamp(time)
-            since = max(time - trail_span, self.start)
-            (track,) = self.tracks
             excerpt = Excerpt(
                 self.setup.scenario,
                 time,
-                since,
-                legs=track.legs_between(since, time),
+                poses=self.poses(time, trail_span),
+                quarries=[track.quarry(time) for track in self.tracks],
                 pools=self.pools[self._pool_at(time - outcome_span) : self._pool_at(time) + 1],
-                shapes=track.shapes(time),
-                quarry=track.quarry(time),
             )
         return excerpt.moment(outcome_span, target_stride, escape_stride, box, velocities)
 

@@ -1,5 +1,7 @@
 """The policies that drive one run's vehicles."""
 
+from contextlib import AbstractContextManager, nullcontext
+
 from retviz.sim.policy.command import Command
 from retviz.sim.policy.contract import PolicyBuilder
 from retviz.sim.policy.driver import Driver
@@ -10,9 +12,19 @@ from retviz.world.scenario import Scenario
 class Team:
     """Built before its engine, so that a refusal comes before any policy spends time on a plan."""
 
-    def __init__(self, name: str, build: PolicyBuilder, scenario: Scenario) -> None:
-        self.drivers = [Driver(name, build, scenario)]
+    def __init__(self, name: str, build: PolicyBuilder | None, scenario: Scenario) -> None:
+        """With no builder there is no vehicle, and the targets are left alone."""
+        self.drivers = [] if build is None else [Driver(name, build, scenario)]
         self.foresees = any(driver.foresees for driver in self.drivers)
+
+    @property
+    def guarantee(self) -> float | None:
+        """What a policy proves holds only for a lone vehicle that does not know the future."""
+        return self.drivers[0].guarantee if len(self.drivers) == 1 and not self.foresees else None
+
+    def activated(self) -> AbstractContextManager[object]:
+        """Wraps many steps in a row, to make a user's policy cheaper to call."""
+        return self.drivers[-1].activated() if self.drivers else nullcontext()
 
 
 class Absent:

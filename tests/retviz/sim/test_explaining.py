@@ -10,6 +10,8 @@ from core_runs import DATA, Run, Steer, idle, listed
 import retviz
 from retviz import Caption, Command, InputError, Label, Scenario
 from retviz.sim.history.fate import fate_of
+from retviz.sim.race import Race
+from retviz.sim.setup import Setup
 
 SCENE = Scenario(5, 0.5)
 
@@ -125,3 +127,12 @@ def test_the_last_chance_is_when_the_view_last_found_it_capturable(world):
             assert fate.moving
         else:
             assert fate.last_chance is None or fate.last_chance < fate.birth + dt
+
+
+def test_a_race_with_no_entrant_shows_the_targets_alone():
+    race = Race.start(Setup.of(Scenario(20, 0.3, evade=0.3), endless=True), [])
+    race.advance(5)
+    moment = race.traces[0].moment(5, 1, 1)
+    assert (moment.vehicles, moment.tally.captured, len(moment.tails)) == ((), 0, 0)
+    assert moment.targets[:, 2].all()
+    assert moment.tally.escaped > 50
