@@ -17,6 +17,7 @@ from retviz.files.replay.fields import (
     table_bytes,
     text,
 )
+from retviz.files.replay.person import pack_person, unpack_person
 from retviz.files.replay.physics import check_captures, check_legs
 from retviz.files.replay.targets import pack_targets, unpack_targets
 from retviz.kernels.arrays import Floats
@@ -54,6 +55,7 @@ def pack_panel(trace: Trace, end: float) -> tuple[dict[str, Any], dict[str, byte
             "counts": earlier.counts.tolist(),
         },
         "legend": legend,
+        **pack_person(trace.person),
     }
     return description, members
 
@@ -64,6 +66,7 @@ def unpack_panel(setup: Setup, panel: dict[str, Any], targets: Floats, members: 
     trace.guarantee = None if panel["guarantee"] is None else number(panel["guarantee"])
     trace.failure = None if panel["failure"] is None else text(panel["failure"])
     trace.start, trace.end = number(panel["start"]), number(panel["end"])
+    trace.person = unpack_person(panel, setup)
     if "optimal" in panel["result"] or "knows_future" in panel["result"]:
         trace.optimal = panel["result"]["optimal"]
         require(type(trace.optimal) is bool, "its optimal is not true or false")

@@ -10,6 +10,7 @@ import numpy as np
 
 from retviz.kernels.arrays import Floats
 from retviz.sim.history.moment import Excerpt, Moment
+from retviz.sim.history.person import Person
 from retviz.sim.history.pose import Pose
 from retviz.sim.history.track import Track
 from retviz.sim.result import Result, summarise
@@ -36,6 +37,7 @@ class Trace:
         self.guarantee: float | None = None
         self.optimal: bool | None = None
         """If the policy knew the future, whether its route is proved the best. Otherwise None."""
+        self.person: Person | None = None
         self.failure: str | None = None
         self.start = 0.0
         self.end = -math.inf

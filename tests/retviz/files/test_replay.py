@@ -56,11 +56,14 @@ def places(node, above=()):
 def assert_same_moments(saved, live, times):
     for time in times:
         one, other = saved.moment(time, 1.5, 0.7), live.moment(time, 1.5, 0.7)
-        for name in {field.name for field in fields(one)} - {"shapes", "tally", "outcomes"}:
+        for name in {field.name for field in fields(one)} - {"vehicles", "tally", "outcomes"}:
             assert np.array_equal(getattr(one, name), getattr(other, name)), (name, time)
         assert sorted(one.outcomes.tolist()) == sorted(other.outcomes.tolist())
-        assert len(one.shapes) == len(other.shapes)
-        assert all(map(Shape.same_as, one.shapes, other.shapes))
+        for ours, theirs in zip(one.vehicles, other.vehicles, strict=True):
+            for name in {field.name for field in fields(ours)} - {"shapes"}:
+                assert np.array_equal(getattr(ours, name), getattr(theirs, name)), (name, time)
+            assert len(ours.shapes) == len(theirs.shapes)
+            assert all(map(Shape.same_as, ours.shapes, theirs.shapes))
         assert np.array_equal(one.tally.counts, other.tally.counts)
         assert saved.result(time) == live.result(time)
 
