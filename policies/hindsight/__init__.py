@@ -1,0 +1,5 @@
+"""The best route for a vehicle that knows every arrival."""
+
+from policies.hindsight.policy import Hindsight
+
+__all__ = ["Hindsight"]
