@@ -11,7 +11,6 @@ from policies.hindsight.targets import DUE, Lengths
 from policies.lookahead.legs import Floats
 from retviz import Scenario
 
-
 Progress = Callable[[float], None]
 """Takes the share of some work that is done."""
 
