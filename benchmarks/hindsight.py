@@ -34,8 +34,7 @@ def timed(policy: str, flags: str) -> tuple[float, dict[str, Any]]:
     printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
     after = os.times()
     seconds = after.children_user + after.children_system
-    (result,) = json.loads(printed)
-    return seconds - before.children_user - before.children_system, result
+    return seconds - before.children_user - before.children_system, json.loads(printed)
 
 
 def compare(flags: str, rounds: int) -> list[str]:
