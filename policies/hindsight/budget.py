@@ -7,7 +7,7 @@ _ADVANCE, _WAGE, _MOST_SAVED = 3e8, 3e6, 2e9
 # A beam has so many steps for each capture, but no more than so many in the time of a crossing.
 _CAPTURE_STEPS, _CROSSING_STEPS = 1e6, 2e8
 _FIRST_WIDTH, _LEAST_WIDTH = 1000, 4
-# A beam spreads over at least about this many last targets.
+# A beam spreads over about this many last targets, and one more for each capture in a crossing.
 _VARIETY = 32
 # To have used up a target that is still in reach costs this share of the time between captures.
 _PATIENCE = 0.15
@@ -57,7 +57,7 @@ class Beam:
 
     @property
     def most_alike(self) -> int:
-        return 2 + int(self._width // _VARIETY)
+        return 2 + int(self._width * self._leg / (_VARIETY * self._leg + self._crossing))
 
     @property
     def price(self) -> float:

@@ -3,7 +3,7 @@
 import math
 
 from policies.hindsight.layers import AT, LEAD, PARENT, RANK, TARGET, VIA, Layer, state_of
-from policies.hindsight.prospects import Prospects
+from policies.hindsight.prospects import Prospects, gain
 from policies.hindsight.targets import (
     DUE,
     OPENS,
@@ -13,7 +13,7 @@ from policies.hindsight.targets import (
     first_touch,
     passing_touch,
 )
-from policies.lookahead.legs import Floats, State, read
+from policies.lookahead.legs import Floats, State
 from retviz import compiled
 
 
@@ -82,7 +82,7 @@ def make_offers(
                 for field in range(3):
                     offers[count, AT + field], offers[count, VIA + field] = at[field], via[field]
                 offers[count, TARGET], offers[count, PARENT] = k, parent
-                lead = read(prospects[0], prospects[1], at[0], at[1])[0]
+                lead = labels[parent, LEAD] + gain(prospects, start, at)
                 offers[count, LEAD], offers[count, RANK] = lead, at[2] - lead + price * remembered
             count += 1
             if is_free:
