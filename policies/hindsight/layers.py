@@ -12,8 +12,8 @@ FIELDS = 10
 AT, TIME, VIA, TARGET, PARENT, LEAD, RANK = 0, 2, 3, 6, 7, 8, 9
 """AT and VIA each begin an x, y and time: of the last capture, and of the one before it.
 
-PARENT is a row of the layer before, and LEAD the time that its prospects are worth. A lower RANK is more
-promising.
+PARENT is a row of the layer before, and LEAD the time that its prospects are worth. A lower RANK
+is more promising.
 """
 
 

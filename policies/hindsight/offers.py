@@ -62,20 +62,19 @@ def make_offers(
         own = count
         for n in range(listed):
             k = shortlist[n]
-            if served[k] or not _is_open(start, targets, k, until, settled, lengths):
+            if served[k] or not _is_open(start, targets, k, until, settled, loose):
                 continue
-            via, at = start, first_touch(start, targets, k, lengths.reach)
+            via, at = _quickest(labels, parent, targets, k, lengths)
+            steps += 30 if lengths.reach else 5
             if not after < at[2] <= until or at[2] >= settled[k]:
                 continue
             is_free = at[2] == start[2]
             if is_free:  # A capture that takes no time is never worth putting off.
                 count = own
-            elif lengths.reach and last >= 0:
-                via, at = _cut_corner(labels, parent, targets, k, at, lengths)
             remembered = 0
             for m in range(first, end):
                 remembered += can_reach(at, targets, memories[m], targets[memories[m], DUE], loose)
-            steps += 10 + end - first
+            steps += 5 + end - first
             if not remembered and not lengths.reach:
                 settled[k] = at[2]
             if count < len(offers):
@@ -122,12 +121,18 @@ def _within(
 
 
 @compiled
-def _cut_corner(
-    labels: Floats, parent: int, targets: Floats, k: int, at: State, lengths: Lengths
+def _quickest(
+    labels: Floats, parent: int, targets: Floats, k: int, lengths: Lengths
 ) -> tuple[State, State]:
-    """The parent's capture and the next, with the first moved if that brings the second sooner."""
-    last, before = int(labels[parent, TARGET]), state_of(labels, parent, VIA)
-    via = passing_touch(before, targets, last, at, lengths.reach)
-    if via[2] < math.inf and can_reach(via, targets, k, at[2], lengths):
-        return via, first_touch(via, targets, k, lengths.reach)
-    return state_of(labels, parent, AT), at
+    """The parent's capture and then that of target `k`, whose time is infinite if it gets away.
+
+    With a capture radius, the first is moved if that brings the second sooner.
+    """
+    start, last = state_of(labels, parent, AT), int(labels[parent, TARGET])
+    at = first_touch(start, targets, k, lengths.reach)
+    in_time = can_reach(start, targets, k, targets[k, DUE], lengths)
+    if lengths.reach and last >= 0 and not (in_time and at[2] == start[2]):
+        via = passing_touch(state_of(labels, parent, VIA), targets, last, at, lengths.reach)
+        if via[2] < math.inf and can_reach(via, targets, k, at[2], lengths):
+            return via, first_touch(via, targets, k, lengths.reach)
+    return start, at if in_time else (at[0], at[1], math.inf)

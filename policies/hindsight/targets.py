@@ -60,10 +60,10 @@ def _line(targets: Floats, k: int, time: float) -> Line:
 
 @compiled
 def first_touch(start: State, targets: Floats, k: int, reach: float) -> State:
-    """The earliest capture of a target that is within reach by its deadline."""
+    """The earliest capture of a target, or where the vehicle would have to be at its deadline."""
     x, y, delay = meet((start[0], start[1], 0.0), _line(targets, k, start[2]), reach)
     time = start[2] + delay
-    if not targets[k, OPENS] <= time <= targets[k, DUE]:  # It is late only by rounding.
+    if not targets[k, OPENS] <= time <= targets[k, DUE]:
         time = targets[k, OPENS] if time < targets[k, OPENS] else targets[k, DUE]
         x, y, _, _ = _line(targets, k, time)
         x, y = _toward(x, y, start, reach)

@@ -225,7 +225,7 @@ def test_with_a_capture_radius_each_planned_capture_is_made(world, reach):
 
 
 def test_a_capture_radius_is_used_to_the_full():
-    """Only from between the first two can it catch both, and only from their far side the third."""
+    """All three are born on the exit, and the first two can be caught only from between them."""
     scenario = Scenario(1, 0.3, capture_radius=0.2)
     angles = np.array([0.15, -0.15, -0.9])
     run = play(scenario, arrivals=arrivals_at([1, 1, 1.65], np.cos(angles), np.sin(angles)))
