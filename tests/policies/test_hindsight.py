@@ -221,7 +221,9 @@ def test_with_a_capture_radius_each_planned_capture_is_made(world, reach):
     planned, proved, run = plan(scenario, 0.03, duration=15)
     assert not proved
     assert run.captures.keys() >= planned.keys()
-    assert len(planned) > simulate(scenario, "lookahead", duration=15).captured
+    causal = simulate(scenario, "lookahead", duration=15)
+    if causal.capture_fraction < 1:  # Or there is next to nothing to gain.
+        assert len(planned) > causal.captured
 
 
 def test_a_capture_radius_is_used_to_the_full():
@@ -246,7 +248,7 @@ def test_memory_grows_no_faster_than_the_targets():
             tracemalloc.stop()
 
     peak(1)  # Loads the kernels.
-    assert peak(400) - peak(100) < 300 * 20 * 250  # Every label of every layer would take 12 MB.
+    assert peak(400) - peak(100) < 300 * 20 * 250  # Bytes for each further arrival.
 
 
 @pytest.mark.parametrize("effort", [1e-4, 1])
