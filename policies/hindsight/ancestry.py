@@ -21,7 +21,7 @@ class Ancestry:
         """The way to the last layer's earliest label: a row (x, y, time, target) a capture."""
         route = np.empty((len(self._layers), 4))
         if self._layers:
-            row = self._layers[-1][:, TIME].argmin()
+            row = int(self._layers[-1][:, TIME].argmin())
             place = self._layers[-1][row, AT : AT + 3]
             for stop, labels in zip(route[::-1], reversed(self._layers), strict=True):
                 stop[:3], stop[3] = place, labels[row, TARGET]
