@@ -59,7 +59,7 @@ def main() -> None:
     for policy in POLICIES:  # A search without a proof uses every kernel.
         timed(policy, "--duration 2 --capture-radius 0.1")
         timed(policy, "--duration 1 --rate 1000")
-    header = ["Flags", "Captures", "Proved", "Over `lookahead`", "Seconds", "Over `lookahead`"]
+    header = ["Flags", "Captures", "Proved", "Ratio of captures", "Seconds", "Ratio of times"]
     print_table("Hindsight", header, (compare(flags, rounds) for flags in CASES))
 
 
