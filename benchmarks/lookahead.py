@@ -27,7 +27,8 @@ from retviz import Arrivals, Scenario, bounds, simulate
 from retviz.world.presets import natural_pace
 
 SEEDS = range(101, 109)
-OTHERS = ("sac", "sw", "snb", "nearest")
+NEAREST = ("nearest", "nearest,replan=true")
+OTHERS = ("sac", "sw", "snb", *NEAREST)
 DISK = [
     (2, 0.2),
     (10, 0.2),
@@ -85,8 +86,8 @@ class Lab:
                 self._cache.write_text(json.dumps(self._known))
         return np.array(self._known[key])
 
-    def best_other(self, case: Case) -> tuple[str, np.ndarray]:
-        found = {name: self.rival(case, name) for name in OTHERS}
+    def best_of(self, case: Case, names: Iterable[str]) -> tuple[str, np.ndarray]:
+        found = {name: self.rival(case, name) for name in names}
         return max(found.items(), key=lambda item: item[1].mean())
 
 
@@ -101,31 +102,34 @@ def ratio(ours: np.ndarray, theirs: np.ndarray) -> str:
 
 
 def versus(lab: Lab, case: Case, *rivals: str) -> list[str]:
-    theirs, ours = [lab.rival(case, name) for name in rivals], lab.measure(case)
-    return [with_error(ours), *(ratio(ours, each) for each in theirs)]
+    """F, its ratio to each rival's and to the better `nearest`, and whether that one replans."""
+    name, nearest = lab.best_of(case, NEAREST)
+    theirs, ours = [*(lab.rival(case, rival) for rival in rivals), nearest], lab.measure(case)
+    replans = "no" if name == "nearest" else "yes"
+    return [with_error(ours), *(ratio(ours, each) for each in theirs), replans]
 
 
 def worlds(lab: Lab, named: dict[str, dict[str, Any]] = WORLDS) -> Rows:
-    yield ["World", "λ", "F", "× plain beam", "× `nearest`"]
+    yield ["World", "λ", "F", "× plain beam", "× `nearest`", "`replan`"]
     for name, world in named.items():
         for rate, captures in ((10, 12_000), (100, 5000)):
             case = lab.case(Scenario(rate, **world), captures)
-            yield [name, f"{rate}", *versus(lab, case, "plain beam", "nearest")]
+            yield [name, f"{rate}", *versus(lab, case, "plain beam")]
 
 
 def reach(lab: Lab) -> Rows:
-    yield ["λ", "v", "Capture radius", "F", "× `nearest`"]
+    yield ["λ", "v", "Capture radius", "F", "× `nearest`", "`replan`"]
     for rate, speed, radius in REACHES:
         case = lab.case(Scenario(rate, speed, capture_radius=radius), 12_000 if rate < 50 else 6000)
-        yield [f"{rate:,}", f"{speed}", f"{radius}", *versus(lab, case, "nearest")]
+        yield [f"{rate:,}", f"{speed}", f"{radius}", *versus(lab, case)]
 
 
 def evaders(lab: Lab) -> Rows:
-    yield ["v", "Range", "F", "× `nearest`"]
+    yield ["v", "Range", "F", "× `nearest`", "`replan`"]
     for speed in (0.3, 0.6):
         for sight in (0.3, 2):
             case = lab.case(Scenario(20, speed, evade=sight), 6000)
-            yield [f"{speed}", f"{sight}", *versus(lab, case, "nearest")]
+            yield [f"{speed}", f"{sight}", *versus(lab, case)]
 
 
 def files(lab: Lab) -> Rows:
@@ -140,7 +144,7 @@ def files(lab: Lab) -> Rows:
         duration = round(lab.scale * 300 / true**0.5)
         make = partial(in_bursts, true, size, spread, duration)
         case = Case(Scenario(stated, 0.3), duration, make)
-        (name, theirs), ours = lab.best_other(case), lab.measure(case)
+        (name, theirs), ours = lab.best_of(case, OTHERS), lab.measure(case)
         yield [label, f"{stated:,}", with_error(ours), f"`{name}`", ratio(ours, theirs)]
 
 
@@ -149,7 +153,7 @@ def disk(lab: Lab) -> Rows:
     for rate, speed in DISK:
         case = lab.case(Scenario(rate, speed), 20_000 if rate <= 10 else 8000)
         bound = bounds(case.scenario).upper_bound
-        name, other = lab.best_other(case)
+        name, other = lab.best_of(case, OTHERS)
         ours = lab.measure(case)
         yield [
             f"{rate:,.0f}",

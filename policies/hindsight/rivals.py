@@ -15,6 +15,7 @@ Builder = Callable[[Scenario], Policy]
 
 def rivals(scenario: Scenario) -> list[Builder]:
     """Those that accept the scenario."""
-    general: list[Builder] = [Lookahead, Nearest, StayAtCenter, partial(StayAtCenter, backlog=True)]
+    general: list[Builder] = [Lookahead, Nearest, partial(Nearest, replan=True)]
+    general += [StayAtCenter, partial(StayAtCenter, backlog=True)]
     radial = (SectorWise, StayNearBoundary)
     return [*general, *(policy for policy in radial if not policy.refusal(scenario))]

@@ -12,7 +12,7 @@ from core_runs import standard_error
 from policies.lookahead import Lookahead
 from retviz import Scenario, bounds, simulate
 
-RIVALS = ["sac", "sw", "snb", "nearest"]
+RIVALS = ["sac", "sw", "snb", "nearest", "nearest,replan=true"]
 
 
 def with_tuning(scenario, **changes):

@@ -107,7 +107,7 @@ def test_in_bursts_it_beats_every_other_built_in():
     bursts = Arrivals(even.time // 10 * 10, even.r, even.theta)
     ours, *others = (
         simulate(Scenario(10, 0.3), policy, arrivals=bursts).captured
-        for policy in ("lookahead", "sac", "sw", "snb", "nearest")
+        for policy in ("lookahead", "sac", "sw", "snb", "nearest", "nearest,replan=true")
     )
     assert ours > max(others)
 
@@ -115,5 +115,8 @@ def test_in_bursts_it_beats_every_other_built_in():
 @pytest.mark.parametrize("world", [{"evade": 0.3}, {"evade": 2}, {"capture_radius": 0.05}], ids=str)
 def test_it_beats_nearest(world):
     scenario = Scenario(20, 0.3, **world)
-    ours, theirs = (simulate(scenario, p, duration=80, seed=32) for p in ("lookahead", "nearest"))
-    assert ours.captured > 1.08 * theirs.captured
+    ours, *theirs = (
+        simulate(scenario, policy, duration=80, seed=32).captured
+        for policy in ("lookahead", "nearest", "nearest,replan=true")
+    )
+    assert ours > 1.08 * max(theirs)
