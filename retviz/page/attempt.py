@@ -85,7 +85,7 @@ def encode(attempt: Attempt) -> str:
 
 
 def find_attempts(text: str) -> Iterator[Found]:
-    """Every result in a text, such as a saved file or a whole chat, however its lines are broken."""
+    """Every result in a text, such as a file or a whole chat, however its lines are broken."""
     lines = [_FILLER.sub("", line) for line in text.splitlines()]
     ends, line = [*accumulate(map(len, lines))], 0
     for match in _RESULT.finditer("".join(lines)):

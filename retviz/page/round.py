@@ -1,4 +1,4 @@
-"""A round that many people play: its targets, its opponents and its clock, and how a page keeps it."""
+"""A round that many people play: its targets, opponents and clock, and how a page keeps it."""
 
 import base64
 import hashlib
