@@ -7,7 +7,7 @@ import typer
 
 from retviz.cli.flags import Force, Policies, ScenarioFlags, flag, spreads_flag_groups
 from retviz.cli.look import LookFlags
-from retviz.cli.report import progress_bar, tell
+from retviz.cli.report import progress_bar
 from retviz.cli.rounds import round_from
 from retviz.errors import InputError, PolicyError
 from retviz.world.presets import natural_pace
@@ -74,10 +74,12 @@ def share(
 def _run(setup: "Setup", entrants: list["Entrant"]) -> list["Trace"]:
     from retviz.api.running import run_each
     from retviz.page.writer import check_page_room
+    from retviz.plugins.loading import PolicyChoice
     from retviz.sim.history.trace import Trace
     from retviz.sim.race import check_panels
 
     check_panels(len(entrants))
     traces = [Trace(setup, name) for name, _ in entrants]
-    list(run_each(setup, [_Named(*e) for e in entrants], traces=traces, check_size=check_page_room, watcher=progress_bar))
+    choices = [PolicyChoice(name, build) for name, build in entrants]
+    list(run_each(setup, choices, traces=traces, check_size=check_page_room, watcher=progress_bar))
     return traces

@@ -1,11 +1,12 @@
 """Joins the page's JavaScript modules into one script, since a page fetches nothing."""
 
+import posixpath
 import re
 from functools import cache
 from pathlib import Path
 
 _FOLDER = Path(__file__).with_name("script")
-_IMPORT = re.compile(r'^import (\{[^}]*\}) from "\./([\w/]+)\.js";$', re.M)
+_IMPORT = re.compile(r'^import (\{[^}]*\}) from "([./\w]+)\.js";$', re.M)
 _EXPORT = re.compile(r"^export ((?:async )?(?:function|class|const) (\w+))", re.M)
 _COMMENT = re.compile(r"^[ ]*(?:/\*\*.*?\*/|//[^\n]*)\n", re.M | re.S)
 
@@ -17,12 +18,17 @@ def script() -> str:
 
     def add(name: str) -> None:
         source = _COMMENT.sub("", (_FOLDER / f"{name}.js").read_text(encoding="utf-8"))
-        for _, needed in _IMPORT.findall(source):
+
+        def link(found: re.Match[str]) -> str:
+            needed = posixpath.normpath(posixpath.join(name, "..", found[2]))
             if needed not in modules:
                 add(needed)
+            return f'const {found[1]} = modules["{needed}"];'
+
         names = ", ".join(exported for _, exported in _EXPORT.findall(source))
-        body = _EXPORT.sub(r"\1", _IMPORT.sub(r'const \1 = modules["\2"];', source))
+        body = _EXPORT.sub(r"\1", _IMPORT.sub(link, source))
         modules[name] = f'modules["{name}"] = (() => {{\n{body}return {{ {names} }};\n}})();\n'
 
     add("main")
-    return "".join(['"use strict";\nconst modules = {};\n', *modules.values()])
+    whole = "".join(['"use strict";\nconst modules = {};\n', *modules.values()])
+    return whole.encode("ascii", "backslashreplace").decode()

@@ -21,15 +21,18 @@ class Tables:
         with np.errstate(over="ignore", invalid="ignore"):
             short = exact.astype("<f4")
             column = exact if (abs(short - exact) > tolerance).any() else short
+        return self._store(column)
+
+    def add_bytes(self, content: bytes) -> dict[str, list[int]]:
+        return self._store(np.frombuffer(content, np.uint8))
+
+    def _store(self, column: np.ndarray) -> dict[str, list[int]]:
         # Like bytes of neighbouring numbers compress far better side by side.
         content = column.view(np.uint8).reshape(-1, column.itemsize).T.tobytes()
         if content not in self._places:
             self._places[content] = self._size
             self._size += len(content)
         return {"$": [self._places[content], len(column), column.itemsize]}
-
-    def add_bytes(self, content: bytes) -> dict[str, list[int]]:
-        return self.add(np.frombuffer(content, np.uint8))
 
     def packed(self, scene: dict[str, Any]) -> bytes:
         """The JSON's length in four bytes, the JSON, and then the columns."""

@@ -104,5 +104,5 @@ def _round(shared: SharedRound, tables: Tables) -> dict[str, Any]:
         "grid": GRID,
         "mark": f"{attempt.MARK}{attempt.VERSION}",
         "longestName": attempt.LONGEST_NAME,
-        "best": shared.best and shared.best._asdict(),
+        "best": None,
     }
