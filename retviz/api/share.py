@@ -1,10 +1,9 @@
 """Writing a run, or a round against it, as a web page."""
 
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.files.output import claiming, prepare_output
 from retviz.page.round import SharedRound
 from retviz.page.writer import write_page
@@ -38,5 +37,5 @@ def share(
         shared = SharedRound.of(traces, PLAY_PACE * unit * look.playback)
     with claiming(path, force=force) as claim:
         write_page(path, traces, look, shared)
-    logging.getLogger("retviz").info("Wrote %s.", claim.written or path)
+    log.info("Wrote %s.", claim.written or path)
     return claim.written or path

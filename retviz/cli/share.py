@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from retviz.cli.flags import Force, Policies, ScenarioFlags, flag, spreads_flag_groups
+from retviz.cli.flags import Force, Policies, ScenarioFlags, flag
 from retviz.cli.look import LookFlags
 from retviz.cli.report import progress_bar
 from retviz.cli.rounds import round_from
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 _DEFAULT_SECONDS = 60
 
 
-@spreads_flag_groups
 def share(
     *,
     out: Annotated[Path, typer.Argument(metavar="OUT", help="The page to write, an .html file.")],

@@ -153,7 +153,9 @@ def _legend(
     for time in np.linspace(first, end, _LEGEND_SAMPLES).tolist():
         shown = listed(time, whole)
         for entry in (entry for entry in shown if entry not in entries):
-            needs = [n for n in LAYERS if entry not in listed(time, whole.with_layers(**{n: False}))]
+            needs = [
+                n for n in LAYERS if entry not in listed(time, whole.with_layers(**{n: False}))
+            ]
             entries[entry] = [entry.label, needs]
         if values[-1:] != [numbers := [list(entries).index(entry) for entry in shown]]:
             times.append(time)

@@ -36,7 +36,9 @@ def world_of(scenario: Scenario, tables: Tables, *, playable: bool) -> dict[str,
 
 def _lanes(scenario: Scenario, tables: Tables) -> dict[str, Any]:
     """In units of D, about the centre."""
-    heading = scenario.heading if isinstance(scenario.heading, str) else math.radians(scenario.heading)
+    heading = (
+        scenario.heading if isinstance(scenario.heading, str) else math.radians(scenario.heading)
+    )
     lanes = stretches_of(rings.of_region(scenario), heading)
     (x, y), (ux, uy) = lanes.backs.T, lanes.headings.T
     # Sheets that lie side by side end on one line. The set's edge may jump along it.

@@ -79,7 +79,8 @@ function connectPointers(stage, panel, isSteering) {
     down.set(event.pointerId, event);
     if (other) {
       /** @param {PointerEvent} one */
-      const gap = (one) => Math.hypot(one.clientX - other.clientX, one.clientY - other.clientY) || 1;
+      const gap = (one) =>
+        Math.hypot(one.clientX - other.clientX, one.clientY - other.clientY) || 1;
       stage.zoomBy(gap(event) / gap(before), panel, panel.place(other));
     } else {
       stage.panBy(event.clientX - before.clientX, event.clientY - before.clientY, panel);

@@ -32,9 +32,12 @@ export class Player {
     for (const speed of this.speeds) add(this.menu, "option", "", `${speed}×`);
     this.setSpeed(this.speeds.indexOf(this.playback));
     this.menu.addEventListener("change", () => this.setSpeed(this.menu.selectedIndex));
-    this.slider.addEventListener("input", () => this.seek(this.slider.valueAsNumber * timeline.length));
+    this.slider.addEventListener("input", () =>
+      this.seek(this.slider.valueAsNumber * timeline.length),
+    );
     this.slider.addEventListener("pointerdown", () => this.hold(true));
-    for (const type of ["pointerup", "pointercancel"]) addEventListener(type, () => this.hold(false));
+    for (const type of ["pointerup", "pointercancel"])
+      addEventListener(type, () => this.hold(false));
     onPress("pause", () => this.isActive && this.togglePause());
     addEventListener("keydown", (event) => this.press(event));
   }
@@ -101,7 +104,8 @@ export class Player {
     const seconds = (performance.now() - this.last) / 1000;
     const isMoving = !(this.isPaused || this.isHeld || this.hasEnded);
     this.last = performance.now();
-    if (isMoving) this.seek(this.played + this.rate * (seconds > STALL_SECONDS ? FRAME_SECONDS : seconds));
+    if (isMoving)
+      this.seek(this.played + this.rate * (seconds > STALL_SECONDS ? FRAME_SECONDS : seconds));
     if (!this.stage.isStale) return;
     const time = this.timeline.time(this.played);
     this.stage.draw(time, isMoving && !this.hasEnded);
@@ -117,7 +121,8 @@ export class Player {
  */
 export function isForOthers(event) {
   const { target } = event;
-  const isControl = target instanceof Element && target.matches("button, summary, select, [type=checkbox]");
+  const isControl =
+    target instanceof Element && target.matches("button, summary, select, [type=checkbox]");
   const isShortcut = event.ctrlKey || event.metaKey || event.altKey;
   return isShortcut || isTyping(event) || (isControl && event.key === " ");
 }

@@ -64,8 +64,10 @@ export class Stage {
     const theme = this.scene.themes[name];
     this.look.theme = theme;
     style.colorScheme = name;
-    for (const [role, colour] of Object.entries(theme.colours)) style.setProperty(`--${role}`, colour);
-    for (const [k, { colour }] of theme.vehicles.entries()) style.setProperty(`--vehicle-${k}`, colour);
+    for (const [role, colour] of Object.entries(theme.colours))
+      style.setProperty(`--${role}`, colour);
+    for (const [k, { colour }] of theme.vehicles.entries())
+      style.setProperty(`--vehicle-${k}`, colour);
     this.rearrange();
   }
 

@@ -68,7 +68,7 @@ function drawCrowd(painter, groups) {
         const at = down * width + across;
         const alpha = sprite[s + 2];
         const before = pixels[at] >>> 24;
-        const covered = alpha + before - ((alpha * before + 254) / 255 | 0);
+        const covered = alpha + before - (((alpha * before + 254) / 255) | 0);
         pixels[at] = (2 * alpha < before ? pixels[at] & 0xffffff : paint) | (covered << 24);
       }
     }
@@ -103,7 +103,9 @@ function spriteOf(inner, outer, reach) {
   if (sprites.size > MOST_SPRITES) sprites.clear();
   /** @type {(radius: number, distance: number) => number} */
   const cover = (radius, distance) =>
-    radius < 0.5 ? 4 * radius * radius * cover(0.5, distance) : clamp(radius + 0.5 - distance, 0, 1);
+    radius < 0.5
+      ? 4 * radius * radius * cover(0.5, distance)
+      : clamp(radius + 0.5 - distance, 0, 1);
   const phases = Array.from({ length: PHASES * PHASES }, (_, phase) => {
     const x = ((phase % PHASES) + 0.5) / PHASES;
     const y = (Math.floor(phase / PHASES) + 0.5) / PHASES;

@@ -138,5 +138,12 @@ function drawVehicle(pen, vehicle) {
   const marks = Math.hypot(vehicle.vx, vehicle.vy) > 1e-6 ? moving : still;
   const size = reach >= 4 * glyph && !hasHalo ? reach / BODY : glyph;
   // The first mark clears the ground round the body, which the halo does already.
-  painter.stamp(marks.slice(Number(hasHalo)), x, y, size, size, Math.atan2(-vehicle.vy, vehicle.vx));
+  painter.stamp(
+    marks.slice(Number(hasHalo)),
+    x,
+    y,
+    size,
+    size,
+    Math.atan2(-vehicle.vy, vehicle.vx),
+  );
 }

@@ -44,7 +44,8 @@ export function drawUnderTargets(pen, shapes) {
       for (const radius of radii) painter.circle(x, y, radius, 1.5 * u, colour, 0.7);
     } else if (kind === "region" && end > first) {
       const edge = [];
-      for (let k = first; k < end; k++) edge.push(pen.across(columns[0][k]), pen.down(columns[1][k]));
+      for (let k = first; k < end; k++)
+        edge.push(pen.across(columns[0][k]), pen.down(columns[1][k]));
       painter.polygon(edge, colour, pen.sizes.regionTint);
       painter.line([...edge, edge[0], edge[1]], 1.5 * u, colour, 0.7);
     }

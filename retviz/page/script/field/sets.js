@@ -48,7 +48,8 @@ export function apollonius(world, vehicle, x, y, speed) {
 function clearance({ grid, hole, radius, centre }, x, y) {
   if (!grid) return hole ? Math.sqrt(x * x + y * y) - hole : radius - Math.sqrt(x * x + y * y);
   const { xs, ys, values } = grid;
-  const across = (((x - centre[0]) / radius - xs[0]) * (xs.length - 1)) / (xs[xs.length - 1] - xs[0]);
+  const across =
+    (((x - centre[0]) / radius - xs[0]) * (xs.length - 1)) / (xs[xs.length - 1] - xs[0]);
   const up = (((y - centre[1]) / radius - ys[0]) * (ys.length - 1)) / (ys[ys.length - 1] - ys[0]);
   if (!(across >= 0 && across < xs.length - 1 && up >= 0 && up < ys.length - 1)) return -radius;
   /** @param {number} at */
@@ -113,10 +114,17 @@ function capturable(world, lanes, px, py) {
  * @returns {Outline}
  */
 function sure({ grid, hole, radius, speed: s }, px, py) {
-  const centres = grid ? traced(grid, s, px, py) : oval(hole / radius || 1, hole ? 1 : -1, s, px, py);
+  const centres = grid
+    ? traced(grid, s, px, py)
+    : oval(hole / radius || 1, hole ? 1 : -1, s, px, py);
   const edge = centres.map((value, k) => (1 - s * s) * value + s * s * (k % 2 ? py : px));
   if (!hole) return { fill: edge, edge, rule: "evenodd" };
-  return { fill: [...edge, NaN, NaN, ...oval(1, 0, 0, 0, 0)], edge, rule: "evenodd", withinDisk: true };
+  return {
+    fill: [...edge, NaN, NaN, ...oval(1, 0, 0, 0, 0)],
+    edge,
+    rule: "evenodd",
+    withinDisk: true,
+  };
 }
 
 /**

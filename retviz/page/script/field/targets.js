@@ -28,7 +28,8 @@ export function drawTargets(pen, trace, time) {
   const hasArrows = pen.sizes.headings && dot >= LEAST_DOT_WITH_HEADING;
   const colours = [pen.colours.lost, pen.colours.capturable];
   const counts = [0, 0];
-  if (found[0].length < 2 * (end - first)) found = found.map(() => new Float64Array(3 * (end - first)));
+  if (found[0].length < 2 * (end - first))
+    found = found.map(() => new Float64Array(3 * (end - first)));
   for (let i = first; i < end; i++) {
     if (time >= caught[i] || time >= deadlines[i]) continue;
     const turn = stored.turns ? trace.turnAt(i, time) : -1;
@@ -56,7 +57,9 @@ export function drawTargets(pen, trace, time) {
   }
   drawDots(
     painter,
-    colours.map((colour, kind) => pen.dots(found[kind].subarray(0, counts[kind]), colour, kind > 0)),
+    colours.map((colour, kind) =>
+      pen.dots(found[kind].subarray(0, counts[kind]), colour, kind > 0),
+    ),
   );
 }
 
@@ -98,7 +101,10 @@ export function drawTails(pen, trace, time) {
       points.push(pen.across(turns.x[k]), pen.down(turns.y[k]));
       opacities.push(0.85 - (0.8 * (time - turns.birth[k])) / span);
     }
-    pen.painter.fading([...points, ...head], 0.5 * pen.dot, pen.colours.muted, [...opacities, 0.85]);
+    pen.painter.fading([...points, ...head], 0.5 * pen.dot, pen.colours.muted, [
+      ...opacities,
+      0.85,
+    ]);
   }
 }
 

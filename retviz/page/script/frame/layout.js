@@ -32,7 +32,11 @@ export function arrange(panels, aspect) {
     const grids = [1, 2, 3, 4].slice(0, large.length).map((columns) => {
       const rows = Math.ceil(large.length / columns);
       const high = (height - GAP * (rows - 1)) / rows - heading;
-      return { name, columns, size: Math.min((width - GAP * (columns - 1)) / columns / aspect, high) };
+      return {
+        name,
+        columns,
+        size: Math.min((width - GAP * (columns - 1)) / columns / aspect, high),
+      };
     });
     return grids.reduce((best, grid) => (grid.size > best.size ? grid : best));
   };

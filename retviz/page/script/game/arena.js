@@ -71,7 +71,8 @@ class HullArena {
         if (slop < aAhead && aAhead < best) [best, isAtCorner] = [aAhead, true];
       } else if (Math.abs(bLeft) > slop && aLeft > 0 !== bLeft > 0) {
         const length = aAhead + ((bAhead - aAhead) * aLeft) / (aLeft - bLeft);
-        if (slop < length && length < best) [best, isLeaving, isAtCorner] = [length, bLeft > 0, false];
+        if (slop < length && length < best)
+          [best, isLeaving, isAtCorner] = [length, bLeft > 0, false];
       }
     }
     if (isAtCorner) isLeaving = this.isInside(x + (ux * best) / 2, y + (uy * best) / 2);

@@ -23,7 +23,9 @@ const LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567";
  * @param {number} longest
  */
 export function cleanName(typed, longest) {
-  const line = typed.replace(/[\u202a-\u202e\u2066-\u2069]/g, "").replace(/[\p{Cc}\p{Cs}\s]+/gu, " ");
+  const line = typed
+    .replace(/[\u202a-\u202e\u2066-\u2069]/g, "")
+    .replace(/[\p{Cc}\p{Cs}\s]+/gu, " ");
   return [...line.trim()].slice(0, longest).join("").trim();
 }
 
@@ -41,15 +43,20 @@ export function encode(attempt, { identity, grid, mark }) {
   let previous = 0;
   for (const move of moves) {
     const wait = (move.tick - previous) * KINDS;
-    if (move.kind === "chase") bytes.push(...numberBytes(wait + CHASE), ...numberBytes(move.target));
-    else if (move.kind === "go") bytes.push(...numberBytes(wait + GO), move.x + grid, move.y + grid);
+    if (move.kind === "chase")
+      bytes.push(...numberBytes(wait + CHASE), ...numberBytes(move.target));
+    else if (move.kind === "go")
+      bytes.push(...numberBytes(wait + GO), move.x + grid, move.y + grid);
     else bytes.push(...numberBytes(wait + 3 * (move.x + 1) + move.y + 1));
     previous = move.tick;
   }
   const sum = crc32(bytes);
   bytes.push(...[24, 16, 8, 0].map((shift) => (sum >>> shift) & 255));
   const bits = bytes.map((byte) => byte.toString(2).padStart(8, "0")).join("");
-  const letters = bits.replace(/.{1,5}/g, (five) => LETTERS[Number.parseInt(five.padEnd(5, "0"), 2)]);
+  const letters = bits.replace(
+    /.{1,5}/g,
+    (five) => LETTERS[Number.parseInt(five.padEnd(5, "0"), 2)],
+  );
   // The lead is only for people. A bracket in it could pass for the start of a result.
   const lead = `${name.replaceAll("(", "[").replaceAll(")", "]")} caught ${stated}:`;
   const stem = [...name.replace(/[^\p{L}\p{M}\p{N}]+/gu, "-")].slice(0, 30).join("");

@@ -20,13 +20,21 @@ export function showResult(round) {
   if (!best || captured > best.captured) {
     remember(rules.identity, { best: { captured, moves: engine.moves } });
   }
-  write(byId("verdict"), verdict(scores.filter((one) => !one.hasFailed).map((one) => one.captured)));
+  write(
+    byId("verdict"),
+    verdict(scores.filter((one) => !one.hasFailed).map((one) => one.captured)),
+  );
   byId("standings").replaceChildren();
   for (const score of scores.sort((a, b) => b.captured - a.captured)) {
     const row = add(byId("standings"), "li");
     row.style.setProperty("--accent", `var(--vehicle-${score.number})`);
     add(row, "bdi", "name", score.name);
-    add(row, "span", "", score.hasFailed ? "stopped" : `${score.captured.toLocaleString("en")} caught`);
+    add(
+      row,
+      "span",
+      "",
+      score.hasFailed ? "stopped" : `${score.captured.toLocaleString("en")} caught`,
+    );
   }
   const marks = [
     round.tries > 1 ? `This was try ${round.tries}` : "",

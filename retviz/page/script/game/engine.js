@@ -8,7 +8,7 @@ import { Trace } from "../trace.js";
 import { arenaOf } from "./arena.js";
 import { orderFor, STAND } from "./pilot.js";
 
-/** @import { Point, Rules, Scene } from "../types.js" */
+/** @import { Legs, Point, Rules, Scene } from "../types.js" */
 /** @import { Move } from "./pilot.js" */
 
 /** @typedef {{start: number, x: number, y: number, vx: number, vy: number}} Leg */
@@ -22,7 +22,7 @@ export class Engine {
   constructor({ world, timeline }, rules, moves = []) {
     const count = rules.lines.birth.length;
     const none = { times: [], values: [] };
-    /** @type {Record<keyof import("../types.js").Legs, number[]>} */
+    /** @type {Record<keyof Legs, number[]>} */
     this.legs = { time: [], x: [], y: [], vx: [], vy: [], aimX: [], aimY: [] };
     const track = { legs: this.legs, shapes: [], shapeColumns: {} };
     this.trace = new Trace({
@@ -43,7 +43,8 @@ export class Engine {
     /** The next tick to run. */
     this.tick = 0;
     this.time = 0;
-    [this.x, this.y] = world.centre;
+    this.x = world.centre[0];
+    this.y = world.centre[1];
     this.order = STAND;
     /** @type {Leg} */
     this.leg = { start: 0, x: this.x, y: this.y, vx: 0, vy: 0 };
@@ -92,7 +93,7 @@ export class Engine {
     const [aimX, aimY] = this.order.aim ?? [NaN, NaN];
     if (legs.vx.at(-1) === vx && legs.vy.at(-1) === vy && Object.is(legs.aimX.at(-1), aimX)) return;
     for (const [name, value] of Object.entries({ time, x, y, vx, vy, aimX, aimY })) {
-      legs[/** @type {keyof legs} */ (name)].push(value);
+      legs[/** @type {keyof Legs} */ (name)].push(value);
     }
   }
 

@@ -16,7 +16,8 @@ let kept = { name: "", tries: 0, best: null };
 export function recall(identity) {
   try {
     const stored = JSON.parse(localStorage.getItem(`retviz-${identity}`) ?? "null");
-    if (Number.isInteger(stored?.tries) && stored.tries >= kept.tries) kept = { ...kept, ...stored };
+    if (Number.isInteger(stored?.tries) && stored.tries >= kept.tries)
+      kept = { ...kept, ...stored };
   } catch {
     // A sandboxed frame has no storage.
   }

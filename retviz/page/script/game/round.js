@@ -191,7 +191,10 @@ export class Round {
       this.stage.draw(this.shownTime, this.phase === "playing");
     }
     const left = Math.ceil((this.length - Math.max(this.playedMilliseconds, 0)) / 1000 - 1e-6);
-    write(byId("left"), `${Math.floor(Math.abs(left) / 60)}:${`${Math.abs(left) % 60}`.padStart(2, "0")}`);
+    write(
+      byId("left"),
+      `${Math.floor(Math.abs(left) / 60)}:${`${Math.abs(left) % 60}`.padStart(2, "0")}`,
+    );
     byId("left").classList.toggle("hurry", left <= HURRY_SECONDS);
     write(byId("countdown"), `${Math.max(Math.ceil(-this.playedMilliseconds / 1000), 1)}`);
   }

@@ -134,6 +134,10 @@ export class Steering {
     const [x, y] = /** @type {Point} */ (
       place.map((value, k) => Math.round(((value - world.centre[k]) / world.radius) * rules.grid))
     );
-    return { kind: "go", x: clamp(x, -rules.grid, rules.grid), y: clamp(y, -rules.grid, rules.grid) };
+    return {
+      kind: "go",
+      x: clamp(x, -rules.grid, rules.grid),
+      y: clamp(y, -rules.grid, rules.grid),
+    };
   }
 }
