@@ -1,7 +1,7 @@
 """Flies a route that was planned before the run, and draws the part of it that comes next."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -33,13 +33,16 @@ class Follower(Scripted):
 
     def script(self, view: View) -> Iterator[Command]:
         for turn, stop in enumerate(self._route):
-            x, y, time, _ = stop.tolist()
+            x, y, time, target = stop.tolist()
             self._shown = slice(turn, turn + _STOPS_SHOWN)
             births = self._births[self._shown].tolist()
             while (now := view.time) < time:
                 velocity, until = self._course(view, x, y, time)
                 if now >= births[0]:
                     self._step = "intercepting"
+                    if abs(now + view.intercept_time(int(target)) - time) <= self._slack / 10:
+                        # The same course, but the run's record then says whom it chases.
+                        velocity = view.intercept(int(target)).velocity
                 elif any(velocity):
                     self._step = "heading for a target yet to appear"
                 else:
@@ -60,9 +63,7 @@ class Follower(Scripted):
             Caption(self._step),
         ]
 
-    def _course(
-        self, view: View, x: float, y: float, time: float
-    ) -> tuple[tuple[float, float], float]:
+    def _course(self, view: View, x: float, y: float, time: float) -> tuple[Sequence[float], float]:
         """A velocity and its end, so as to be at a place at `time`. Spare time is spent there."""
         (east, north), now = view.position.tolist(), view.time
         dx, dy, left = x - east, y - north, time - now

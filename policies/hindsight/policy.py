@@ -7,7 +7,7 @@ from policies.hindsight.follower import Follower
 from policies.hindsight.rivals import Builder, rivals
 from policies.hindsight.search import best_route
 from policies.hindsight.targets import tabulate
-from retviz import Command, InputError, Scenario, View
+from retviz import Command, Foresight, InputError, Scenario, View
 
 _MOST_EFFORT = 100
 # The share of the progress shown that is the search. The rest is the check against its rivals.
@@ -35,14 +35,18 @@ class Hindsight:
 
     @staticmethod
     def refusal(scenario: Scenario) -> str | None:
-        if not scenario.evade:
-            return None
-        return (
-            "The policy hindsight needs targets that keep to straight lines, and an evader's path "
-            "depends on the vehicle's: in this world use sac, nearest or lookahead."
-        )
+        if scenario.evade:
+            return (
+                "The policy hindsight needs targets that keep to straight lines, and an evader's "
+                "path depends on the vehicle's: in this world use sac, nearest or lookahead."
+            )
+        if getattr(scenario, "vehicles", 1) > 1:
+            return (
+                "The policy hindsight plans for one vehicle: for a team use nearest or lookahead."
+            )
+        return None
 
-    def foresee(self, arrivals: Any) -> None:
+    def foresee(self, arrivals: Foresight) -> None:
         scenario, targets = self._scenario, tabulate(arrivals, arrivals.duration)
         route, proved = best_route(
             scenario, targets, self._effort, lambda share: arrivals.progress(_SEARCHING * share)

@@ -3,6 +3,7 @@
 import csv
 import math
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pytest
@@ -13,49 +14,25 @@ from policies.hindsight import Hindsight
 from policies.hindsight.follower import Follower
 from policies.hindsight.search import best_route
 from policies.hindsight.targets import tabulate
-from retviz import InputError, Scenario, read_arrivals, simulate
+from retviz import Foresight, InputError, Scenario, read_arrivals, simulate
 from retviz.plugins.fitting import fitting_built_ins
-from retviz.sim.engine import Engine
+from retviz.sim.history.tables import commands
+from retviz.sim.policy.foresight import reporting
 from retviz.sim.setup import Setup
-from retviz.world import lines
 
 
-class Foresight(dict):
-    """What `foresee` is given, from the engine's own stream."""
-
-    def __init__(self, setup):
-        stream, covered, tables = setup.stream(), -math.inf, []
-        while covered <= setup.duration:
-            table, covered = stream.take(4096)
-            tables.append(table[:, table[lines.BIRTH] <= setup.duration])
-        table = lines.join_tables(*tables)
-        x, y = lines.birthplaces(table)
-        vx, vy = table[[lines.UX, lines.UY]] * table[lines.SPEED]
-        birth, deadline = table[lines.BIRTH], table[lines.DEADLINE]
-        self.update(id=np.arange(len(x)), birth=birth, x=x, y=y, vx=vx, vy=vy, deadline=deadline)
-        for column in self.values():
-            column.setflags(write=False)
-        self.setup, self.duration, self.shares = setup, setup.duration, []
-        self.progress = self.shares.append
-
-    def rehearse(self, build):
-        return Engine(self.setup, "rehearsal", build).run()
+def foreseen(setup):
+    return Foresight(setup, "test", None)
 
 
 def play(scenario, effort=1.0, **options):
-    """A finished run of hindsight, with `optimal` and what it foresaw."""
-    foresight = Foresight(Setup.of(scenario, **options))
-    policy = Hindsight(foresight.setup.scenario, effort)
-    policy.foresee(foresight)
-    run = Run(scenario, policy, **options)
-    run.optimal, run.foresight = policy.optimal, foresight
-    return run
+    return Run(scenario, partial(Hindsight, effort=effort), **options)
 
 
 def plan(scenario, effort=1.0, **options):
     """The search's own route as {id: time}, its proof, and a run that flies it."""
     setup = Setup.of(scenario, **options)
-    targets = tabulate(Foresight(setup), setup.duration)
+    targets = tabulate(foreseen(setup), setup.duration)
     route, proved = best_route(setup.scenario, targets, effort, lambda _share: None)
     planned = {int(target): time for *_, time, target in route.tolist()}
     assert len(planned) == len(route)
@@ -112,7 +89,7 @@ REFERENCE = list(csv.DictReader((DATA / "hindsight.csv").read_text().splitlines(
 def test_the_reference_optimum_is_proved_and_flown(row):
     path, world = REFERENCE_WORLDS[row["world"]]
     run = play(Scenario(10, 0.3, **world), arrivals=read_arrivals(path))
-    assert run.optimal
+    assert run.result.optimal
     assert run.result.arrived == int(row["arrivals"])
     assert run.result.captured == int(row["most_captures"])
 
@@ -122,16 +99,16 @@ def test_it_matches_brute_force_with_twins_and_births_on_the_edge(speed):
     for seed in range(60):
         duration = 1.0 if seed % 3 == 0 else 30.0  # Some targets are born at the very end.
         run = play(Scenario(1, speed), arrivals=awkward_arrivals(seed), duration=duration)
-        assert run.optimal
-        assert run.result.captured == most_captures(run.foresight), seed
+        assert run.result.optimal
+        assert run.result.captured == most_captures(foreseen(run.setup)), seed
 
 
 @pytest.mark.parametrize("world", EVERY_WORLD.values(), ids=EVERY_WORLD)
 def test_it_matches_brute_force_in_every_world(world):
     for seed in range(4):
         run = play(Scenario(4, 0.55, **world), duration=6, seed=seed)
-        assert run.optimal
-        assert run.result.captured == most_captures(run.foresight), seed
+        assert run.result.optimal
+        assert run.result.captured == most_captures(foreseen(run.setup)), seed
 
 
 @pytest.mark.parametrize(
@@ -166,7 +143,7 @@ def test_a_capture_at_the_last_possible_moment_is_made(start):
 @pytest.mark.parametrize("reach", [0, 0.1])
 def test_a_run_with_no_targets_is_optimal(reach):
     run = play(Scenario(1, 0.3, capture_radius=reach), arrivals=listed((5, 0.5, 0)), duration=1)
-    assert run.optimal
+    assert run.result.optimal
     assert run.result.captured == 0
 
 
@@ -174,7 +151,7 @@ def test_a_search_that_was_cut_short_claims_no_proof():
     exact = play(Scenario(20, 0.3), duration=15)
     for effort in (1e-9, 1e-5, 1e-4):
         hasty = play(Scenario(20, 0.3), effort, duration=15)
-        assert not hasty.optimal
+        assert not hasty.result.optimal
         assert hasty.result.captured <= exact.result.captured
 
 
@@ -193,6 +170,8 @@ def test_a_beam_comes_close_to_the_optimum(monkeypatch):
     [
         (0.3, 0.3, 0, 100),
         (2, 0.02, 0, 40),
+        (2, 0.3, 0.1, 30),
+        (200, 0.05, 0, 4),
         (20, 0.3, 0, 10),
         (20, 0.3, 0.2, 10),
         (1000, 0.5, 0, 3),
@@ -202,7 +181,7 @@ def test_a_beam_comes_close_to_the_optimum(monkeypatch):
 )
 def test_it_never_captures_fewer_than_a_built_in(rate, speed, reach, duration, effort):
     scenario = Scenario(rate, speed, capture_radius=reach)
-    others = [name for name in fitting_built_ins(scenario) if name != "hindsight"]
+    others = [*fitting_built_ins(scenario), "nearest,replan=true", "sac,backlog=true"]
     most = max(simulate(scenario, name, duration=duration).captured for name in others)
     assert play(scenario, effort, duration=duration).result.captured >= most
 
@@ -232,14 +211,14 @@ def test_a_capture_radius_is_used_to_the_full():
     angles = np.array([0.15, -0.15, -0.9])
     run = play(scenario, arrivals=arrivals_at([1, 1, 1.65], np.cos(angles), np.sin(angles)))
     assert len(run.captures) == 3
-    assert run.optimal  # Nothing is left to catch.
-    assert not play(Scenario(20, 0.3, capture_radius=0.1), 0.03, duration=5).optimal
+    assert run.result.optimal  # Nothing is left to catch.
+    assert not play(Scenario(20, 0.3, capture_radius=0.1), 0.03, duration=5).result.optimal
 
 
 def test_memory_grows_no_faster_than_the_targets():
     def peak(duration):
         scenario = Scenario(20, 0.3)
-        targets = tabulate(Foresight(Setup.of(scenario, duration=duration)), duration)
+        targets = tabulate(foreseen(Setup.of(scenario, duration=duration)), duration)
         tracemalloc.start()
         try:
             best_route(scenario, targets, 1e-2, lambda _share: None)
@@ -253,7 +232,9 @@ def test_memory_grows_no_faster_than_the_targets():
 
 @pytest.mark.parametrize("effort", [1e-4, 1])
 def test_progress_only_rises(effort):
-    shares = play(Scenario(20, 0.3), effort, duration=10).foresight.shares
+    shares = []
+    with reporting(lambda _name, share: shares.append(share)):
+        play(Scenario(20, 0.3), effort, duration=10)
     assert len(shares) > 20
     assert shares == sorted(shares)
     assert shares[0] >= 0
@@ -271,6 +252,11 @@ def test_it_shows_a_coming_target_until_it_is_born():
     assert path.numbers[-1] == pytest.approx([-0.5, 0, 3])
     assert ghost.numbers.mean(axis=0) == pytest.approx([-0.5, 0])
     assert [shape.kind for shape in run.trace.moment(4, 0, 0).shapes] == ["path"]
+
+
+def test_its_commands_name_a_target_that_it_chases():
+    run = play(Scenario(1, 0.3), arrivals=listed((0, 0.5, 0), (0, 0.1, math.pi)), duration=5)
+    assert commands(run.trace)["target"].max() == list(run.captures)[1]
 
 
 def test_it_refuses_evaders():

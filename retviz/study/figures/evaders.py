@@ -6,7 +6,7 @@ from retviz.study.figures.sheet import Sheet, legend_below, panels
 
 _RATE = 20.0
 _SPEEDS = (0.3, 0.6)
-_LOOKS = style.policy_looks(["sac", "nearest", "lookahead"])
+_LOOKS = style.policy_looks(["sac", "nearest", "nearest,replan=true", "lookahead"])
 
 
 def make(lab: Lab) -> Sheet:

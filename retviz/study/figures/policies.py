@@ -1,9 +1,9 @@
-"""Every built-in policy against λ, under the paper's bound."""
+"""Every built-in policy that does not know the future against λ, under the paper's bound."""
 
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
-from retviz.plugins.loading import built_in_policies
+from retviz.plugins.fitting import fitting_built_ins
 from retviz.study import style
 from retviz.study.figures.lab import Case, Lab, case_for, rates
 from retviz.study.figures.sheet import Sheet, draw_against_rate, legend_below, panels
@@ -14,10 +14,11 @@ _SPEED = 0.3
 
 
 def make(lab: Lab) -> Sheet:
-    looks = style.policy_looks(sorted(built_in_policies(), key=style.legend_order))
+    causal = sorted(fitting_built_ins(Scenario(1, _SPEED)), key=style.legend_order)
+    looks = style.policy_looks([*causal, "nearest,replan=true"])
     loads = rates(-1, 3, halves=False) if lab.quick else rates(-1, 4)
     found = lab.measure([_case(policy, rate, lab.quick) for policy in looks for rate in loads])
-    figure, (left, right) = panels(4.3)
+    figure, (left, right) = panels(4.6)
     shown = {}
     for policy, look in looks.items():
         own = [each for each in found if each.case.policy == policy]
@@ -37,7 +38,7 @@ def make(lab: Lab) -> Sheet:
     for axes in (left, right):
         axes.set_xticks(rates(-1, 4, halves=False))
         axes.minorticks_off()
-    legend_below(figure, shown, ncols=len(shown), handlelength=1.6)
+    legend_below(figure, shown, ncols=4, handlelength=1.6)
     return Sheet(figure, [each.row("upper_bound") for each in found])
 
 

@@ -86,8 +86,9 @@ def test_the_papers_band_falls_short_of_theorem_4_5_for_fast_targets(made):
     assert paper["ci95_high"] < min(paper["snb_theorem_bound"], tuned["ci95_low"]) / 3
 
 
-def test_every_built_in_policy_is_drawn_against_the_rate(made):
-    assert {row["policy"] for row in rows_of(made("policies.csv"))} == set(built_in_policies())
+def test_every_causal_built_in_policy_is_drawn_against_the_rate(made):
+    causal = {*built_in_policies(), "nearest,replan=true"} - {"hindsight"}
+    assert {row["policy"] for row in rows_of(made("policies.csv"))} == causal
 
 
 def test_the_map_names_the_policy_with_the_highest_mean(made):
@@ -100,7 +101,7 @@ def test_the_map_names_the_policy_with_the_highest_mean(made):
 
 def test_targets_that_dodge_from_afar_are_caught_less_often(made):
     rows = rows_of(made("evaders.csv"))
-    assert {row["policy"] for row in rows} == {"sac", "nearest", "lookahead"}
+    assert {row["policy"] for row in rows} == {"sac", "nearest", "nearest,replan=true", "lookahead"}
     own = [row for row in rows if (row["policy"], row["speed"]) == ("nearest", 0.6)]
     mean = {row["evade"]: row["mean"] for row in own}
     assert mean[2] < mean[0]
