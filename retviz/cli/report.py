@@ -28,13 +28,23 @@ def tell(message: str) -> None:
 def print_table(rows: Sequence[Sequence[str]], *, left: Sequence[int] = (0,)) -> None:
     """Align columns, to the right unless listed in `left`. Never wraps, so it pipes well."""
     rows = [[as_printed(cell, data_output()) for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(_columns, column)) for column in zip(*rows, strict=True)]
     for row in rows:
+        gaps = (" " * (width - _columns(cell)) for cell, width in zip(row, widths, strict=True))
         cells = (
-            cell.ljust(width) if column in left else cell.rjust(width)
-            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+            cell + gap if column in left else gap + cell
+            for column, (cell, gap) in enumerate(zip(row, gaps, strict=True))
         )
         say("  ".join(cells).rstrip())
+
+
+def _columns(text: str) -> int:
+    """In a terminal, where a Chinese letter takes two and an accent none."""
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
 
 
 def print_results(results: Sequence["Result"], *, as_json: bool, advice: bool = True) -> None:

@@ -38,3 +38,8 @@ def verdict(scores: Sequence[int], name: str = YOU) -> str:
         return "A draw"
     who, verb = "You" if name == YOU else name, "win" if margin > 0 else "lose"
     return f"{who} {verb}{'s' * (name != YOU)} by {abs(margin)}"
+
+
+def best_route_text(captured: int, optimal: bool) -> str:
+    route = "the optimal route" if optimal else "the best route found"
+    return f"Knowing the future, {route} catches {captured:,}."
