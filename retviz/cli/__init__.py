@@ -11,7 +11,19 @@ from typing import Annotated, Any
 import typer
 
 from retviz import __version__
-from retviz.cli import bounds, check, figures, play, policies, record, replay, run, sweep, watch
+from retviz.cli import (
+    bounds,
+    check,
+    figures,
+    play,
+    policies,
+    record,
+    replay,
+    run,
+    share,
+    sweep,
+    watch,
+)
 from retviz.cli.flags import with_groups_spread
 from retviz.cli.sections import SectionedCommand
 from retviz.cli.spelling import spell_out_on
@@ -32,6 +44,7 @@ for _command in (
     run.run,
     replay.replay,
     record.record,
+    share.share,
     bounds.bounds,
     policies.policies,
     check.check,
