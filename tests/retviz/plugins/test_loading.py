@@ -112,7 +112,7 @@ def test_annotations_are_not_evaluated_on_python_3_14(folder, monkeypatch):
 @pytest.mark.parametrize(
     ("spec", "cause"),
     [
-        ("fastest", "use one of lookahead, nearest, sac, snb, sw, or file.py:Class"),
+        ("fastest", "use one of hindsight, lookahead, nearest, sac, snb, sw, or file.py:Class"),
         ("sw,gain=1", "it takes none"),
         ("mine.py:Mine,gian=1", "its options are gain, count, on, tag, cap"),
         ("mine.py:Mine,gain", "as gain=value"),
