@@ -11,6 +11,9 @@ from retviz.render.scene import Scene, shows
 from retviz.sim.history.trace import Trace
 from retviz.world.places import Point
 
+ZOOM_STEP = 1.25
+"""For one press of a key, or one notch of the wheel."""
+
 
 @dataclass
 class Appearance:
@@ -54,3 +57,6 @@ class Appearance:
 
     def toggle_popup(self, name: str) -> None:
         self.popup = None if self.popup == name else name
+
+    def close_popup(self) -> None:
+        self.popup = None

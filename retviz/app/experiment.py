@@ -6,7 +6,13 @@ from functools import partial
 
 from retviz.errors import InputError
 from retviz.limits import MAX_PANELS
-from retviz.plugins.loading import PolicyChoice, installed_policies, load_policy
+from retviz.plugins.loading import (
+    PolicyChoice,
+    built_in_policies,
+    installed_policies,
+    load_policy,
+    policy_class,
+)
 from retviz.plugins.naming import distinct
 from retviz.sim.policy.contract import Policy
 from retviz.sim.policy.driver import PolicyBuilder
@@ -103,6 +109,12 @@ class Experiment:
     def _require_generated(self) -> None:
         if self.arrivals is not None:
             raise InputError("The arrivals come from a file, so their rate and seed are fixed.")
+
+
+def foresees(spec: str) -> bool:
+    """Whether it is a built-in policy that knows the future. No user's file is read to say."""
+    name = spec.partition(",")[0].strip()
+    return name in built_in_policies() and hasattr(policy_class(name), "foresee")
 
 
 class Shelf:

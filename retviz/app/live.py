@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from retviz.app.experiment import Experiment, Shelf
+from retviz.app.experiment import Experiment, Shelf, foresees
 from retviz.app.runner import Runner
 from retviz.app.session import Session, wound
 from retviz.errors import InputError
@@ -62,9 +62,12 @@ class LiveSession(Session):
         return refusal(policy, self.experiment.scenario)
 
     def next_policy(self) -> None:
+        """One that knows the future ends the run and is slow to start, so it is passed over."""
         shown = self.experiment.policies
         able = [
-            policy for policy in self.shelf.offered if policy in shown or not self.refusal(policy)
+            policy
+            for policy in self.shelf.offered
+            if policy in shown or not (self.refusal(policy) or foresees(policy))
         ]
         self.change(self.experiment.with_next(able))
 

@@ -15,13 +15,18 @@ class Notices:
     def __init__(self) -> None:
         self._posted: list[tuple[str, float]] = []
 
-    def post(self, message: str, *, keep: bool = False) -> None:
+    def post(self, message: str, *, keep: bool = False, seconds: float | None = None) -> None:
         """With `keep`, it also goes to the terminal, where it outlives the window."""
-        others = [notice for notice in self._posted if notice[0] != message]
-        until = time.monotonic() + max(_LEAST_SECONDS, len(message) / _LETTERS_A_SECOND)
-        self._posted = [*others, (message, until)][-_MOST_SHOWN:]
+        until = time.monotonic() + (
+            seconds or max(_LEAST_SECONDS, len(message) / _LETTERS_A_SECOND)
+        )
+        self.withdraw(message)
+        self._posted = [*self._posted, (message, until)][-_MOST_SHOWN:]
         if keep:
             log.warning("%s", message)
+
+    def withdraw(self, message: str) -> None:
+        self._posted = [notice for notice in self._posted if notice[0] != message]
 
     def current(self) -> list[str]:
         return [message for message, until in self._posted if until > time.monotonic()]

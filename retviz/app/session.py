@@ -8,10 +8,10 @@ from retviz.app.playhead import Playhead
 from retviz.app.runner import Runner
 from retviz.errors import log
 from retviz.render.frame.wording import number_text
+from retviz.render.rounds import pace_of
 from retviz.render.timeline import Timeline
 from retviz.sim.history.trace import Trace
 from retviz.sim.race import Race
-from retviz.world.presets import natural_pace
 
 
 def wound(start: Callable[[], Race]) -> Race:
@@ -44,13 +44,16 @@ class Session:
     @property
     def pace(self) -> float:
         """Simulated time a second, at playback speed 1."""
-        if self.race is None:
-            return 1.0
-        return natural_pace(self.race.setup.scenario.rate, self.race.setup.scenario.radius)
+        return 1.0 if self.race is None else pace_of(self.race.traces)
 
     @property
     def starting(self) -> bool:
         return self.race is None or self._runner.race is not self.race
+
+    @property
+    def search(self) -> tuple[str, float] | None:
+        """The policy that is planning the coming run from its arrivals, and the share done."""
+        return self._runner.search if self.starting else None
 
     @property
     def earliest(self) -> float:
@@ -109,12 +112,12 @@ class Session:
             if trace.failure and trace.end <= playhead.time:
                 self._tell_once(trace.failure)
 
-    def work_ahead(self, elapsed: float) -> None:
+    def work_ahead(self, elapsed: float, at_least: float = 0.0) -> None:
         """Call it after drawing: the simulation then runs while the window's thread sleeps."""
         if not self.starting:
             seconds = max(self.lead_seconds, 1.5 * min(elapsed, 0.1))
             lead = seconds * self.pace * self.playhead.playback
-            self._runner.aim_for((self._sought or self.playhead.time) + lead)
+            self._runner.aim_for(max((self._sought or self.playhead.time) + lead, at_least))
 
     def toggle_pause(self) -> None:
         if self.ended:
@@ -161,6 +164,8 @@ class Session:
         self._failures_told.clear()
         self.timeline = Timeline(race.setup)
         self.playhead.begin(self.earliest)
+        if race.notice:
+            self.notices.post(race.notice)
 
     def _move(self, race: Race, elapsed: float) -> None:
         self.playhead.tick(elapsed, self.pace, race.reach, race.finish)

@@ -1,34 +1,34 @@
-"""The loop: read input, move the time on, draw."""
+"""The window that shows a run: watched, played or replayed."""
 
-import gc
-import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-
-import pygame
 
 from retviz.app.appearance import Appearance
 from retviz.app.capture.exports import Exports
-from retviz.app.controls.actions import Controls, build_actions
-from retviz.app.controls.key_names import with_typed_text
-from retviz.app.controls.keyboard import Keyboard
-from retviz.app.controls.pointer import Pointer
-from retviz.app.controls.widgets import Widgets
+from retviz.app.controls.actions import Action
+from retviz.app.controls.menus import export_menu, layer_menu, policy_menu, preset_menu
+from retviz.app.controls.pointer import Touch
+from retviz.app.controls.popups import Menus
 from retviz.app.display import Display
+from retviz.app.game.cards import draw_round
 from retviz.app.game.round import Round
-from retviz.app.playhead import FRAME_SECONDS
-from retviz.app.process import window_in_charge
-from retviz.app.screen import Screen
+from retviz.app.live import LiveSession
+from retviz.app.precompiling import Precompiler
+from retviz.app.running.actions import run_actions, run_help
+from retviz.app.running.bar import RunBar
+from retviz.app.running.fate_card import draw_fate
+from retviz.app.running.inspector import Inspector
+from retviz.app.running.status import starting_line, status_lines
 from retviz.app.session import Session
-from retviz.errors import InputError
-from retviz.kernels.compiled import compiling
+from retviz.app.shell import Shell
 from retviz.render.camera import Camera
+from retviz.render.frame.wording import captions, heading
+from retviz.render.scene import Pick
 from retviz.sim.race import Race
 
-# Loading and compiling share the interpreter with drawing, so fewer frames make a quicker start.
-_SPLASH_FRAME_SECONDS = 1 / 30
 
-
-class Window:
+class Window(Shell):
     def __init__(
         self,
         display: Display,
@@ -37,103 +37,82 @@ class Window:
         folder: Path,
         save_to: Path | None = None,
     ) -> None:
-        self.display, self.session, self.appearance = display, session, appearance
-        self.exports = Exports(session, folder, save_to)
-        self.open = True
+        self.session, self.exports = session, Exports(session, folder, save_to)
+        self.inspector, self._precompiler = Inspector(session), Precompiler()
         self._round = session if isinstance(session, Round) else None
-        actions = build_actions(session, appearance, self.exports, self._escape, self._close)
-        self._keyboard = Keyboard(actions, self._round.stick if self._round else None)
-        self.screen = Screen(
-            display, Controls(Widgets(), session, appearance, self.exports, actions)
+        self._actions = actions = run_actions(session, appearance, self.exports)
+        if self._round is None:
+            actions["Last chance"] = Action(("j",), self.inspector.go_to_last_chance)
+        menus: Menus = {
+            "Layers": partial(layer_menu, actions, session, appearance),
+            "Export": partial(export_menu, actions, self.exports),
+        }
+        if isinstance(session, LiveSession):
+            menus["Presets"] = partial(preset_menu, actions, session.shows_preset)
+            menus["Policies"] = partial(policy_menu, actions, session)
+        help, stick = run_help(session.steered), self._round.stick if self._round else None
+        super().__init__(
+            display, appearance, session.notices, actions, menus, help, aim=self._aim, stick=stick
         )
-        aim = self._round.aim if self._round else None
-        self._pointer = Pointer(self.screen.widgets, appearance, aim)
-        self._signals = 0
+        self._bar = RunBar(self.screen.widgets, appearance, actions, session, self.exports)
 
-    def run(self) -> None:
-        """Until closed. Files are completed on the way out, even after a signal."""
-        with window_in_charge(self._on_signal):
-            try:
-                self._loop()
-            finally:
-                self.display.close()
-                signals = self._signals
-                try:
-                    self.exports.finish(lambda: self._signals > signals)
-                finally:
-                    self.session.close()
-        if self._signals:
-            raise KeyboardInterrupt
+    @property
+    def _has_picture(self) -> bool:
+        return self.session.race is not None
 
-    def frame(self, elapsed: float) -> None:
-        for event in with_typed_text(pygame.event.get()):
-            try:
-                self._handle(event)
-            except InputError as error:
-                self.session.notices.post(str(error))
-        reading_help = self._round is not None and self.appearance.popup == "Help"
-        self.session.playhead.held = reading_help or self.screen.widgets.dragging == "timeline"
-        before = self.session.race
-        self.session.update(elapsed)
-        if self.appearance.camera.centre is not None and _moved(before, self.session.race):
-            self.appearance.move_camera(Camera())
-        self.appearance.set_playback(self.session.playhead.playback)
-        self.exports.follow(self.appearance.look)
-        self.session.trim_history(self.exports.earliest_needed)
-        self.screen.draw()
-        self.session.work_ahead(elapsed)
+    def _move_and_draw(self, elapsed: float) -> None:
+        session, appearance = self.session, self.appearance
+        reading = self._round is not None and appearance.popup is not None
+        session.playhead.held = reading or self.screen.widgets.dragging == "timeline"
+        before = session.race
+        session.update(elapsed)
+        if appearance.camera.centre is not None and _moved(before, session.race):
+            appearance.move_camera(Camera())
+        appearance.set_playback(session.playhead.playback)
+        self.inspector.update()
+        self.exports.follow(appearance.look)
+        session.trim_history(self.exports.earliest_needed)
+        self._draw()
+        session.work_ahead(elapsed, self.inspector.needed)
 
-    def _loop(self) -> None:
-        last = due = time.perf_counter()
-        while self.open:
-            now = time.perf_counter()
-            if int(4 * now) != int(4 * last) and (self.session.race is None or compiling.is_set()):
-                gc.freeze()  # Searching all that the compiler keeps for garbage would stall.
-            self.frame(now - last)
-            interval = FRAME_SECONDS if self.session.race else _SPLASH_FRAME_SECONDS
-            last, due = now, max(due + interval, time.perf_counter())
-            time.sleep(max(due - time.perf_counter(), 0.0))
+    def _idle(self) -> None:
+        if isinstance(self.session, LiveSession):
+            self._precompiler.start()
 
-    def _handle(self, event: pygame.Event) -> None:
-        widgets = self.screen.widgets
-        match event.type:
-            case pygame.QUIT | pygame.WINDOWCLOSE:
-                self._close()
-            case pygame.KEYDOWN:
-                self._keyboard.press(event)
-            case pygame.KEYUP:
-                self._keyboard.release(event)
-            case pygame.TEXTEDITING:
-                self._keyboard.compose(event)
-            case pygame.WINDOWFOCUSLOST:
-                self._keyboard.release_all()
-                self._pointer.let_go()
-            case pygame.WINDOWLEAVE if not widgets.dragging:
-                widgets.pointer = (-1, -1)
-            case pygame.MOUSEMOTION:
-                self.screen.pointer_moved()
-                self._pointer.move(self.display.to_pixels(event.pos))
-            case pygame.MOUSEBUTTONDOWN:
-                self._pointer.press(self.display.to_pixels(event.pos), event.button)
-            case pygame.MOUSEBUTTONUP if event.button < pygame.BUTTON_WHEELUP:
-                self._pointer.release()
-            case pygame.MOUSEWHEEL:
-                self._pointer.turn_wheel(getattr(event, "precise_y", event.y))
-
-    def _escape(self) -> None:
-        if self.appearance.popup is not None:
-            self.appearance.popup = None
-        elif self.appearance.presenting:
-            self.appearance.toggle_presenting()
+    def _draw(self) -> None:
+        session, screen, traces = self.session, self.screen, self.session.traces
+        stage = screen.begin(self._bar, keeps_pointer=session.steered)
+        if session.race is None:
+            title = heading(self.appearance.look.title, None)
+            screen.draw_splash(stage, title, *starting_line(session.search))
         else:
-            self._close()
+            scene = screen.draw_scene(stage, traces, session.playhead.time)
+            screen.name_window(", ".join(captions([trace.policy for trace in traces])))
+            if self._round is not None:
+                draw_round(screen.widgets, stage, scene.layout, self._round, self._actions)
+            else:
+                jump = self._actions["Last chance"]
+                draw_fate(screen.widgets, scene, traces, self.inspector, jump)
+        self._popups.draw(screen.widgets, stage)
+        screen.end(status_lines(session, self.exports, screen.widgets.theme))
 
-    def _close(self) -> None:
-        self.open = False
+    def _aim(self, pick: Pick, slack: float) -> Touch:
+        if self._round is None:
+            return self.inspector.aim(pick, slack)
+        return Touch(self._round.aim(pick.point, slack))
 
-    def _on_signal(self, _number: int) -> None:
-        self._signals += 1
-        self._close()
+    def _back_out(self) -> bool:
+        if self.inspector.fate is None:
+            return super()._back_out()
+        self.inspector.clear()
+        return True
+
+    def _finish(self, impatient: Callable[[], bool]) -> None:
+        self._precompiler.stop()
+        try:
+            self.exports.finish(impatient)
+        finally:
+            self.session.close()
 
 
 def _moved(before: Race | None, after: Race | None) -> bool:

@@ -11,7 +11,7 @@ from retviz.app.display import Display
 from retviz.app.experiment import Experiment, Shelf
 from retviz.app.live import LiveSession
 from retviz.app.playhead import FRAME_SECONDS
-from retviz.app.status import status_lines
+from retviz.app.running.status import status_lines
 from retviz.app.window import Window
 from retviz.plugins.loading import load_policy
 from retviz.render.canvas.theme import THEMES

@@ -14,6 +14,7 @@ from retviz.files.video import Frame, video_format, write_video
 from retviz.limits import MAX_FRAMES
 from retviz.render.canvas.sizes import SIZES
 from retviz.render.look import Look
+from retviz.render.rounds import RESULT_SECONDS, is_decided
 from retviz.render.scene import Scene
 from retviz.sim.race import Race
 
@@ -35,7 +36,7 @@ class Clip:
         self._count = 0
         self._followed_to = self._frames_owed = 0.0
         self._cuts = -1
-        self._abandoned = False
+        self._abandoned = self._decided = False
         self.rolling = True
         self.thread = threading.Thread(target=self._write)
         self.thread.start()
@@ -57,12 +58,11 @@ class Clip:
         self._followed_to = playhead.time
         while self.rolling and self._frames_owed >= 1:
             self._frames_owed -= 1
-            time = playhead.time - self._frames_owed * step
-            self._pending.append(_Pending(race, time, look))
-            self._signals.release()
-            self._count += 1
-            if self._count == MAX_FRAMES:
-                self.stop()
+            self._take(_Pending(race, playhead.time - self._frames_owed * step, look))
+        was_decided, self._decided = self._decided, is_decided(race.traces, playhead.time)
+        if self._decided and not was_decided:  # Time stops there, and the result must be read.
+            for _ in range(round(RESULT_SECONDS * self._format.fps)):
+                self._take(_Pending(race, playhead.time, look))
 
     def earliest_needed(self, race: Race) -> float:
         return min((s.time for s in self._pending.copy() if s.race is race), default=math.inf)
@@ -76,6 +76,14 @@ class Clip:
         """End the file at the frame now being written."""
         self._abandoned = True
         self.stop()
+
+    def _take(self, frame: _Pending) -> None:
+        if self.rolling:
+            self._pending.append(frame)
+            self._signals.release()
+            self._count += 1
+            if self._count == MAX_FRAMES:
+                self.stop()
 
     def _write(self) -> None:
         outcome = self._file.write(self._encode)

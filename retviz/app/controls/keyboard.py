@@ -2,15 +2,16 @@
 
 import pygame
 
-from retviz.app.controls.actions import Action
+from retviz.app.controls.actions import Actions
 from retviz.app.controls.key_names import COMMAND, names_of
+from retviz.app.controls.popups import Popups
 from retviz.app.controls.stick import STEERING, Stick
 
 
 class Keyboard:
-    def __init__(self, actions: dict[str, Action], stick: Stick | None) -> None:
+    def __init__(self, actions: Actions, popups: Popups, stick: Stick | None) -> None:
         self._bound = {key: action for action in actions.values() for key in action.keys}
-        self._stick = stick
+        self._popups, self._stick = popups, stick
         self._down: set[int] = set()
         pygame.key.set_repeat(350, 40)
         pygame.key.start_text_input()  # Only typed text tells "-" from "6" on AZERTY.
@@ -23,11 +24,13 @@ class Keyboard:
     def press(self, event: pygame.Event) -> None:
         repeated = event.scancode in self._down
         self._down.add(event.scancode)
+        if self._popups.take(names := names_of(event), repeated):
+            return
         if self._stick is not None and event.scancode in STEERING and not event.mod & COMMAND:
             if not repeated:
                 self._stick.press(event.scancode)
             return
-        action = next((self._bound[name] for name in names_of(event) if name in self._bound), None)
+        action = next((self._bound[name] for name in names if name in self._bound), None)
         if action is not None and (action.repeats or not repeated):
             action.run()
 

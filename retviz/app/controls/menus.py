@@ -1,94 +1,81 @@
-"""The menus that rise from the bar: presets, policies and layers."""
+"""What the menus offer: layers, files to export, presets and policies."""
 
+from collections.abc import Callable, Iterable
 from functools import partial
 
-from pygame import Rect
-
-from retviz.app.controls.actions import Action, Controls
-from retviz.app.controls.widgets import TEXT_SIZE, Widgets
+from retviz.app.appearance import Appearance
+from retviz.app.capture.exports import Exports
+from retviz.app.controls.actions import Action, Actions
+from retviz.app.controls.menu import Entry, Menu
+from retviz.app.experiment import foresees
 from retviz.app.live import LiveSession
+from retviz.app.session import Session
 from retviz.render.frame.wording import caption
 from retviz.render.look import LAYERS
 from retviz.render.scene import shows
 from retviz.world.presets import PRESETS
 
-_PITCH = 33
-_MOST_ROWS = 11
+_EXPORTS = {
+    "Screenshot": "This picture, as a PNG",
+    "SVG": "This picture, in vectors",
+    "PDF": "The same, for a paper",
+    "Record": "A video, from now on",
+    "Save": "The run, to replay",
+}
 
 
-def draw_layer_menu(controls: Controls, stage: Rect) -> None:
-    widgets, session, appearance, _, actions = controls
-    cells = _open(widgets, stage, "Layers", 232, len(LAYERS))
-    for cell, (layer, label) in zip(cells, LAYERS.items(), strict=True):
-        action = actions[label]
+def layer_menu(
+    actions: Actions, session: Session, appearance: Appearance, layers: Iterable[str] = LAYERS
+) -> Menu:
+    def entry(layer: str) -> Entry:
         on = bool(session.traces) and shows(appearance.look, layer, session.traces)
-        widgets.button(cell, label, action.hint, action.run, on=on)
+        return Entry(LAYERS[layer], actions[LAYERS[layer]], on, closes=False)
+
+    return Menu([entry(layer) for layer in layers], 232)
 
 
-def draw_preset_menu(controls: Controls, stage: Rect, session: LiveSession) -> None:
-    widgets, _, appearance, _, actions = controls
-
-    def choose(action: Action) -> None:
-        appearance.popup = None
-        action.run()
-
-    entries = [(name.title(), p.summary, session.shows_preset(name)) for name, p in PRESETS.items()]
-    entries.append(("Original", "What the window opened with", False))
-    u, cells = widgets.u, _open(widgets, stage, "Presets", 380, len(entries))
-    for cell, (label, summary, on) in zip(cells, entries, strict=True):
-        action = actions[label]
-        button = Rect(cell.topleft, (116 * u, cell.height))
-        widgets.catch_clicks(cell, partial(choose, action))
-        widgets.button(button, label, action.hint, partial(choose, action), on=on)
-        at, room = (button.right + 10 * u, cell.centery), cell.right - button.right - 10 * u
-        widgets.write(summary, at, TEXT_SIZE, widgets.theme.muted, room=room)
+def export_menu(actions: Actions, exports: Exports) -> Menu:
+    entries = {
+        name: Entry(name, actions[name], note=note)
+        for name, note in _EXPORTS.items()
+        if name in actions
+    }
+    if exports.recording is not None:
+        entries["Record"] = entries["Record"]._replace(on=True, note="Stop the recording")
+    return Menu(list(entries.values()), 126, 180)
 
 
-def draw_policy_menu(controls: Controls, stage: Rect, session: LiveSession) -> None:
-    widgets, _, appearance, _, actions = controls
+def preset_menu(actions: Actions, is_shown: Callable[[str], bool]) -> Menu:
+    entries = [
+        Entry(name.title(), actions[name.title()], is_shown(name), note=preset.summary)
+        for name, preset in PRESETS.items()
+        if name.title() in actions
+    ]
+    original = Entry("Original", actions["Original"], note="What the window opened with")
+    return Menu([*entries, original], 116, 250)
+
+
+def policy_menu(actions: Actions, session: LiveSession) -> Menu:
+    shown = session.experiment.policies
 
     def show_alone(policy: str) -> None:
         session.change(session.experiment.with_only(policy))
-        appearance.popup = None
 
     def toggle(policy: str) -> None:
         session.change(session.experiment.with_toggled(policy))
 
-    u, offered, shown = widgets.u, session.shelf.offered, session.experiment.policies
-    *cells, cycle, reload = _open(widgets, stage, "Policies", 270, len(offered) + 2)
-    for cell, policy in zip(cells, offered, strict=True):
-        name = Rect(cell.topleft, (cell.width - 85 * u, cell.height))
+    def entry(policy: str) -> Entry:
         if policy not in shown and (refusal := session.refusal(policy)):
-            muted, middle = widgets.theme.muted, cell.centery
-            at = (cell.left + 9 * u, middle)
-            widgets.write(caption(policy), at, TEXT_SIZE, muted, room=cell.width / 2)
-            widgets.write("not in this world", cell.midright, TEXT_SIZE, muted, align="right")
-            widgets.catch_clicks(cell, partial(session.notices.post, refusal))
-            continue
-        widgets.button(name, caption(policy), "", partial(show_alone, policy), on=policy in shown)
-        if shown != (policy,):
-            side = Rect(cell.right - 80 * u, cell.top, 80 * u, cell.height)
-            widgets.button(
-                side, "Remove" if policy in shown else "Compare", "", partial(toggle, policy)
+            explain = Action((), partial(session.notices.post, refusal))
+            return Entry(
+                caption(policy), explain, closes=False, note="not in this world", greyed=True
             )
-    for cell, label, action in (
-        (cycle, "Next policy", "Next policy"),
-        (reload, "Reload files", "Reload"),
-    ):
-        widgets.button(cell, label, actions[action].hint, actions[action].run)
+        label = "Remove" if policy in shown else "Compare"
+        side = Entry(label, Action((), partial(toggle, policy)), closes=False)
+        alone = Action((), partial(show_alone, policy))
+        name = caption(policy) + ", knows the future" * foresees(policy)
+        return Entry(name, alone, policy in shown, side=side if shown != (policy,) else None)
 
-
-def _open(widgets: Widgets, stage: Rect, opener: str, width: float, count: int) -> list[Rect]:
-    """Draw an empty menu above the button that opened it, and return a cell for each entry."""
-    u, rows = widgets.u, min(count, _MOST_ROWS)
-    columns = -(-count // rows)
-    card = Rect(0, 0, (columns * (width + 10) + 10) * u, (rows * _PITCH + 15) * u)
-    card.midbottom = (widgets.places.get(opener, stage).centerx, stage.bottom)
-    card.clamp_ip(stage.inflate(-16 * u, -16 * u))
-    widgets.card(card)
-    widgets.catch_clicks(card)
-    left, top = card.left + 10 * u, card.top + 10 * u
-    return [
-        Rect(left + k // rows * (width + 10) * u, top + k % rows * _PITCH * u, width * u, 28 * u)
-        for k in range(count)
-    ]
+    others = {"Next policy": actions["Next policy"], "Reload files": actions["Reload"]}
+    entries = [entry(policy) for policy in session.shelf.offered]
+    return Menu([*entries, *(Entry(*other, closes=False) for other in others.items())], 210, 125)

@@ -83,6 +83,12 @@ class Widgets:
         self.catch_clicks(area, press)
         self.places[label] = area
 
+    def outline(self, area: Rect) -> None:
+        """Marks the control that Enter would press."""
+        thickness = max(round(2 * self.u), 1)
+        ring = area.inflate(2 * thickness, 2 * thickness)
+        pygame.draw.rect(self.surface, self.theme.ink, ring, thickness, round(6 * self.u))
+
     def key_cap(self, key: str, right: Point, size: float, face: Colour) -> Rect:
         cap = Rect(0, 0, _cap_width(key, size * self.u), round(1.42 * size * self.u))
         cap.midright = (round(right[0]), round(right[1]))

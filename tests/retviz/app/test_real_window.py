@@ -13,7 +13,6 @@ from PIL import Image
 from windows import session_of, wait_for
 from xvfb import RealWindow, x_server
 
-from retviz import Arrivals
 from retviz.files.replay.archive import read_replay
 
 
@@ -56,17 +55,23 @@ def test_the_bare_command_shows_the_default_scene(opened, tmp_path):
     with opened() as window:
         first = screenshot(window, tmp_path)
         wait_for(lambda: not np.array_equal(screenshot(window, tmp_path), first))
-        window.do("key", "Escape")
+        window.do("key", "Escape", "Escape")
         status, out, _ = window.ended()
     assert status == 0
     assert "\nsw " in out
 
 
-def test_drag_steer_pause_scrub_save_quit_and_replay(opened, show, tmp_path):
-    places = show(session_of("sw", arrivals=Arrivals([0.0], [0.5], [0.0]))).places
+def test_dragging_a_slider_starts_another_run(opened, show, tmp_path):
+    rail = show(session_of("sw")).places["v"]
+    with opened("watch") as window:
+        window.drag(rail, 0.25, -0.02)
+        wait_for(lambda: saved(window, tmp_path)[0].speed == 0.01)
+
+
+def test_steer_pause_rewind_save_quit_and_replay(opened, tmp_path):
     (tmp_path / "one.csv").write_text("time,x,y\n0,0.3,0\n500,0,0.5\n")
-    with opened("play", "--arrivals", "one.csv", "--save", "round.retviz", "--json") as window:
-        window.drag(places["v"], 0.25, -0.02)
+    scene = ["--arrivals", "one.csv", "--speed", 0.01]
+    with opened("play", *scene, "--save", "round.retviz", "--json") as window:
         window.do("keydown", "d", "sleep", 3.5)
         file = tmp_path / "round.retviz"
 
@@ -74,8 +79,7 @@ def test_drag_steer_pause_scrub_save_quit_and_replay(opened, show, tmp_path):
         window.do("keyup", "d", "key", "space")
         latest = screenshot(window, tmp_path)
         assert np.array_equal(screenshot(window, tmp_path), latest), "It should be paused."
-        window.drag(places["timeline"], 0.5, -0.02)
-        window.do("sleep", 0.3)
+        window.do("key", "Home", "sleep", 0.3)
         wait_for(lambda: not np.array_equal(screenshot(window, tmp_path), latest))
         earliest = screenshot(window, tmp_path)
         window.do("key", "ctrl+q")

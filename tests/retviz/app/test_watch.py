@@ -33,5 +33,5 @@ def test_a_caller_outlives_its_window_and_can_open_another(tmp_path):
         window.process.send_signal(signal.SIGINT)
         assert window.next_line() == "interrupted"
         window.find()
-        window.do("key", "Escape")
+        window.do("key", "Escape", "Escape")
         assert window.ended()[:2] == (0, "closed\nTrue\n")

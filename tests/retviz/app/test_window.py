@@ -147,7 +147,7 @@ def test_each_layer_key_changes_the_picture_and_changes_it_back(show):
 @pytest.mark.parametrize("size", [(800, 600), (1000, 700), (1280, 800), (2560, 1600)])
 def test_the_controls_fit_the_window_and_do_not_overlap(show, size):
     rig = show(session_of("sw"), size=size)
-    assert len(rig.places) == 21
+    assert len(rig.places) == 17
     assert all(pygame.Rect((0, 0), size).contains(area) for area in rig.places.values())
     assert not any(a.colliderect(b) for a, b in combinations(rig.places.values(), 2))
     assert min(area.top for area in rig.places.values()) > rig.window.appearance.scene.size[1]
@@ -168,6 +168,9 @@ def test_presenting_hides_the_controls_and_escape_backs_out_a_level_at_a_time(sh
     rig.tap("escape", "escape")
     assert rig.places
     assert rig.window.open
+    rig.tap("escape", "t", "escape")
+    assert rig.window.open
+    assert "Esc again" in rig.status()
     rig.tap("escape")
     assert not rig.window.open
 
@@ -223,7 +226,7 @@ def test_a_policy_that_raises_stops_only_its_panel_and_a_reload_mends_it(show, t
 @pytest.fixture
 def impatient(monkeypatch):
     """Threads take turns as they do in the real loop, and a stuck one is evicted sooner."""
-    monkeypatch.setattr("retviz.app.runner._PATIENCE_SECONDS", 0.3)
+    monkeypatch.setattr("retviz.app.side_thread._PATIENCE_SECONDS", 0.3)
     with window_in_charge(lambda _signal: pytest.exit("Interrupted")):
         yield
 

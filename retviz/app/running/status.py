@@ -1,24 +1,18 @@
 """What the window says about itself: waiting, falling behind, recording, and notices."""
 
-import pygame
-from pygame import Rect
-
 from retviz.app.capture.exports import Exports
-from retviz.app.controls.widgets import Widgets
 from retviz.app.game.round import Round
 from retviz.app.live import LiveSession
+from retviz.app.screen import StatusLine
 from retviz.app.session import Session
 from retviz.kernels.compiled import compiling
-from retviz.render.canvas import text
-from retviz.render.canvas.theme import Colour, Theme
+from retviz.render.canvas.theme import Theme
 from retviz.render.frame.wording import caption
 
 _KEEPING_PACE = 0.85
-_SIZE = 16
-STATUS_HEIGHT = 24
 
 
-def status_lines(session: Session, exports: Exports, theme: Theme) -> list[tuple[str, Colour]]:
+def status_lines(session: Session, exports: Exports, theme: Theme) -> list[StatusLine]:
     lines, playhead = [], session.playhead
     for clip in exports.clips:
         seconds = int(clip.seconds)
@@ -29,6 +23,8 @@ def status_lines(session: Session, exports: Exports, theme: Theme) -> list[tuple
         lines.append(("Paused", theme.muted))
     if compiling.is_set() and session.race is not None:
         lines.append(("Compiling, this once only…", theme.capturable))
+    elif session.race is not None and session.search is not None:
+        lines.append((starting_line(session.search)[0], theme.capturable))
     elif isinstance(session, LiveSession) and session.race is not None and session.slow_to_start:
         lines.append(("Starting the new run…", theme.capturable))
     elif playhead.achieved < _KEEPING_PACE:
@@ -42,29 +38,9 @@ def status_lines(session: Session, exports: Exports, theme: Theme) -> list[tuple
     return lines + [(notice, theme.vehicles[0]) for notice in session.notices.current()[::-1]]
 
 
-def draw_status(widgets: Widgets, strip: Rect, lines: list[tuple[str, Colour]]) -> None:
-    """Side by side in a strip of their own. When room runs out, the oldest notice goes."""
-    u, size = widgets.u, _SIZE * strip.height / STATUS_HEIGHT / widgets.u
-    lamp = 0.3 * size * u
-
-    def width(message: str) -> float:
-        return text.width(message, size * u) + 7 * lamp
-
-    shown, room = [], float(strip.width)
-    for message, colour in lines:
-        if room >= min(width(message), strip.width / 2):
-            shown.append((message, colour, strip.right - room))
-            room -= width(message)
-    for message, colour, left in shown:
-        pygame.draw.aacircle(widgets.surface, colour, (left + lamp, strip.centery), round(lamp))
-        at = (left + 3.4 * lamp, strip.centery)
-        widgets.write(message, at, size, widgets.theme.ink, room=strip.right - at[0])
-
-
-def draw_splash(widgets: Widgets, stage: Rect, title: str, compiled_any: bool) -> None:
-    theme, (x, y), u = widgets.theme, stage.center, widgets.u
-    widgets.surface.fill(theme.page, stage)
-    room = 0.9 * stage.width
-    widgets.write(title, (x, y - 30 * u), 40, theme.ink, align="centre", bold=True, room=room)
-    line = "Compiling the simulator. Later starts skip this." if compiled_any else "Starting…"
-    widgets.write(line, (x, y + 22 * u), 22, theme.muted, align="centre")
+def starting_line(search: tuple[str, float] | None) -> tuple[str, float | None]:
+    """What a run that has not begun is doing, and the share done if that is known."""
+    if search is None:
+        return "Starting…", None
+    policy, share = search
+    return f"{caption(policy)} is planning its route: {share:.0%}", share
