@@ -29,7 +29,7 @@ class Entry(NamedTuple):
 class Menu(NamedTuple):
     entries: list[Entry]
     width: float
-    """Of a button."""
+    """Of a button that has a note. Any other fills its line."""
     note_width: float = 0.0
 
 
@@ -79,8 +79,7 @@ class OpenMenu:
         """Above the button that opened it. If its columns do not all fit, the cursor's do."""
         menu, u = self._menu(), widgets.u
         entries, rows = menu.entries, _rows(len(menu.entries))
-        sides = any(entry.side for entry in entries) * (_SIDE_WIDTH + 5)
-        pitch = (menu.width + max(menu.note_width, sides) + _GAP) * u
+        pitch = (menu.width + menu.note_width + _GAP) * u
         room = stage.inflate(-16 * u, -16 * u)
         columns = min(-(-len(entries) // rows), max(int((room.width - _GAP * u) / pitch), 1))
         card = Rect(0, 0, columns * pitch + _GAP * u, (rows * _PITCH + 15) * u)
@@ -99,8 +98,9 @@ class OpenMenu:
         self, widgets: Widgets, line: Rect, index: int, entry: Entry, width: float
     ) -> None:
         u, muted = widgets.u, widgets.theme.muted
-        button = Rect(line.topleft, (width, line.height))
         side = Rect(line.right - _SIDE_WIDTH * u, line.top, _SIDE_WIDTH * u, line.height)
+        end = side.left - 5 * u if entry.side else line.right
+        button = Rect(line.topleft, (width if entry.note else end - line.left, line.height))
         widgets.catch_clicks(line, partial(self._choose, index, entry))
         for area, each in ((button, entry), (side, entry.side)):
             if each is None:
@@ -112,8 +112,7 @@ class OpenMenu:
                 press = partial(self._choose, index, each)
                 widgets.button(area, each.label, each.action.hint, press, on=each.on)
         left = button.right + _GAP * u
-        room = (side if entry.side else line.move(line.width, 0)).left - left
-        widgets.write(entry.note, (left, line.centery), TEXT_SIZE, muted, room=room)
+        widgets.write(entry.note, (left, line.centery), TEXT_SIZE, muted, room=end - left)
         if index == self._index:
             widgets.outline(side if entry.side and self._at_side else button)
 

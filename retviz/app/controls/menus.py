@@ -78,4 +78,4 @@ def policy_menu(actions: Actions, session: LiveSession) -> Menu:
 
     others = {"Next policy": actions["Next policy"], "Reload files": actions["Reload"]}
     entries = [entry(policy) for policy in session.shelf.offered]
-    return Menu([*entries, *(Entry(*other, closes=False) for other in others.items())], 210, 125)
+    return Menu([*entries, *(Entry(*other, closes=False) for other in others.items())], 170, 130)
