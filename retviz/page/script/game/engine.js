@@ -63,24 +63,24 @@ export class Engine {
    * @param {number} time
    */
   advance(time) {
-    const { end } = this.trace.stored;
     for (; this.tick < this.rules.ticks && this.timeOf(this.tick) < time; this.tick++) {
       if (this.moves[this.made]?.tick === this.tick) {
         this.order = orderFor(this.moves[this.made++], this);
       }
-      this.runUntil(Math.min(this.timeOf(this.tick + 1), end));
+      this.runUntil(this.timeOf(this.tick + 1));
     }
   }
 
-  /** @param {number} end At most a tick ahead. */
-  runUntil(end) {
+  /** @param {number} tickEnd The vehicle is steered for a whole tick, even if the round ends in it. */
+  runUntil(tickEnd) {
+    const end = Math.min(tickEnd, this.trace.stored.end);
     while (this.time < end) {
       if (this.time >= this.order.until) this.order = STAND;
       const { time, x, y, order, leg } = this;
-      const [vx, vy, until] = this.course(order.vx, order.vy, Math.min(order.until, end));
+      const [vx, vy, until] = this.course(order.vx, order.vy, Math.min(order.until, tickEnd));
       if (vx !== leg.vx || vy !== leg.vy) this.leg = { start: time, x, y, vx, vy };
       this.record(vx, vy);
-      this.sweep(until);
+      this.sweep(Math.min(until, end));
     }
   }
 
