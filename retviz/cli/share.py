@@ -49,7 +49,8 @@ def share(
 
     chosen, unit = Look.of(**look.keywords()), None
     flags.check_outputs({"OUT": out, "--replay": replay})
-    sharing.check_page_path(out, force=force)
+    if replay is None:
+        sharing.check_page(out, chosen, len(policy or [None]), force=force)
     if replay is not None:
         traces = read_replay(replay).traces
     elif play:
@@ -75,9 +76,7 @@ def _run(setup: "Setup", entrants: list["Entrant"]) -> list["Trace"]:
     from retviz.page.writer import check_page_room
     from retviz.plugins.loading import PolicyChoice
     from retviz.sim.history.trace import Trace
-    from retviz.sim.race import check_panels
 
-    check_panels(len(entrants))
     traces = [Trace(setup, name) for name, _ in entrants]
     choices = [PolicyChoice(name, build) for name, build in entrants]
     list(run_each(setup, choices, traces=traces, check_size=check_page_room, watcher=progress_bar))

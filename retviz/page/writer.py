@@ -22,9 +22,9 @@ from retviz.page.tables import Tables
 from retviz.page.traces import lines_of, trace_of
 from retviz.page.world import world_of
 from retviz.render.look import Look
+from retviz.render.rounds import best_route_text, pace_of, verdict_at
 from retviz.render.timeline import Timeline
 from retviz.sim.history.trace import Trace
-from retviz.world.presets import natural_pace
 
 _FOLDER = Path(__file__).parent
 _LEAST_TARGET_BYTES = 24
@@ -82,12 +82,13 @@ def _scene(
     setup, tables, playable = traces[0].setup, Tables(), shared is not None
     scenario, end = setup.scenario, max(trace.end for trace in traces)
     timeline = Timeline(setup, earliest=max(trace.start for trace in traces))
-    pace = natural_pace(scenario.rate, scenario.radius) if shared is None else shared.pace
+    pace = pace_of(traces) if shared is None else shared.pace
     scene = {
         **appearance_of(traces, look, timeline.first, end, playable=playable),
         "world": world_of(scenario, tables, playable=playable),
         "timeline": {"first": timeline.first, "end": end, "cuts": timeline.cuts, "pace": pace},
         "traces": [trace_of(trace, end, tables, exact=playable) for trace in traces],
+        "verdict": None if playable else verdict_at(traces, end),
         "round": shared and _round(shared, tables),
     }
     scene["fonts"] = [tables.add_bytes(font) for font in fonts_for(scene)]
@@ -104,5 +105,5 @@ def _round(shared: SharedRound, tables: Tables) -> dict[str, Any]:
         "grid": GRID,
         "mark": f"{attempt.MARK}{attempt.VERSION}",
         "longestName": attempt.LONGEST_NAME,
-        "best": None,
+        "best": shared.best and best_route_text(*shared.best),
     }

@@ -158,6 +158,7 @@ export class Stage {
     this.counters.draw(time);
     this.chart?.draw(time, look.theme);
     write(byId("clock"), `t = ${this.clockFormat.format(time)}`);
+    write(byId("banner"), (time >= scene.timeline.end && scene.verdict) || "");
     byId("follow").ariaPressed = `${look.camera.follow}`;
     this.isStale = false;
   }

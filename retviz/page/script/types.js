@@ -125,6 +125,7 @@
  * @property {World} world
  * @property {Span} timeline
  * @property {StoredTrace[]} traces
+ * @property {string | null} verdict What a replay of a round ends on.
  * @property {Rules | null} round
  * @property {Uint8Array<ArrayBuffer>[]} fonts Regular and bold.
  */

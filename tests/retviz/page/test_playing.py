@@ -2,6 +2,7 @@
 
 import math
 import random
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -30,19 +31,19 @@ KEYS = ["ArrowUp", "ArrowDown", "ArrowLeft", "ArrowRight", "KeyW", "KeyA", "KeyS
 LISTS_BY_HAND = 20
 CAPTURES = """(engine) => engine.trace.captures.map((id) => [id, engine.trace.caught[id]])"""
 TARGETS = """() => {
-  const {trace, painter, lens} = retviz.stage.panels[0], time = retviz.round.shownTime;
-  const box = painter.canvas.getBoundingClientRect(), middle = [box.x + box.width / 2, box.y + box.height / 2];
-  const pixels = [...trace.caught.keys()].filter((i) => trace.isPresent(i, time)).map((i) => {
-    const {x, y} = trace.target(i, time);
-    return [middle[0] + (x - lens.centre[0]) * lens.scale, middle[1] - (y - lens.centre[1]) * lens.scale];
-  });
-  return [[box.left, box.top, box.right, box.bottom], pixels];
+  const [panel] = retviz.stage.panels, {trace, painter} = panel, time = retviz.round.shownTime;
+  const {left, top, right, bottom} = painter.canvas.getBoundingClientRect();
+  const pen = panel.pen(painter, panel.lens, retviz.stage.look.theme);
+  const present = [...trace.caught.keys()].filter((i) => trace.isPresent(i, time));
+  const pixels = present.map((i) => pen.pixel(trace.target(i, time)));
+  return [[left, top, right, bottom], pixels.map(([x, y]) => [left + x, top + y])];
 }"""
 
 
 def made(folder, *flags):
     path = folder / "round.html"
-    outcome = cli("share", path, "--play", *flags)
+    with patch("retviz.api.share.best_route", return_value=None):  # It takes seconds.
+        outcome = cli("share", path, "--play", *flags)
     assert outcome.status == 0, outcome.err
     return path, read_round(path)
 
@@ -192,7 +193,7 @@ def test_a_log_in_unix_time_is_played_from_its_first_arrival(browser, tmp_path):
 
 def test_the_frame_rate_changes_nothing(browser, usual):
     attempts = []
-    for rate in (1, 7, 60):
+    for rate in (1, 7, 30):
         with opened(browser, usual[0], (400, 300)) as page:
             start(page)
             for key, seconds in (("KeyW", 1.013), ("KeyD", 2.507), ("KeyS", 1.79), ("KeyA", 3.3)):
