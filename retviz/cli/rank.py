@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from retviz.page.round import SharedRound
 
 _RESULTS = "Files, folders, replays from `retviz play`, a result's text in quotes, or - to paste."
+_END_OF_INPUT = "Ctrl-Z, then Enter" if os.name == "nt" else "Ctrl-D"
 
 
 def rank(
@@ -81,28 +82,24 @@ def rank(
 
 
 def _source(argument: str) -> "Path | Pasted":
-    from retviz.api.ranking.sources import Pasted
+    from retviz.api.ranking.sources import Pasted, text_in
     from retviz.page.attempt import find_attempts
 
     if argument == "-":
-        return Pasted(_read_input())
+        return Pasted(text_in(_read_input()))
     is_text = not os.path.lexists(argument) and any(find_attempts(argument))
     return Pasted(argument) if is_text or not argument else Path(argument)
 
 
-def _read_input() -> str:
+def _read_input() -> bytes:
     if sys.stdin is None:
-        return ""
+        return b""
     if sys.stdin.isatty():
         tell(f"Paste the results, then press Enter and {_END_OF_INPUT}.")
-    # A result is ASCII, so the encoding of the rest cannot matter. UTF-16 pads it with zeros.
     content = sys.stdin.buffer.read(MAX_RESULT_FILE_BYTES + 1)
     if len(content) > MAX_RESULT_FILE_BYTES:
         raise InputError(f"The pasted text is over the limit of {MAX_RESULT_FILE_BYTES:,} bytes.")
-    return content.replace(b"\0", b"").decode(errors="ignore")
-
-
-_END_OF_INPUT = "Ctrl-Z, then Enter" if os.name == "nt" else "Ctrl-D"
+    return content
 
 
 def _check_files(outputs: dict[str, Path], inputs: list[Path]) -> None:

@@ -34,17 +34,18 @@ class Entry(NamedTuple):
 
 def entries_in(sources: Iterable[Path | Pasted], skipped: Collection[Path] = ()) -> Iterator[Entry]:
     """A folder is searched to any depth, but for hidden files and those that are `skipped`."""
-    parts = _limited((part for source in sources for part in _parts(source, skipped)), "files")
+    found = (part for source in sources for part in _parts(source, skipped))
+    if len(parts := list(islice(found, MAX_RESULTS + 1))) > MAX_RESULTS:
+        raise _too_many("files")
     for count, entry in enumerate((e for part in parts for e in _entries(part)), 1):
         if count > MAX_RESULTS:
             raise _too_many("results")
         yield entry
 
 
-def _limited(parts: Iterator[Path | Pasted | Entry], what: str) -> list[Path | Pasted | Entry]:
-    if len(listed := list(islice(parts, MAX_RESULTS + 1))) > MAX_RESULTS:
-        raise _too_many(what)
-    return listed
+def text_in(content: bytes) -> str:
+    """A result is ASCII, so it outlasts any wrong guess at the rest. UTF-16 pads it with zeros."""
+    return content.replace(b"\0", b"").decode(errors="ignore")
 
 
 def _too_many(what: str) -> InputError:
@@ -96,7 +97,13 @@ def _in_file(path: Path) -> Iterator[Entry]:
             if file.read(4) == b"PK\x03\x04":
                 yield from _in_replay(path)
                 return
-    yield from _in_text(read_text(path, MAX_RESULT_FILE_BYTES), str(path))
+    try:
+        text = read_text(path, MAX_RESULT_FILE_BYTES)
+    except InputError:
+        if not path.is_file() or path.stat().st_size > MAX_RESULT_FILE_BYTES:
+            raise
+        text = text_in(path.read_bytes())  # Not plain text, but a result may lie within.
+    yield from _in_text(text, str(path))
 
 
 def _in_replay(path: Path) -> Iterator[Entry]:
@@ -118,9 +125,7 @@ def _in_text(text: str, label: str) -> Iterator[Entry]:
 
 
 def _as_problem(message: str, path: Path) -> str:
-    """The readers' own advice is for tables and replays, which a class does not hand in."""
+    """A reader's sentence, as words that can follow the file's name."""
     if "not a retviz replay" in message:
         return "it is a zip archive or a document: unpack it, or save it as plain text"
-    if message.endswith("as CSV."):
-        return "it is not text, so it holds no result"
     return message.replace(str(path), "it").rstrip(".")
