@@ -13,7 +13,7 @@ from retviz.limits import MAX_POPULATION
 from retviz.plugins.fitting import fitting_policy
 from retviz.sim.setup import Setup
 from retviz.study.sweep.values import spelled
-from retviz.world.arrivals import Arrivals
+from retviz.world.arrivals import ArrivalProcess, Arrivals, drawn
 from retviz.world.options import LEAST_RATE, OPTIONS, SCENARIO, lacking
 from retviz.world.presets import DEFAULT_PRESET, PRESETS, Preset
 from retviz.world.scenario import Scenario
@@ -80,7 +80,7 @@ def setup_from(
     duration: float | None = None,
     warmup: float | None = None,
     dt: float | None = None,
-    arrivals: Arrivals | str | os.PathLike[str] | None = None,
+    arrivals: Arrivals | ArrivalProcess | str | os.PathLike[str] | None = None,
     endless: bool = False,
     **options: Any,
 ) -> Setup:
@@ -93,7 +93,9 @@ def setup_from(
     if measure_rate:
         keywords["rate"] = LEAST_RATE
     scenario = Scenario(**keywords)
-    if not isinstance(arrivals, Arrivals | None):  # Bad options come before a slow file.
+    if callable(arrivals):
+        arrivals = drawn(arrivals, OPTIONS["seed"].standard(seed or 0))
+    elif not isinstance(arrivals, Arrivals | None):  # Bad options come before a slow file.
         arrivals = read_arrivals(arrivals, scenario)
     setup = Setup.of(
         scenario,

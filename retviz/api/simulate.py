@@ -4,7 +4,7 @@ from retviz.plugins.loading import PolicyLike, choose_policy
 from retviz.sim.engine import Engine
 from retviz.sim.result import Result, warn_about
 from retviz.sim.setup import Setup
-from retviz.world.arrivals import Arrivals
+from retviz.world.arrivals import ArrivalProcess, Arrivals
 from retviz.world.scenario import Scenario
 
 
@@ -16,11 +16,12 @@ def simulate(
     seed: int = 0,
     warmup: float | None = None,
     dt: float | None = None,
-    arrivals: Arrivals | None = None,
+    arrivals: Arrivals | ArrivalProcess | None = None,
 ) -> Result:
     """Run one policy and return what `retviz run` would print.
 
     `policy` is a `--policy` text such as "snb,band=paper", a class, or an instance.
+    `arrivals` may be a function that draws an `Arrivals` from the seed's random generator.
     Raises `InputError` for a bad value and `PolicyError` if the policy fails.
     """
     setup = Setup.of(

@@ -1,6 +1,6 @@
-"""A given list of arrivals."""
+"""A given list of arrivals, or a function that draws one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from retviz.limits import MAX_FILE_ARRIVALS
 from retviz.world.units import in_angle_unit, in_common_units, numbers
 
 FULL_TURN = 6.3  # 2π, however it was rounded.
+_PROCESS_KEY = (2,)  # Apart from the headings' random numbers, and from every policy's.
 
 
 class Arrivals:
@@ -64,6 +65,34 @@ class Arrivals:
         for column in (self.time, self.r, self.theta, self.vx, self.vy):
             if column is not None:
                 column.flags.writeable = False
+
+
+ArrivalProcess = Callable[[np.random.Generator], Arrivals]
+"""Draws one run's arrivals from the generator that it is given."""
+
+
+def drawn(arrivals: Arrivals | ArrivalProcess | None, seed: int) -> Arrivals | None:
+    """The list that a run with this seed takes, or None for the scenario's own Poisson process."""
+    if isinstance(arrivals, Arrivals | None):
+        return arrivals
+    if not callable(arrivals):
+        raise InputError(
+            "The arrivals must be a retviz.Arrivals, such as retviz.read_arrivals returns, or a "
+            f"function of a random generator that returns one, not a {type(arrivals).__name__}."
+        )
+    sequence = np.random.SeedSequence(seed, spawn_key=_PROCESS_KEY)
+    try:
+        found = arrivals(np.random.Generator(np.random.PCG64(sequence)))
+    except Exception as error:
+        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+        cause = f"{kind}{str(error).rstrip('.')}"
+        raise InputError(f"The arrivals function failed with the seed {seed}: {cause}.") from error
+    if not isinstance(found, Arrivals):
+        raise InputError(
+            f"The arrivals function must return a retviz.Arrivals, not a {type(found).__name__}. "
+            "retviz.read_arrivals makes one from a table."
+        )
+    return found
 
 
 def faults(columns: Mapping[str, Floats]) -> Iterator[tuple[str, NDArray[np.bool_], str]]:
