@@ -3,6 +3,7 @@
 import secrets
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from retviz.errors import InputError
 from retviz.limits import MAX_PANELS
@@ -12,6 +13,7 @@ from retviz.plugins.loading import (
     installed_policies,
     load_policy,
     policy_class,
+    side_by_side,
 )
 from retviz.plugins.naming import distinct
 from retviz.sim.policy.contract import Policy
@@ -42,6 +44,8 @@ class Experiment:
     most_policies: int = MAX_PANELS
     unit: float = 1.0
     """The length that presets are scaled by, so that they suit the duration and capture radius."""
+    displaced: tuple[tuple[str, Any], ...] = ()
+    """The vehicle's options that the present preset sets, with the values to go back to."""
 
     @property
     def speed_range(self) -> tuple[float, float]:
@@ -79,14 +83,16 @@ class Experiment:
         return replace(self, seed=(self.seed + 1 + secrets.randbelow(9999)) % 10_000)
 
     def with_preset(self, preset: Preset) -> "Experiment":
-        """Its whole world and its policy, with the vehicle as it is."""
+        """Its whole world and its policy, with the vehicle as the user gave it."""
         self._require_generated()
         world = preset.world_at(self.unit)
         if "boundary" not in world:
             world["radius"] = self.unit
         vehicle = {option.name: getattr(self.scenario, option.name) for option in OF_VEHICLE}
+        vehicle |= dict(self.displaced)
+        displaced = tuple(item for item in vehicle.items() if item[0] in world)
         scenario = Scenario(preset.rate / self.unit, preset.speed, **vehicle | world)
-        return replace(self, scenario=scenario, policies=(preset.policy,))
+        return replace(self, scenario=scenario, policies=(preset.policy,), displaced=displaced)
 
     def with_only(self, policy: str) -> "Experiment":
         return replace(self, policies=(policy,))
@@ -113,8 +119,15 @@ class Experiment:
 
 def foresees(spec: str) -> bool:
     """Whether it is a built-in policy that knows the future. No user's file is read to say."""
-    name = spec.partition(",")[0].strip()
-    return name in built_in_policies() and hasattr(policy_class(name), "foresee")
+    return _is_built_in(spec) and hasattr(policy_class(_bare_name(spec)), "foresee")
+
+
+def _is_built_in(spec: str) -> bool:
+    return _bare_name(spec) in built_in_policies()
+
+
+def _bare_name(spec: str) -> str:
+    return spec.partition(",")[0].strip()
 
 
 class Shelf:
@@ -142,8 +155,9 @@ class Shelf:
         return spec in (*self._supplied, *of_presets, *installed_policies())
 
     def entrants(self, specs: tuple[str, ...]) -> list[Entrant]:
+        of_users = sum(not (spec in self._supplied or _is_built_in(spec)) for spec in specs)
         return [
-            (name, self._supplied.get(spec, partial(self._build, name, spec)))
+            (name, self._supplied.get(spec, partial(self._build, name, spec, of_users)))
             for name, spec in zip(distinct(specs), specs, strict=True)
         ]
 
@@ -151,8 +165,10 @@ class Shelf:
         """Read policy files afresh at their next use."""
         self._loaded = {}
 
-    def _build(self, name: str, spec: str, scenario: Scenario) -> Policy:
+    def _build(self, name: str, spec: str, of_users: int, scenario: Scenario) -> Policy:
         loaded = self._loaded
         if name not in loaded:
             loaded[name] = load_policy(spec)
-        return loaded[name](scenario)
+        # Its rivals may not be loaded yet, and all that matters of them is their number.
+        choice = next(side_by_side([loaded[name]] * max(of_users, 1)))
+        return choice(scenario)

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from retviz.cli.flags import ScenarioFlags, flag
+from retviz.cli.flags import ScenarioFlags, changed, flag
 from retviz.cli.look import LookFlags
 from retviz.cli.report import print_results, tell
+from retviz.world.options import OF_VEHICLE
 
 if TYPE_CHECKING:
     from retviz.app.experiment import Experiment, Shelf
@@ -41,7 +42,12 @@ def experiment_from(
     given = (flags.duration, flags.warmup, flags.dt, setup.arrivals)
     # A preset's outline is drawn for D = 1, though its farthest corner may lie further out.
     unit = setup.scenario.radius if flags.boundary or flags.radius is not None else 1.0
-    return Experiment(setup.scenario, names, setup.seed, *given, unit=unit), Shelf(choices)
+    of_preset = (o for o in OF_VEHICLE if o.name in flags.scene.world.keys() - changed(flags))
+    displaced = tuple((option.name, option.default) for option in of_preset)
+    experiment = Experiment(
+        setup.scenario, names, setup.seed, *given, unit=unit, displaced=displaced
+    )
+    return experiment, Shelf(choices)
 
 
 def open_window(
