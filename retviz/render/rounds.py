@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 
+from retviz.sim.history.person import YOU
 from retviz.sim.history.trace import Trace
 from retviz.world.presets import natural_pace
 
 RESULT_SECONDS = 3.0
 """How long a clip holds the result."""
-YOU = "you"
-"""The name of a person who gave none."""
 
 
 def pace_of(traces: Sequence[Trace]) -> float:

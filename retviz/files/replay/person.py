@@ -3,8 +3,9 @@
 from typing import Any
 
 from retviz.files.replay.fields import count, number, require
-from retviz.sim.history.person import Person
+from retviz.sim.history.person import YOU, Person
 from retviz.sim.setup import Setup
+from retviz.world.presets import PLAY_PACE, PLAY_SECONDS
 
 
 def pack_person(person: Person | None) -> dict[str, Any]:
@@ -13,7 +14,10 @@ def pack_person(person: Person | None) -> dict[str, Any]:
 
 def unpack_person(panel: dict[str, Any], setup: Setup) -> Person | None:
     if (stored := panel.get("person")) is None:
-        return None
+        # The first releases stored only this name, so the round is taken for the usual one.
+        pace = PLAY_PACE * setup.scenario.radius
+        finish = max(setup.duration, setup.begin + PLAY_SECONDS * pace)
+        return Person(pace, finish) if panel["policy"] == YOU else None
     pace, finish = number(stored["pace"]), number(stored["finish"])
     seconds = number(stored["paused_seconds"]), number(stored["played_seconds"])
     require(1e-9 <= pace / setup.scenario.radius <= 1e9, "a round's pace is out of range")

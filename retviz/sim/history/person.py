@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+YOU = "you"
+"""The name of a person who gave none."""
+
 
 class Person(NamedTuple):
     """The trace's `policy` is then that person's name, which is any text."""
