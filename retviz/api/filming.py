@@ -1,7 +1,7 @@
 """What a recording shows, and the making of it from a race that is live or already over."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Unpack
@@ -16,14 +16,20 @@ from retviz.render.canvas.sizes import frame_size
 from retviz.render.canvas.text import warn_of_missing_letters
 from retviz.render.film import Film
 from retviz.render.look import Look, LookKeywords, checked_switch
+from retviz.render.rounds import RESULT_SECONDS, is_decided, pace_of
 from retviz.render.scene import Scene
 from retviz.render.timeline import Timeline
+from retviz.sim.history.trace import Trace
 from retviz.sim.race import Race
 from retviz.sim.setup import Setup
 from retviz.world.checks import checked, positive
 from retviz.world.presets import natural_pace
 
-_DEFAULT_SECONDS = 10.0
+DEFAULT_SECONDS = 10.0
+
+_LOOP_SECONDS = 0.6
+_LOOP_BYTES = 250e6
+"""The frames into which a loop dissolves are kept until the end."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,7 @@ class Recording:
     look: Look
     seconds: float | None
     start: float | None
+    loop: bool = False
 
     @classmethod
     @with_keywords_of(Look)
@@ -43,29 +50,46 @@ class Recording:
         start: float | None = None,
         fps: float | None = None,
         size: str | tuple[int, int] = "720p",
+        loop: bool = False,
         **look: Unpack[LookKeywords],
     ) -> "Recording":
         format = video_format(path, frame_size(size), fps)
         seconds = None if seconds is None else positive("length in seconds", seconds)
         if start is not None:
             start = checked("start time", start, "0 or more", lambda time: time >= 0)
-        recording = cls(format, Look.of(**look), seconds, start)
+        recording = cls(format, Look.of(**look), seconds, start, checked_switch("loop", loop))
+        if not recording.is_still:
+            recording.look.check_opaque()
         if recording.is_still and fps is not None:
             log.warning("A still is one frame, so fps has no effect.")
+        if recording.is_still and recording.loop:
+            log.warning("A still is one frame, so loop has no effect.")
         return recording
 
     @property
     def is_still(self) -> bool:
         return self.format.suffix in STILLS
 
-    def pace(self, setup: Setup) -> float:
-        """Simulated time in a second of the clip."""
-        return self.look.playback * natural_pace(setup.scenario.rate, setup.scenario.radius)
+    def pace(self, setup: Setup, traces: Sequence[Trace] = ()) -> float:
+        """Simulated time in a second of the clip. A person's run has the pace it was played at."""
+        shown, scenario = [*traces, *(guest.trace for guest in self.look.guests)], setup.scenario
+        usual = pace_of(shown) if shown else natural_pace(scenario.rate, scenario.radius)
+        return self.look.playback * usual
 
-    def check(self, path: Path, setup: Setup, *, force: bool) -> None:
-        """Refuse now what `take` would, since starting a policy can take seconds."""
-        self._schedule(setup, 0.0)
+    def check(self, path: Path, setup: Setup, panels: int, *, force: bool) -> float:
+        """Refuse now what `take` would, since starting a policy can take seconds.
+
+        Returns the last time that it will show.
+        """
+        self.look.check_names(panels)
+        timeline, step, count = self._schedule(setup, 0.0, self.pace(setup))
         prepare_output(path, force=force)
+        return timeline.time((count - 1) * step)
+
+    def of_endless_run(self) -> "Recording":
+        """With the length that it would have, even if a policy gives the run an end."""
+        is_settled = self.seconds is not None or (self.is_still and self.start is not None)
+        return self if is_settled else replace(self, seconds=DEFAULT_SECONDS)
 
     def take(
         self,
@@ -76,24 +100,34 @@ class Recording:
         progress: Callable[[float], None] | None = None,
     ) -> tuple[Path, float]:
         """Film `race`, which forgets its past. Returns the file, and the last time shown."""
-        if progress is not None and not callable(progress):
-            raise InputError(f"progress must be a function of the share done, not {progress!r}.")
-        timeline, step, count = self._schedule(race.setup, race.earliest)
+        progress = checked_progress(progress)
+        self.look.check_names(len(race.traces))
+        pace = self.pace(race.setup, race.traces)
+        timeline, step, count = self._schedule(race.setup, race.earliest, pace)
+        has_result = is_decided(race.traces, race.finish) or any(
+            not guest.ghost for guest in self.look.guests
+        )
+        if has_result and self.seconds is None and not self.is_still:
+            count += round(RESULT_SECONDS * self.format.fps)
         with claiming(path, force=checked_switch("force", force)) as claim:
-            self._give_notices(race.setup, timeline, (count - 1) * step)
-            warn_of_missing_letters(self.look.title or "")
+            self._give_notices(race.setup, timeline, (count - 1) * step, pace)
+            people = (trace.policy for trace in race.traces if trace.person is not None)
+            warn_of_missing_letters(" ".join([self.look.words, *people]))
             look = replace(self.look, playback=0.0) if count == 1 else self.look
-            film = Film(race, look, Scene(self.format.size), timeline, step, count)
+            size = self.format.size
+            most = min(_LOOP_SECONDS * self.format.fps, _LOOP_BYTES / (4 * math.prod(size)))
+            overlap = min(math.ceil(most), count // 2) * self.loop
+            film = Film(race, look, Scene(size), timeline, step, count, overlap)
             try:
-                self._shoot(film, path, progress or (lambda _share: None))
+                self._shoot(film, path, progress)
             finally:  # An interrupted or failed run leaves a file too.
                 if claim.written:
                     log.info("Wrote %s.", claim.written)
         return claim.written or path, timeline.time((count - 1) * step)
 
-    def _schedule(self, setup: Setup, earliest: float) -> tuple[Timeline, float, int]:
+    def _schedule(self, setup: Setup, earliest: float, pace: float) -> tuple[Timeline, float, int]:
         """What is played from the first frame on, the time between frames, and their count."""
-        pace, fps, still = self.pace(setup), self.format.fps, self.is_still
+        fps, still = self.format.fps, self.is_still
         timeline = Timeline(setup, self.start, earliest)
         first, end = timeline.first, setup.duration
         if not earliest <= first <= end:
@@ -106,7 +140,7 @@ class Recording:
         elif still and self.start is not None:
             seconds = 0.0
         else:
-            seconds = timeline.played(end) / pace if whole else _DEFAULT_SECONDS
+            seconds = timeline.played(end) / pace if whole else DEFAULT_SECONDS
         last = min(timeline.time(seconds * pace), end)
         setup.check_span(last)
         if still:
@@ -120,10 +154,10 @@ class Recording:
         count = math.ceil(seconds * fps) + 1 if whole else max(round(seconds * fps), 1)
         return timeline, pace / fps, count
 
-    def _give_notices(self, setup: Setup, timeline: Timeline, length: float) -> None:
+    def _give_notices(self, setup: Setup, timeline: Timeline, length: float, pace: float) -> None:
         first, end, last = timeline.first, setup.duration, timeline.time(length)
         if self.seconds is not None and last > end:
-            seconds = timeline.played(end) / self.pace(setup)
+            seconds = timeline.played(end) / pace
             log.warning("The run ends %.3g s into the clip, and its last frame holds.", seconds)
         if self.is_still and self.seconds is not None and first == end:
             log.warning("The run is over within %g s, so the still shows its end.", self.seconds)
@@ -150,6 +184,12 @@ class Recording:
         progress(1.0)
 
 
+def checked_progress(progress: Callable[[float], None] | None) -> Callable[[float], None]:
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function of the share done, not {progress!r}.")
+    return progress or (lambda _share: None)
+
+
 class RecordingKeywords(LookKeywords, total=False):
     """The keywords of `Recording.of`, for the signatures that pass them on."""
 
@@ -157,3 +197,4 @@ class RecordingKeywords(LookKeywords, total=False):
     start: float | None
     fps: float | None
     size: str | tuple[int, int]
+    loop: bool

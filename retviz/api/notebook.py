@@ -67,7 +67,8 @@ def preview(traces: Sequence[Trace], results: Sequence[Result], options: dict[st
     # A viewer that drops the video's tags shows the image, and one that blocks it, the poster.
     html = (
         f'<div class="{_NO_MATHS}">'
-        f'<video controls autoplay muted playsinline width="{clip.format.size[0]}" '
+        f"<video controls autoplay muted{' loop' * clip.loop} playsinline "
+        f'width="{clip.format.size[0]}" '
         f'style="{fit}" aria-label="{name}" poster="{image}" src="{_address("video/mp4", video)}">'
         f'<img style="{fit}" alt="{name}" src="{image}"></video>'
         f"{_table(score_rows(results))}"
@@ -79,7 +80,7 @@ def preview(traces: Sequence[Trace], results: Sequence[Result], options: dict[st
 def _clip(race: Race, options: dict[str, Any]) -> tuple[Recording, bool]:
     """By default the run's last seconds, so that it ends on the scores in the table."""
     clip = Recording.of(Path("clip.mp4"), **_DEFAULTS | options)
-    pace, seconds, start = clip.pace(race.setup), clip.seconds or _SECONDS, clip.start
+    pace, seconds, start = clip.pace(race.setup, race.traces), clip.seconds or _SECONDS, clip.start
     timeline = Timeline(race.setup, start, race.earliest)
     spare = timeline.played(race.reach) - seconds * pace
     # With no length a clip goes on to the run's end.

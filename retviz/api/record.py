@@ -5,17 +5,21 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Unpack
 
-from retviz.api.filming import Recording, RecordingKeywords
+from retviz.api.filming import Recording, RecordingKeywords, checked_progress
 from retviz.api.keywords import with_keywords_of
 from retviz.api.running import choose_several
 from retviz.errors import InputError, PolicyError
 from retviz.files.replay.archive import read_replay
 from retviz.plugins.loading import PolicyLike
+from retviz.sim.policy.foresight import reporting
 from retviz.sim.race import Race
 from retviz.sim.result import warn_about
 from retviz.sim.setup import Setup
 from retviz.world.arrivals import Arrivals
 from retviz.world.scenario import Scenario
+
+_PLANNING_SHARE = 0.25
+"""Of the progress shown, for a policy that plans the whole run first."""
 
 
 @with_keywords_of(Recording.of)
@@ -43,6 +47,7 @@ def record(
     """
     output = Path(path).expanduser()
     recording = Recording.of(output, **options)
+    report, planned = checked_progress(progress), 0.0
     if replay is not None:
         if seed or any(v is not None for v in (scenario, policy, duration, warmup, dt, arrivals)):
             raise InputError("A replay fixes its own scenario and policies: leave them out.")
@@ -60,10 +65,20 @@ def record(
             endless=True,
         )
         entrants = [(choice.name, choice) for choice in choose_several(policy)]
-        recording.check(output, setup, force=force)
-        race = Race.start(setup, entrants)
+        last = recording.check(output, setup, len(entrants), force=force)
 
-    written, last = recording.take(output, race, force=force, progress=progress)
+        def planning(_name: str, share: float) -> None:
+            nonlocal planned
+            report(planned := max(planned, _PLANNING_SHARE * share))
+
+        with reporting(planning):  # A plan that ended with the clip would grow hasty near it.
+            race = Race.start(setup, entrants, at_least=last + 4 * scenario.radius)
+        if race.setup.duration != setup.duration:
+            recording = recording.of_endless_run()
+
+    written, last = recording.take(
+        output, race, force=force, progress=lambda share: report(planned + share * (1 - planned))
+    )
     warn_about(trace.result(last) for trace in race.traces if not trace.failure)
     failures = [trace.failure for trace in race.traces if trace.failure and trace.end <= last]
     if failures and replay is None:

@@ -5,7 +5,7 @@ from dataclasses import Field, make_dataclass
 from typing import Annotated, Any
 
 from retviz.cli.flags import flag
-from retviz.render.look import LAYERS, OPTIONS
+from retviz.render.look import EXTRA_LAYERS, KEPT_LAYERS, LAYERS, OPTIONS
 
 
 def _as_flag(option: Field[Any]) -> tuple[str, Any, Any]:
@@ -13,6 +13,8 @@ def _as_flag(option: Field[Any]) -> tuple[str, Any, Any]:
     kind, default = option.type, option.default
     if kind == Iterable[str]:
         kind, default = list[str] | None, None
+    elif option.name == "theme":  # Left out, it may follow the background.
+        kind, default = str | None, None
     name, about = f"--{option.name.replace('_', '-')}", option.metadata
     return option.name, Annotated[kind, flag(about["metavar"], about["help"], name)], default
 
@@ -23,6 +25,9 @@ _Flags: Any = make_dataclass("_Flags", map(_as_flag, OPTIONS.values()), frozen=T
 class LookFlags(_Flags):
     def keywords(self, hidden: Iterable[str] = ()) -> Any:
         """As the library takes them. The `hidden` layers are left out unless --show is given."""
-        if self.show:  # Naming no layer shows none, where the library's empty list shows all.
-            hidden = () if "".join(self.show).strip(", ") else LAYERS
+        named = set(",".join(self.show or ()).lower().replace(",", " ").split())
+        if named - EXTRA_LAYERS:
+            hidden = ()
+        elif self.show and not named:  # That shows none, where the library's empty list shows all.
+            hidden = [layer for layer in LAYERS if layer not in KEPT_LAYERS]
         return vars(self) | {"hide": [*hidden, *(self.hide or ())]}

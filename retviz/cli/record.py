@@ -22,6 +22,7 @@ def record(
     start: Annotated[float | None, flag("TIME", "Simulated time of the first frame.")] = None,
     fps: Annotated[float | None, flag("NUMBER", "Default 60, or 25 for a GIF.")] = None,
     size: Annotated[str, flag("WxH", "Or 720p (default), 1080p, 4K or square.")] = "720p",
+    loop: Annotated[bool, flag("", "Dissolve the end into the start.", "--loop")] = False,
     look: LookFlags,
     force: Force = False,
 ) -> None:
@@ -47,5 +48,7 @@ def record(
     for number in stop_signals():
         signal.signal(number, signal.default_int_handler)
     with progress_bar(out.name) as show:
-        options = {"seconds": seconds, "start": start, "fps": fps, "size": size, **look.keywords()}
-        recording.record(out, **scene, **options, force=force, progress=show)
+        clip: dict[str, Any] = {"seconds": seconds, "start": start, "fps": fps, "loop": loop}
+        recording.record(
+            out, **scene, **clip, size=size, **look.keywords(), force=force, progress=show
+        )

@@ -140,7 +140,8 @@ class PngEncoder:
         self._path = path
 
     def write(self, frame: NDArray[np.uint8]) -> None:
-        Image.fromarray(frame[..., 2::-1]).save(self._path, "PNG")
+        channels = [2, 1, 0] if frame[..., 3].min() == 255 else [2, 1, 0, 3]
+        Image.fromarray(frame[..., channels]).save(self._path, "PNG")
 
     def close(self) -> None:
         pass

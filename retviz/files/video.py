@@ -16,12 +16,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from retviz.errors import InputError
-from retviz.files.output import holding, replacing, unused_name
+from retviz.files.output import holding, outlast, replacing, unused_name
 from retviz.limits import MAX_FRAME_PIXELS, MAX_FRAME_SIDE, MIN_FRAME_SIDE
 from retviz.world.checks import checked
 
 Frame = NDArray[np.uint8]
-"""C-contiguous, of shape (height, width, 4), in B, G, R, unused order. The writer may keep it."""
+"""C-contiguous, of shape (height, width, 4), in B, G, R, alpha order. The writer may keep it."""
 
 Colour = tuple[int, int, int]
 
@@ -60,6 +60,24 @@ def video_format(path: Path, size: tuple[int, int], fps: float | None) -> VideoF
     if suffix not in FORMATS:
         endings = f"{', '.join(FORMATS[:-1])} or {FORMATS[-1]}"
         raise InputError(f"Cannot record to {path}: the name must end in {endings}.")
+    check_frame_size(size)
+    width, height = size
+    if fps is None:
+        fps = _DEFAULT_GIF_FPS if suffix == ".gif" else _DEFAULT_FPS
+    fps = checked_fps(fps)
+
+    if suffix == ".mp4" and (width % 2 or height % 2):
+        width, height = width - width % 2, height - height % 2
+        _log.warning("MP4 needs even sides, so %dx%d becomes %dx%d.", *size, width, height)
+    if suffix == ".mp4":
+        _warn_if_windows_cannot_play(width, height, fps)
+    if suffix == ".gif" and fps > _MAX_GIF_FPS:
+        fps = _MAX_GIF_FPS
+        _log.warning("Players slow down GIFs above %g frames a second, so this has %g.", fps, fps)
+    return VideoFormat(suffix, (width, height), fps)
+
+
+def check_frame_size(size: tuple[int, int]) -> None:
     width, height = size
     if min(size) < MIN_FRAME_SIDE or max(size) > MAX_FRAME_SIDE:
         raise InputError(
@@ -71,19 +89,10 @@ def video_format(path: Path, size: tuple[int, int], fps: float | None) -> VideoF
             f"A frame of {width}x{height} has {width * height:,} pixels and the limit is "
             f"{MAX_FRAME_PIXELS:,}."
         )
-    if fps is None:
-        fps = _DEFAULT_GIF_FPS if suffix == ".gif" else _DEFAULT_FPS
-    fps = checked("frame rate", fps, "from 0.1 to 1000", lambda rate: 0.1 <= rate <= 1000)
 
-    if suffix == ".mp4" and (width % 2 or height % 2):
-        width, height = width - width % 2, height - height % 2
-        _log.warning("MP4 needs even sides, so %dx%d becomes %dx%d.", *size, width, height)
-    if suffix == ".mp4":
-        _warn_if_windows_cannot_play(width, height, fps)
-    if suffix == ".gif" and fps > _MAX_GIF_FPS:
-        fps = _MAX_GIF_FPS
-        _log.warning("Players slow down GIFs above %g frames a second, so this has %g.", fps, fps)
-    return VideoFormat(suffix, (width, height), fps)
+
+def checked_fps(fps: object) -> float:
+    return checked("frame rate", fps, "from 0.1 to 1000", lambda rate: 0.1 <= rate <= 1000)
 
 
 def _warn_if_windows_cannot_play(width: int, height: int, fps: float) -> None:
@@ -168,12 +177,8 @@ def _encode(encoder: Encoder, frames: Iterable[Frame]) -> tuple[int, BaseExcepti
                     queued.popleft()
         except BaseException as error:  # Ctrl-C can land in the wait as well as in `frames`.
             interruption = error
-        closing = thread.submit(encoder.close)
-        while not closing.done():
-            try:
-                closing.exception()
-            except BaseException as error:  # An impatient Ctrl-C must not cost the recording.
-                interruption = interruption or error
+        late = outlast(closing := thread.submit(encoder.close))
+        interruption = interruption or late
     for step in (*queued, closing):
         step.result()
     return count, interruption

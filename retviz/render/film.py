@@ -7,18 +7,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from retviz.render.canvas.pixels import PixelCanvas
+from retviz.render.dissolve import looped
 from retviz.render.field.detail import past_shown
 from retviz.render.frame.steps import past_read
 from retviz.render.look import Look
 from retviz.render.scene import Scene
 from retviz.render.timeline import Timeline
 from retviz.sim.race import Race
+from retviz.world.scenario import Scenario
 
 _SAMPLED_FRAMES = 8
 _SAMPLED_SPAN = 80
 _WINDING_STEPS = 200
 _MOST_KEPT_FOR_CAPTIONS = 500_000
 """Arrivals. Steadier captions are not worth more memory than this."""
+
+
+def past_needed(scenario: Scenario, playback: float) -> float:
+    """How far back a picture looks."""
+    read = min(past_read(scenario, playback), _MOST_KEPT_FOR_CAPTIONS / scenario.rate)
+    return max(past_shown(scenario), read)
 
 
 @dataclass(frozen=True)
@@ -31,10 +39,12 @@ class Film:
     timeline: Timeline
     step: float
     count: int
+    overlap: int = 0
+    """Frames before the first, into which the clip's end dissolves so that it loops."""
 
     def wind(self, progress: Callable[[float], None]) -> None:
         """Run up to the first frame, reporting the share done."""
-        goal = self.timeline.first
+        goal = self._time(-self.overlap)
         since = min(self.race.setup.begin, goal)
         for done in np.linspace(0, 1, _WINDING_STEPS).tolist():
             self._reach(goal - (1 - done) * (goal - since))
@@ -49,16 +59,21 @@ class Film:
             yield self._draw(min(time, self.race.reach))
 
     def frames(self, progress: Callable[[float], None]) -> Iterator[NDArray[np.uint8]]:
-        for frame in range(self.count):
-            self._reach(time := self.timeline.time(frame * self.step))
-            yield self._draw(time)
-            progress((frame + 1) / self.count)
+        def drawn() -> Iterator[NDArray[np.uint8]]:
+            for frame in range(-self.overlap, self.count):
+                self._reach(time := self._time(frame))
+                yield self._draw(time)
+
+        for done, frame in enumerate(looped(drawn(), self.count, self.overlap), 1):
+            yield frame
+            progress(done / self.count)
+
+    def _time(self, frame: int) -> float:
+        return max(self.timeline.time(frame * self.step), self.race.earliest)
 
     def _reach(self, time: float) -> None:
         self.race.advance(time)
-        scenario = self.race.setup.scenario
-        read = past_read(scenario, self.look.playback)
-        kept = max(past_shown(scenario), min(read, _MOST_KEPT_FOR_CAPTIONS / scenario.rate))
+        kept = past_needed(self.race.setup.scenario, self.look.playback)
         self.race.forget_before(min(time, self.race.finish) - kept)
 
     def _draw(self, time: float) -> NDArray[np.uint8]:

@@ -1,7 +1,6 @@
-"""The whole picture, as a function of traces, a time and a look."""
+"""The whole picture, as a function of traces, their times and a look."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any, Generic, NamedTuple, TypeVar, cast, overload
 
@@ -11,19 +10,24 @@ from retviz.render.canvas.install import pygame
 from retviz.render.canvas.pixels import PixelCanvas
 from retviz.render.canvas.protocol import Canvas
 from retviz.render.canvas.sizes import SIZES
-from retviz.render.field.detail import Detail, is_dense
-from retviz.render.frame import legend
+from retviz.render.canvas.theme import Colour
+from retviz.render.frame import counters, legend
 from retviz.render.frame.chart import ChartPainter, History
-from retviz.render.frame.counters import Score, draw_figures, draw_labels
-from retviz.render.frame.header import clock_width, draw_clock, draw_header, fact_widths
-from retviz.render.frame.labels import draw_failure, draw_name, draw_step
-from retviz.render.frame.layout import SIDE_LAYERS, Contents, arrange, bounding, unit_for
-from retviz.render.frame.panel import PanelPainter, panel_aspect
+from retviz.render.frame.composition import Composition, shows, standing
+from retviz.render.frame.grid import bounding
+from retviz.render.frame.header import draw_clock, draw_facts, draw_paragraph
+from retviz.render.frame.labels import draw_failure, draw_line, draw_name, draw_verdict
+from retviz.render.frame.layout import Layout, arrange
+from retviz.render.frame.panel import PanelPainter
 from retviz.render.frame.steps import step_shown
-from retviz.render.frame.wording import captions, clock_text, heading, parameters
+from retviz.render.frame.wording import clock_text
 from retviz.render.look import Look
+from retviz.render.rounds import verdict_at
+from retviz.sim.history.moment import Moment
 from retviz.sim.history.trace import Trace
 from retviz.world.places import Point
+
+__all__ = ["Pick", "Scene", "load_kernels", "shows"]
 
 AnyCanvas = TypeVar("AnyCanvas", bound=Canvas)
 
@@ -40,15 +44,19 @@ class Pick(NamedTuple):
 class Scene(Generic[AnyCanvas]):
     """Draws into `canvas`, keeping whatever stands still as a ready-made backdrop."""
 
-    @overload
-    def __init__(
-        self: "Scene[PixelCanvas]", size: tuple[int, int], *, notices: bool = False
-    ) -> None: ...
+    layout: Layout
 
     @overload
     def __init__(
-        self, size: tuple[int, int], canvas: AnyCanvas, *, cropped: bool = False
+        self: "Scene[PixelCanvas]",
+        size: tuple[int, int],
+        *,
+        notices: bool = False,
+        paper: Colour | None = None,
     ) -> None: ...
+
+    @overload
+    def __init__(self, size: tuple[int, int], canvas: AnyCanvas) -> None: ...
 
     def __init__(
         self,
@@ -56,70 +64,51 @@ class Scene(Generic[AnyCanvas]):
         canvas: Any = None,
         *,
         notices: bool = False,
-        cropped: bool = False,
+        paper: Colour | None = None,
     ) -> None:
-        """With `notices`, the layout keeps a line free for them.
-
-        With `cropped`, the page will be cut to `extent`, which is just the fields if the counters,
-        the chart and the legend are all hidden.
-        """
-        self.size, self._notices, self._cropped = size, notices, cropped
+        """With `notices`, the layout keeps a line free for them. `paper` lies under everything."""
+        self.size, self._notices, self._paper = size, notices, paper
         self.canvas = cast(AnyCanvas, PixelCanvas(size) if canvas is None else canvas)
-        self.extent, self._unit = pygame.Rect((0, 0), size), unit_for(size)
+        self.extent = pygame.Rect((0, 0), size)
+        """What a bare picture takes of the frame."""
         self._asked: object = None
-        self._layout_key: object = None
+        self._composed: object = None
         self._backdrop, self._history = Backdrop(self.canvas), History()
         self._painters: list[PanelPainter] = []
 
-    def draw(self, traces: Sequence[Trace], time: float, look: Look) -> AnyCanvas:
-        canvas, setup, playback, camera = self.canvas, traces[0].setup, look.playback, look.camera
-        entries = legend.entries(traces, time, look)
+    def draw(
+        self, traces: Sequence[Trace], times: float | Sequence[float], look: Look
+    ) -> AnyCanvas:
+        """At one time, or at a time for each trace."""
+        times = times if isinstance(times, Sequence) else [times] * len(traces)
+        entries = legend.entries(traces, times, look)
         if (asked := (look, entries, *traces)) != self._asked:
             self._asked = asked
-            self._arrange(traces, self._standing(look, traces), legend.widths(entries, self._unit))
-        look, _, names = self._arranged_for
-        painters = self._painters
-        moments = [p.aim(trace, time, camera) for p, trace in zip(painters, traces, strict=True)]
-        tallies = [moment.tally for moment in moments]
-        scores, history = Score.of_all(tallies), self._history
-        history.update(traces, tallies, time)
-        stride, span, layout = painters[0].target_stride, scores[0].span, self.layout
-        failures = [trace.failure if time >= trace.end else None for trace in traces]
+            self._arrange(traces, times, look)
+        painters, layout, history = self._painters, self.layout, self._history
+        moments = [p.aim(t, at, look) for p, t, at in zip(painters, traces, times, strict=True)]
+        if self._composition.is_charted and layout.chart is not None:
+            history.update(traces, [moment.tally for moment in moments], times)
+        else:
+            history.clear()
+        failures = [t.failure if at >= t.end else None for t, at in zip(traces, times, strict=True)]
         fields = [area for panel in layout.panels for area in (panel.area, panel.inset) if area]
         self._backdrop.begin(
-            (
-                self._layout_key,
-                entries,
-                stride,
-                span,
-                history.axes,
-                [painter.standing for painter in painters],
-            ),
-            partial(self._draw_backdrop, stride, span, entries),
+            (self._composed, entries, history.axes, [painter.standing for painter in painters]),
+            partial(self._draw_backdrop, entries),
             # A zoomed view's frame, or the card of a failure, may reach past its panel.
-            fields if camera.is_home and not any(failures) else None,
+            fields if look.camera.is_home and not any(failures) else None,
         )
-        patch, theme = self._backdrop.patch, look.colours
-        for painter, panel, trace, moment, failure in zip(
-            painters, layout.panels, traces, moments, failures, strict=True
-        ):
+        for painter, moment in zip(painters, moments, strict=True):
             painter.draw(moment)
+        self._draw_words(traces, times, moments, look)
+        theme = self._composition.theme
+        for panel, failure in zip(layout.panels, failures, strict=True):
             if failure is not None:
-                draw_failure(canvas, panel, layout.unit, theme, failure)
-            elif panel.step is not None:
-                step = step_shown(trace, time, playback)
-                patch(
-                    panel.step,
-                    step,
-                    partial(draw_step, canvas, panel.step, panel.align, theme, step),
-                )
-        if self._chart is not None and layout.chart is not None:
-            patch(layout.chart, history.key, partial(self._chart.draw, history.curves))
-        if "counters" in look.layers:
-            draw_figures(canvas, patch, layout, theme, names, scores)
-            clock = clock_text(time, setup.scenario)
-            patch(layout.clock, clock, partial(draw_clock, canvas, layout, theme, clock))
-        return canvas
+                draw_failure(self.canvas, panel, layout.unit, theme, failure)
+        if verdict := verdict_at(traces, times[0]):
+            draw_verdict(self.canvas, layout.panels[0], layout.unit, theme, verdict)
+        return self.canvas
 
     def pick(self, pixel: Point) -> Pick | None:
         """In the picture last drawn, in a field or its magnifier."""
@@ -146,79 +135,85 @@ class Scene(Generic[AnyCanvas]):
             return Camera(None if camera.zoom == 1 else camera.zoom, follow=True)
         return Camera(camera.zoom, self._painters[0].lens.centre) if camera.zoom else Camera()
 
-    def _is_bare(self, look: Look) -> bool:
-        return self._cropped and not look.layers & SIDE_LAYERS
-
-    def _standing(self, look: Look, traces: Sequence[Trace]) -> Look:
-        """All that the layout and the backdrop depend on: no camera or pace, and no idle layer."""
-        inset, steps = shows(look, "inset", traces), "caption" in look.layers
-        if self._is_bare(look) and len(traces) == 1:  # These belong to the side panel too.
-            inset, steps = look.asks_for("inset"), False
-        look = look.with_layers(inset=inset, caption=steps)
-        return replace(look, playback=0.0, **Camera()._asdict())
-
-    def _arrange(self, traces: Sequence[Trace], look: Look, widths: tuple[float, ...]) -> None:
-        setup, count, names = traces[0].setup, len(traces), captions([t.policy for t in traces])
-        key = (look, setup.scenario, setup.listed, setup.seed, setup.duration, names, widths)
-        if key == self._layout_key:
+    def _arrange(self, traces: Sequence[Trace], times: Sequence[float], look: Look) -> None:
+        composition = Composition.of(traces, standing(look))
+        contents = composition.contents(traces, times, look, self.size, notices=self._notices)
+        if (composition, contents) == self._composed:
             return
-        self._layout_key, self._arranged_for = key, (look, setup, names)
-        u, aspect = self._unit, panel_aspect(setup.scenario)
-        facts = fact_widths(parameters(setup, Detail.of(setup, count).target_stride), u)
-        clock = clock_width(setup, u)
-        contents = Contents(count, look.layers, widths, facts, aspect, self._notices, clock)
-        self.layout = arrange(self.size, contents)
+        self._composed, self._composition = (composition, contents), composition
+        self.layout = composition.trimmed(arrange(self.size, contents))
         self._painters = [
-            PanelPainter(self.canvas, panel, setup, look, colour, count)
-            for panel, colour in zip(self.layout.panels, look.colours.vehicles, strict=False)
+            PanelPainter(self.canvas, panel, composition, index)
+            for index, panel in enumerate(self.layout.panels)
         ]
 
-    def _draw_backdrop(self, stride: int, span: str, entries: tuple[legend.Entry, ...]) -> None:
-        look, setup, names = self._arranged_for
-        canvas, layout, theme, u = self.canvas, self.layout, look.colours, self.layout.unit
-        canvas.clear(theme.page)
-        self.extent = pygame.Rect((0, 0), self.size)
-        if bare := self._is_bare(look):
-            self._crop(look)
-        else:
-            title, facts = heading(look.title, setup.scenario), parameters(setup, stride)
-            draw_header(canvas, layout, theme, title, facts, "counters" in look.layers)
+    def _draw_backdrop(self, entries: tuple[legend.Entry, ...]) -> None:
+        canvas, layout, composition = self.canvas, self.layout, self._composition
+        theme, u, look = composition.theme, layout.unit, composition.look
+        canvas.clear(self._paper or theme.page)
+        align, taken = "centre" if look.bare else "left", []
+        for area, words, size, bold in (
+            (layout.title, composition.title, layout.title_size, True),
+            (layout.text, look.text, layout.text_size, False),
+        ):
+            if area is not None and words:
+                taken.append(draw_paragraph(canvas, area, words, size, theme.ink, align, bold=bold))
         for painter, panel, name, colour in zip(
-            self._painters, layout.panels, names, theme.vehicles, strict=False
+            self._painters, layout.panels, composition.names, theme.vehicles, strict=False
         ):
             painter.backdrop()
-            if not (layout.scores_in_headings or (bare and len(names) == 1)):
-                draw_name(canvas, panel, (30 if len(names) == 1 else 27) * u, colour, name)
-        self._chart = None
-        if layout.chart is not None and layout.chart.height > 90 * u:
-            self._chart = ChartPainter(canvas, layout.chart, u, theme, self._history.axes)
+            if panel.name is not None and composition.is_named:
+                draw_name(canvas, panel.name, panel.align, colour, name)
+        self.extent = bounding(layout.panels).unionall(taken).clip((0, 0), self.size)
+        if layout.chart is not None and (axes := self._history.axes) is not None:
+            names = [name.short for name in composition.names]
+            self._chart = ChartPainter(canvas, layout.chart, u, theme, axes, names)
             self._chart.backdrop()
-        if layout.legend is not None:
+        if layout.legend is not None and entries:
             legend.draw_legend(canvas, layout.legend, u, theme, entries)
-        if "counters" in look.layers:
-            draw_labels(canvas, layout, theme, names, span)
 
-    def _crop(self, look: Look) -> None:
-        """To the fields, their names if there are several, and a title only if it was asked for."""
-        panels, u = self.layout.panels, self.layout.unit
-        lone = panels[0].area.union(panels[0].inset or panels[0].area)
-        self.extent = lone if len(panels) == 1 else bounding(panels)
-        if look.title:
-            line = pygame.Rect(
-                self.extent.left, self.extent.top - 44 * u, self.extent.width, 44 * u
-            )
-            ink, room = look.colours.ink, line.width
-            self.canvas.text(
-                look.title, line.center, 32 * u, ink, align="centre", bold=True, room=room
-            )
-            self.extent = self.extent.union(line)
+    def _draw_words(
+        self, traces: Sequence[Trace], times: Sequence[float], moments: list[Moment], look: Look
+    ) -> None:
+        """All that changes outside the fields. Each part is drawn again only when it has."""
+        canvas, layout, composition = self.canvas, self.layout, self._composition
+        theme, u, painters = composition.theme, layout.unit, self._painters
+
+        def patch(area: pygame.Rect | None, draw: Any, *shown: Any) -> None:
+            if area is not None:
+                self._backdrop.patch(area, shown, partial(draw, canvas, area, *shown))
+
+        facts, notes = composition.facts(tuple(p.variables for p in painters))
+        patch(layout.facts, draw_facts, u, theme, facts)
+        if layout.clock is not None:
+            patch(layout.clock, draw_clock, u, theme, _clock(traces, times))
+        for index, panel in enumerate(layout.panels):
+            trace, time, outlook = traces[index], times[index], painters[index].outlook
+            patch(panel.note, draw_line, panel.align, theme.muted, notes[index])
+            if panel.step is not None:
+                stopped = not trace.tracks or (trace.failure and time >= trace.end)
+                step = "" if stopped else step_shown(trace, time, look.playback)
+                patch(panel.step, draw_line, panel.align, theme.ink, step)
+            if panel.score is not None:
+                if outlook is not None:
+                    figures = counters.figures_of_outlook(outlook)
+                else:
+                    figures = counters.figures_of(moments[index].tally, driven=bool(trace.tracks))
+                colour = theme.vehicles[index]
+                patch(panel.score, counters.draw_figures, theme, colour, figures, panel.align)
+        if layout.chart is None:
+            return
+        if composition.has_leaders:
+            rows = counters.leaders(painters[0].visitors, layout.chart, u)
+            patch(layout.chart, counters.draw_leaders, u, theme, rows)
+        elif composition.is_charted:
+            curves = self._history.curves
+            self._backdrop.patch(layout.chart, self._history.key, partial(self._chart.draw, curves))
 
 
-def shows(look: Look, layer: str, traces: Sequence[Trace]) -> bool:
-    """Whether a layer is in the picture. The inset comes on by itself in a crowd."""
-    if layer == "inset" and layer in look.layers and not look.asks_for(layer):
-        return bool(traces) and is_dense(traces[0].setup.scenario, len(traces))
-    return layer in look.layers
+def _clock(traces: Sequence[Trace], times: Sequence[float]) -> str:
+    """Panels with times of their own have no clock in common."""
+    return clock_text(times[0], traces[0].setup.scenario) if min(times) == max(times) else ""
 
 
 def load_kernels(traces: Sequence[Trace]) -> None:

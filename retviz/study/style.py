@@ -15,11 +15,11 @@ from PIL.PngImagePlugin import PngInfo
 
 from retviz.files.output import replacing
 from retviz.files.svg import self_contained
+from retviz.render.canvas.theme import OWNERS, THEMES
 from retviz.temporary import matplotlib_style
 
-# Okabe and Ito's palette, which stays distinct under colour blindness.
-BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
-VERMILION, SKY, YELLOW = "#D55E00", "#56B4E9", "#F0E442"
+# For lines that are no built-in policy's: Okabe and Ito's palette, made for colour blindness.
+BLUE, ORANGE, VERMILION, SKY = "#0072B2", "#E69F00", "#D55E00", "#56B4E9"
 INK, GREY = "#1A1A1A", "#777777"
 UPPER_BOUND: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 1.5}
 
@@ -32,14 +32,17 @@ AXIS_LABELS = {
     "heading": "Heading (degrees)",
 }
 
-_LOOKS = {
-    "sac": (BLUE, "o"),
-    "sw": (ORANGE, "s"),
-    "snb": (GREEN, "^"),
-    "nearest": (PINK, "D"),
-    "lookahead": (VERMILION, "v"),
+POLICY_COLOURS = {
+    name: f"#{bytes(colour).hex()}"
+    for name, colour in zip(OWNERS, THEMES["light"].vehicles, strict=True)
 }
-_SPARE_LOOKS = [(SKY, "P"), (GREY, "X"), (INK, "*"), (YELLOW, "h")]
+"""As in pictures."""
+
+_MARKERS = {"sac": "o", "sw": "s", "snb": "^", "nearest": "D", "lookahead": "v", "hindsight": "*"}
+_LOOKS = {name: (POLICY_COLOURS[name], marker) for name, marker in _MARKERS.items()}
+_LOOKS["nearest,replan=true"] = (VERMILION, "P")
+_SPARE_LOOKS = [(ORANGE, "X"), (GREY, "h"), (INK, "p")]
+_DASHES = [(4, 1.5), (1, 1), (4, 1, 1, 1), (2, 2), (7, 2)]
 _DPI = 200
 _SETTINGS = {
     "font.size": 12,
@@ -81,12 +84,14 @@ def journal_style() -> AbstractContextManager[None]:
 
 
 def policy_looks(specs: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """A colour and marker for each policy. A built-in has the same ones in every plot."""
-    specs = list(specs)
-    free = _SPARE_LOOKS + [look for name, look in _LOOKS.items() if name not in specs]
-    spare = itertools.cycle(free)
+    """A look for each policy, and no two alike. A built-in has the same one in every plot."""
+    # The three cycles have no common factor, so a look returns only after 220 others.
+    colours = itertools.cycle([BLUE, ORANGE, GREY, SKY])
+    dashes = itertools.cycle([(0, pattern) for pattern in _DASHES])
+    spare = itertools.chain(_SPARE_LOOKS, zip(colours, itertools.cycle("<>pd8osD^vX"), dashes))
     looks = {spec: _LOOKS.get(spec) or next(spare) for spec in specs}
-    return {spec: {"color": colour, "marker": mark} for spec, (colour, mark) in looks.items()}
+    keys = ("color", "marker", "linestyle")
+    return {spec: dict(zip(keys, look, strict=False)) for spec, look in looks.items()}
 
 
 def legend_order(name: str) -> int:
@@ -100,6 +105,7 @@ def draw_means(
     """Plot means with their 95% intervals, each divided by its value in `per`."""
     means = np.array([each.mean for each in found], float) / per
     ends = np.array([each.ci95 or (np.nan, np.nan) for each in found], float).T / per
+    look["linestyle"] = look.pop("ls", look.get("linestyle", "-"))
     return axes.errorbar(x, means, np.abs(ends - means), elinewidth=1.3, **look)
 
 

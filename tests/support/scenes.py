@@ -50,13 +50,14 @@ class Parked:
 class Picture(PixelCanvas):
     """One drawn scene, which also remembers its words and its crowds."""
 
-    def __init__(self, traces, time, camera=None, size=SLIDE, cropped=False, **look):
+    def __init__(self, traces, time, camera=None, size=SLIDE, state=(), **look):
         super().__init__(size)
         self.words, self.crowds = [], []
-        self.look = still_look(camera, **look)
-        self.scene = Scene(size, self, cropped=cropped)
+        self.look = replace(still_look(camera, **look), **dict(state))
+        self.scene = Scene(size, self)
         self.scene.draw(traces, time, self.look)
-        self.panel, self.theme = self.scene.layout.panels[0], self.look.colours
+        self.panel = self.scene.layout.panels[0]
+        self.theme = self.look.colours.for_policies([trace.policy for trace in traces])
 
     def text(self, text, *arguments, **options):
         self.words.append(text)

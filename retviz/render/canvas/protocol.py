@@ -131,5 +131,5 @@ def dot_radii(radius: float) -> NDArray[np.float64]:
 
 @lru_cache(maxsize=32)
 def _unit_circle(corners: int) -> Floats:
-    angles = np.linspace(0, math.tau, corners + 1)
+    angles = np.linspace(0, math.tau, corners + 1) % math.tau  # The least gap would fill as a seam.
     return np.column_stack([np.cos(angles), np.sin(angles)])

@@ -1,5 +1,6 @@
 """Measuring, fitting and drawing a line of text."""
 
+import re
 import unicodedata
 from functools import lru_cache
 from pathlib import Path
@@ -13,6 +14,9 @@ from retviz.sim.policy.shapes import printable
 
 ALIGNMENTS = {"left": 0.0, "centre": 0.5, "right": 1.0}
 """The share of a line that lies to the left of its anchor."""
+
+_UNSPACED = "\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef"
+_WORDS = re.compile(f" ?(?:[{_UNSPACED}][、。，！？）」]*|[^ {_UNSPACED}]+)")
 
 
 class Run(NamedTuple):
@@ -49,18 +53,21 @@ def width(text: str, size: float, bold: bool = False) -> int:
     return _set(printable(text), round(size), bold).width
 
 
-def wrap(text: str, size: float, room: float) -> list[str]:
-    lines = [""]
-    for word in text.split():
-        if lines[-1] and width(f"{lines[-1]} {word}", size) > room:
-            lines.append("")
-        lines[-1] = f"{lines[-1]} {word}".lstrip()
+def wrap(text: str, size: float, room: float, bold: bool = False) -> list[str]:
+    """Break at line ends, between words, and round the letters of scripts that have no spaces."""
+    lines = []
+    for part in text.splitlines() or [""]:
+        lines.append("")
+        for word in _WORDS.findall(" ".join(part.split())):
+            if lines[-1] and width(lines[-1] + word, size, bold) > room:
+                lines.append("")
+            lines[-1] = (lines[-1] + word).lstrip()
     return lines
 
 
-def warn_of_missing_letters(title: str) -> None:
-    if missing := {c for c in printable(_shortened(title)) if not fonts.font_with(c, True)}:
-        message = "No installed font has %s, so the title shows a box there."
+def warn_of_missing_letters(words: str) -> None:
+    if missing := {c for c in printable(words[:2000]) if not fonts.font_with(c, True)}:
+        message = "No installed font has %s, so the picture shows a box there."
         log.warning(message, " ".join(sorted(missing)))
 
 

@@ -6,17 +6,17 @@ import numpy as np
 
 from retviz.render.field import glyphs
 from retviz.render.field.pen import Pen
-from retviz.sim.history.moment import Moment
+from retviz.sim.history.moment import Moment, Pose
 from retviz.theory.sets import apollonius_circle
 
 _LEAST_DOT_WITH_TAIL = 0.9
 """Pixels. Behind smaller dots, tails would be only a haze."""
 
 
-def draw_range(pen: Pen, moment: Moment) -> None:
+def draw_range(pen: Pen, pose: Pose) -> None:
     """Within it, targets notice the vehicle."""
     if pen.scenario.evade < 2 * pen.scenario.radius:
-        ring, u = pen.circle(pen.scenario.evade, moment.position), pen.sizes.u
+        ring, u = pen.circle(pen.scenario.evade, pose.position), pen.sizes.u
         pen.canvas.line(ring, 1.6 * u, pen.colour, 0.8, dash=7 * u)
 
 
@@ -41,12 +41,12 @@ def draw_tails(pen: Pen, moment: Moment) -> None:
     pen.canvas.line(pixels, 0.5 * pen.sizes.dot, pen.theme.muted, freshness)
 
 
-def draw_apollonius(pen: Pen, moment: Moment) -> None:
+def draw_apollonius(pen: Pen, pose: Pose) -> None:
     """All that the quarry can reach first. It takes an escape's colour once it crosses the exit."""
-    if moment.quarry is None:
+    if pose.quarry is None:
         return
-    place, velocity = moment.quarry
-    centre, radius = apollonius_circle(moment.position, place, math.hypot(*velocity))
+    place, velocity = pose.quarry
+    centre, radius = apollonius_circle(pose.position, place, math.hypot(*velocity))
     sure = pen.scenario.region.clearance(centre[:1], centre[1:])[0] >= radius
     colour, ring = (
         pen.theme.capturable if sure else pen.theme.escape,

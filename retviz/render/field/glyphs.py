@@ -9,6 +9,7 @@ from retviz.render.canvas.theme import Colour, Theme
 
 CAPTURABLE_TINT = 0.07
 REGION_TINT = 0.16
+BAND_TINT = 0.11
 APOLLONIUS_TINT = 0.16
 HOTSPOT_TINT = 0.028
 _ZONE_TINT = 0.16

@@ -1,7 +1,7 @@
 """How places in the world become pixels, and back."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,9 +11,13 @@ from numpy.typing import ArrayLike
 from retviz.kernels.arrays import Floats
 from retviz.render.canvas.install import pygame
 from retviz.render.field.detail import past_shown
-from retviz.sim.history.trace import Trace
 from retviz.world.places import Box, Point
+from retviz.world.scenario import Scenario
 
+FIELD_MARGIN = 0.03
+"""Of a field's longer side, all round: for escape marks, and for a vehicle on the edge."""
+
+_SLIMMEST = 6
 _GLIDE_AGES = (np.arange(48) + 0.5) / 48
 _GLIDE_WEIGHTS = np.sin(math.pi * _GLIDE_AGES) ** 2 / 24
 
@@ -67,17 +71,34 @@ class Lens:
         centre = (pivot_x + (x - pivot_x) / factor, pivot_y + (y - pivot_y) / factor)
         return Lens(self.area, centre, self.scale * factor)
 
-    def following(self, trace: Trace, time: float) -> "Lens":
-        """Centred on a bell-weighted mean of where the vehicle has just been.
+    def following(self, scenario: Scenario, positions: Callable[[Floats], Floats]) -> "Lens":
+        """Centred on a bell-weighted mean of where the vehicle was at some ages, by `positions`.
 
         The mean smooths out its turns. It looks only back, so it does not matter how far the run
         has gone, and lags by half its span, so a vehicle at top speed stays well within view.
         """
-        scenario = trace.setup.scenario
         span = min(1.1 * self.reach, past_shown(scenario))
-        offsets = trace.positions(time - span * _GLIDE_AGES) - scenario.center
+        offsets = positions(span * _GLIDE_AGES) - scenario.center
         # It hangs back from the rim, beyond which there is nothing to see.
         limit = max(scenario.radius - 0.45 * self.reach, 0.55 * scenario.radius)
         weights = _GLIDE_WEIGHTS * limit / np.maximum(np.hypot(*offsets.T), limit)
         x, y = (weights @ offsets + scenario.center).tolist()
         return Lens(self.area, (x, y), self.scale)
+
+
+def whole_field(area: pygame.Rect, scenario: Scenario) -> Lens:
+    (left, bottom, right, top), (wide, high) = scenario.region.box, _framed(scenario)
+    scale = min(max(area.width, 1) / wide, max(area.height, 1) / high)
+    return Lens(area, ((left + right) / 2, (bottom + top) / 2), scale)
+
+
+def panel_aspect(scenario: Scenario) -> float:
+    wide, high = _framed(scenario)
+    return min(max(wide / high, 1 / _SLIMMEST), _SLIMMEST)
+
+
+def _framed(scenario: Scenario) -> tuple[float, float]:
+    """The field's width and height with its margin."""
+    left, bottom, right, top = scenario.region.box
+    margins = max(right - left, top - bottom) * FIELD_MARGIN / (0.5 - FIELD_MARGIN)
+    return right - left + margins, top - bottom + margins

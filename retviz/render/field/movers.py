@@ -1,20 +1,20 @@
 """What moves in one view of the world: the targets, the vehicle, and the policy's reasoning."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from retviz.kernels.arrays import Floats
+from retviz.render.canvas.theme import Colour
 from retviz.render.field import evasion, glyphs, plans
 from retviz.render.field.pen import Pen
 from retviz.render.field.reach import Reach, has_set
-from retviz.sim.history.moment import Moment
+from retviz.sim.history.moment import Moment, Pose
 from retviz.theory.sets import is_sure
-from retviz.world.scenario import Scenario
 
 _LEAST_DOT_WITH_HEADING = 1.6
+_SAMPLED_HEADINGS = 150
 _WORTH_CULLING = 250
-
-
-def shows_headings(scenario: Scenario) -> bool:
-    return scenario.heading != "outward"
 
 
 def needs_velocities(pen: Pen) -> bool:
@@ -22,53 +22,74 @@ def needs_velocities(pen: Pen) -> bool:
     return _draws_headings(pen) or (bool(scenario.evade) and not has_set(scenario))
 
 
-def draw_field(pen: Pen, moment: Moment, reach: Reach | None, layers: frozenset[str]) -> None:
+def draw_field(pen: Pen, moment: Moment, reaches: Sequence[Reach], layers: frozenset[str]) -> None:
+    """All but the vehicles themselves."""
     canvas, lens, theme, sizes = pen.canvas, pen.lens, pen.theme, pen.sizes
-    vehicle, evade = lens.pixels(moment.position), pen.scenario.evade
-    shapes = moment.shapes if "plan" in layers else ()
-    if reach is not None:
-        canvas.polygon(lens.pixels(reach.fill), theme.capturable, glyphs.CAPTURABLE_TINT)
+    poses, evade, planned = moment.vehicles, pen.scenario.evade, "plan" in layers
+    shapes = [shape for pose in poses for shape in pose.shapes] if planned else []
+    if all(shape.kind != "band" for shape in shapes):  # Two tints together would be muddy.
+        for reach in reaches:
+            canvas.polygon(lens.pixels(reach.fill), theme.capturable, glyphs.CAPTURABLE_TINT)
     plans.draw_under_targets(pen, shapes)
     if evade and "trail" in layers:
         evasion.draw_tails(pen, moment)
     _targets(pen, moment)
-    if reach is not None:
+    for reach in reaches:
         canvas.line(lens.pixels(reach.edge), 1.5 * sizes.u, theme.capturable, 0.75)
-    if evade and "capturable" in layers:
-        evasion.draw_range(pen, moment)
-    plans.draw_over_targets(pen, shapes, moment.time, vehicle)
-    if "trail" in layers:
-        draw_trail(pen, moment)
+    for pose in poses:
+        if evade and "capturable" in layers:
+            evasion.draw_range(pen, pose)
+        if planned:
+            plans.draw_over_targets(pen, pose.shapes, moment.time, lens.pixels(pose.position))
+        if "trail" in layers:
+            draw_trail(pen, pose, moment.time)
     if "marks" in layers:
-        _captures(pen, moment)
+        draw_captures(pen, moment.outcomes, moment.time, theme.ink)
         _escapes(pen, moment)
-    if evade and "aim" in layers:
-        evasion.draw_apollonius(pen, moment)
-    if "aim" in layers and moment.aim is not None:
-        aim = lens.pixels(moment.aim)
-        canvas.line([vehicle, aim], 1.5 * sizes.glyph, theme.ink, 0.6, dash=4 * sizes.glyph)
-        glyphs.cross(canvas, aim, sizes.glyph, theme.ink)
-    grasp = pen.scenario.capture_radius * lens.scale
-    glyphs.vehicle(canvas, vehicle, sizes.glyph, pen.colour, theme, moment.heading, grasp)
+    for pose in poses if "aim" in layers else ():
+        if evade:
+            evasion.draw_apollonius(pen, pose)
+        if pose.aim is not None:
+            line = lens.pixels([pose.position, pose.aim])
+            canvas.line(line, 1.5 * sizes.glyph, theme.ink, 0.6, dash=4 * sizes.glyph)
+            glyphs.cross(canvas, line[1], sizes.glyph, theme.ink)
 
 
-def draw_trail(pen: Pen, moment: Moment) -> None:
-    freshness = np.maximum(1 - (moment.time - moment.trail[:, 0]) / pen.detail.trail_span, 0)
-    pen.route(pen.lens.pixels(moment.trail[:, 1:]), 3.5, pen.colour, freshness)
+def draw_vehicle(pen: Pen, pose: Pose) -> None:
+    at, grasp = pen.lens.pixels(pose.position), pen.scenario.capture_radius * pen.lens.scale
+    glyphs.vehicle(pen.canvas, at, pen.sizes.glyph, pen.colour, pen.theme, pose.heading, grasp)
+
+
+def draw_trail(pen: Pen, pose: Pose, time: float, opacity: float = 1.0) -> None:
+    freshness = np.maximum(1 - (time - pose.trail[:, 0]) / pen.detail.trail_span, 0)
+    pen.route(pen.lens.pixels(pose.trail[:, 1:]), 3.5, pen.colour, opacity * freshness)
+
+
+def draw_some_headings(pen: Pen, targets: Floats) -> None:
+    """Where dots are too small for an arrowhead each. `targets` are rows (id, x, y, vx, vy)."""
+    if _draws_headings(pen):
+        return
+    in_view = min(pen.lens.area.w * pen.lens.area.h, pen.scenario.region.area * pen.lens.scale**2)
+    stride = max(round(in_view / pen.sizes.spacing**2 / _SAMPLED_HEADINGS), 1)
+    rows = targets[targets[:, 0] % stride == 0]
+    onward = rows[:, 3:5] * (1, -1) / np.hypot(rows[:, 3:4], rows[:, 4:5])
+    places, haste = pen.lens.pixels(rows[:, 1:3]), np.zeros(len(rows))
+    glyphs.arrowheads(pen.canvas, places, onward, 6 * pen.sizes.u, pen.theme.ink, haste)
 
 
 def _draws_headings(pen: Pen) -> bool:
-    return shows_headings(pen.scenario) and pen.sizes.dot >= _LEAST_DOT_WITH_HEADING
+    return pen.headings and pen.sizes.dot >= _LEAST_DOT_WITH_HEADING
 
 
 def _targets(pen: Pen, moment: Moment) -> None:
     lens, scenario, dot, rows = pen.lens, pen.scenario, pen.sizes.dot, moment.targets
     colours, velocities = (pen.theme.lost, pen.theme.capturable), moment.velocities
     speeds = scenario.speed if velocities is None else np.hypot(*velocities.T)
-    if scenario.evade:
+    if scenario.evade and moment.vehicles:
         rows = rows.copy()
         places = np.asfortranarray(rows[:, :2])  # So that numpy's loops run along the targets.
-        rows[:, 2] = is_sure(scenario, moment.position, places, speeds)
+        sure = [is_sure(scenario, pose.position, places, speeds) for pose in moment.vehicles]
+        rows[:, 2] = np.logical_or.reduce(sure)
     if velocities is not None and _draws_headings(pen):
         onward = velocities * (1, -1) / np.reshape(speeds, (-1, 1))
         places, haste = (
@@ -81,29 +102,27 @@ def _targets(pen: Pen, moment: Moment) -> None:
     pen.canvas.dots(rows, lens.origin, lens.scale, dot, colours)
 
 
-def _first_marked(moment: Moment, span: float) -> int:
-    """The first outcome that is recent enough to have a mark."""
-    return int(moment.outcomes[:, 2].searchsorted(moment.time - span, "right"))
-
-
-def _captures(pen: Pen, moment: Moment) -> None:
-    rows, sizes = moment.outcomes[_first_marked(moment, pen.detail.capture_span) :], pen.sizes
+def draw_captures(pen: Pen, outcomes: Floats, time: float, colour: Colour) -> None:
+    """`outcomes` are rows (id, 1 if captured else 0, time, x, y), in order of time."""
+    span, sizes = pen.detail.capture_span, pen.sizes
+    first, last = outcomes[:, 2].searchsorted((time - span, time), "right").tolist()
+    rows = outcomes[first:last]
     captures = rows[rows[:, 1] == 1]
     if not len(captures):
         return
-    age = (moment.time - captures[:, 2]) / pen.detail.capture_span
+    age = (time - captures[:, 2]) / span
     # Kept within the room between targets, or a quick run of captures would merge into one blot.
     growth = min(3.6 * sizes.dot, 0.24 * sizes.spacing)
     radius = 1.4 * sizes.dot + sizes.glyph + growth * np.sqrt(age)
-    centres = pen.lens.pixels(captures[:, 3:])
-    pen.canvas.rings(centres, radius, pen.theme.ink, 0.9 * (1 - age), width=2.2 * sizes.glyph)
+    centres = pen.lens.pixels(captures[:, 3:5])
+    pen.canvas.rings(centres, radius, colour, 0.9 * (1 - age), width=2.2 * sizes.glyph)
 
 
 def _escapes(pen: Pen, moment: Moment) -> None:
     """A spark that carries on past the exit."""
     rows, u, stride = moment.outcomes, pen.sizes.u, pen.detail.escape_stride
     shown = np.flatnonzero((rows[:, 1] == 0) & (rows[:, 0].astype(np.int64) & (stride - 1) == 0))
-    shown = shown[shown >= _first_marked(moment, pen.detail.escape_span)]
+    shown = shown[rows[shown, 2] > moment.time - pen.detail.escape_span]
     if len(shown) > _WORTH_CULLING:
         left, bottom, right, top = pen.lens.box(20 * u)
         x, y = rows[shown, 3], rows[shown, 4]
@@ -111,7 +130,7 @@ def _escapes(pen: Pen, moment: Moment) -> None:
     if not len(shown):
         return
     age = (moment.time - rows[shown, 2]) / pen.detail.escape_span
-    exits = pen.lens.pixels(rows[shown, 3:]).view(np.complex128)[:, 0]
+    exits = pen.lens.pixels(rows[shown, 3:5]).view(np.complex128)[:, 0]
     onward = u * moment.outcome_headings[shown].view(np.complex128)[:, 0].conj()
     ticks = np.full((len(shown), 3), complex(np.nan, np.nan))
     ticks[:, 0] = exits + onward * (3 + 6 * age)
@@ -119,3 +138,6 @@ def _escapes(pen: Pen, moment: Moment) -> None:
     width = min(max(0.62 * pen.sizes.dot, 1.8 * u), 4 * u)
     points = ticks.view(np.float64).reshape(-1, 2)
     pen.canvas.line(points, width, pen.theme.escape, (1 - age * age).repeat(3))
+
+
+shows_headings = lambda scenario: scenario.heading != "outward"  # noqa: E731  # PAGE

@@ -1,7 +1,7 @@
 """A canvas seen through a lens, with marks of the right size for what is in view."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +26,11 @@ class Pen:
     theme: Theme
     colour: Colour
     """The vehicle's."""
+    headings: bool = False
+    """Whether targets show which way they go."""
+
+    def in_colour(self, colour: Colour) -> "Pen":
+        return replace(self, colour=colour)
 
     def circle(self, radius: float, centre: Sequence[float] | None = None) -> Floats:
         """In pixels; about the world's centre unless given another."""

@@ -8,6 +8,7 @@ import numpy as np
 from retviz.kernels.arrays import Floats
 from retviz.render.canvas.protocol import closed
 from retviz.render.field import glyphs
+from retviz.render.field.loops import joined
 from retviz.render.field.pen import Pen
 from retviz.render.field.tours import draw_tour
 from retviz.sim.policy.shapes import Shape
@@ -27,9 +28,9 @@ def draw_fixtures(pen: Pen, fixtures: Fixtures) -> None:
             canvas.line(pen.circle(numbers[2], numbers[:2]), 1.5 * u, colour, 0.8, dash=6 * u)
             continue
         edges = [pen.circle(radius) for radius in numbers]
-        canvas.polygon(np.concatenate(edges), colour, glyphs.REGION_TINT)
+        canvas.polygon(joined(edges), colour, glyphs.BAND_TINT)
         for edge in edges:
-            canvas.line(edge, 1.5 * u, colour, 0.7)
+            canvas.line(edge, 1.8 * u, colour, 0.85)
 
 
 def draw_under_targets(pen: Pen, shapes: Sequence[Shape]) -> None:

@@ -1,9 +1,10 @@
-"""The capture fraction over time, against the bound and each policy's guarantee."""
+"""The capture fraction over time, against the bound and a policy's guarantee."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from pygame import Rect
@@ -12,6 +13,7 @@ from retviz.kernels.arrays import Floats
 from retviz.render.canvas import text
 from retviz.render.canvas.protocol import Canvas
 from retviz.render.canvas.theme import Colour, Theme
+from retviz.render.frame.flow import spread
 from retviz.render.frame.wording import fraction_text, number_text, time_text
 from retviz.sim.history.trace import Trace
 from retviz.sim.tally import Tally
@@ -19,9 +21,20 @@ from retviz.theory.bounds import bounds
 from retviz.world.scenario import Scenario
 
 _TIME_STEPS = 320
+_NAME_SIZE = 18
+_GUARANTEE = "guarantee"
 
-Curves = tuple[Floats, Floats]
-"""One policy's running fraction, during the warm-up and after it."""
+
+class Level(NamedTuple):
+    value: float
+    label: str
+    panel: int | None
+    """Whose guarantee it is. The bound is nobody's."""
+
+
+def curve_of(tally: Tally) -> Floats:
+    """Rows (time since the data began, fraction of all outcomes so far)."""
+    return tally.fraction_so_far() - (tally.begin, 0.0)
 
 
 @dataclass(frozen=True)
@@ -32,28 +45,29 @@ class Axes:
     """Where the time axis starts. The chart's other times count from there."""
     time_span: float
     top: float
-    warmup: float
     settling: float
-    ceiling: tuple[float, str] | None
-    """The bound that holds in this world, and its name."""
-    guarantees: tuple[float | None, ...]
+    """Until then the fraction swings widely."""
+    levels: tuple[Level, ...]
 
     @classmethod
-    def of(cls, traces: Sequence[Trace], time: float, curves: Sequence[Curves]) -> "Axes":
-        setup = traces[0].setup
-        ceiling = None if setup.listed else _ceiling(setup.scenario)
-        guarantees = tuple(trace.guarantee if ceiling else None for trace in traces)
-        span, warmup = _time_span(setup.scenario, time), max(setup.warmup - setup.begin, 0.0)
+    def of(cls, traces: Sequence[Trace], time: float, curves: Sequence[Floats]) -> "Axes":
+        setup, levels = traces[0].setup, _levels(traces)
+        curves = [np.concatenate(c) if isinstance(c, tuple) else c for c in curves]  # PAGE
         # Early values swing widely, so they are cut off and do not set the scale.
-        late = [part[part[:, 0] > time / 2, 1] for pair in curves for part in pair]
+        late = [curve[curve[:, 0] > time / 2, 1] for curve in curves]
         highest = max((float(part.max()) for part in late if len(part)), default=0.0)
-        if ceiling is None:
-            top = min(_round_up(max(1.2 * highest, 0.01)), 1.0) if highest else 1.0
-        else:
-            upper = max(ceiling[0], 1e-6)
+        if levels:
+            upper = max(levels[0].value, 1e-6)
             step = _round_up(upper / 6)
             top = min(step * math.ceil(1.05 * upper / step), 1.0)
-        return cls(setup.begin, span, top, warmup, 1.2 * setup.scenario.radius, ceiling, guarantees)
+        else:
+            top = min(_round_up(max(1.2 * highest, 0.01)), 1.0) if highest else 1.0
+        span = _time_span(setup.scenario, time)
+        return cls(setup.begin, span, top, 2.5 * setup.scenario.radius, levels)
+
+    warmup = 0.0  # PAGE
+    guarantees = ()  # PAGE
+    ceiling = property(lambda self: self.levels[0][:2] if self.levels else None)  # PAGE
 
     def time_labels(self) -> list[tuple[float, str, str]]:
         """With their places along the axis. A late clock's readings are too long to repeat."""
@@ -68,105 +82,109 @@ class History:
     """The curves and their axes. They move on in small steps, so most frames reuse them."""
 
     def __init__(self) -> None:
-        self.key: object = None
-        self.curves: list[Curves] = []
-        self.axes: Axes
+        self.clear()
 
-    def update(self, traces: Sequence[Trace], tallies: Sequence[Tally], time: float) -> None:
-        setup = traces[0].setup
-        time = max(time - setup.begin, 0.0)
-        stride = _time_span(setup.scenario, time) / _TIME_STEPS
-        until = stride * math.ceil(time / stride - 1)
-        key = (until, stride, [*traces], [tally.width for tally in tallies])
+    def clear(self) -> None:
+        self.key: object = None
+        self.curves: list[Floats] = []
+        self.axes: Axes | None = None
+
+    def update(
+        self, traces: Sequence[Trace], tallies: Sequence[Tally], times: Sequence[float]
+    ) -> None:
+        played = [max(time - t.setup.begin, 0.0) for t, time in zip(traces, times, strict=True)]
+        stride = _time_span(traces[0].setup.scenario, max(played)) / _TIME_STEPS
+        ends = [stride * math.ceil(time / stride - 1) for time in played]
+        key = (ends, stride, [*traces], [tally.width for tally in tallies])
         if key != self.key:
-            self.key = key
-            origin = np.array([setup.begin, 0.0])
-            pairs = ([part - origin for part in tally.running_fraction()] for tally in tallies)
-            self.curves = [(a[a[:, 0] <= until], b[b[:, 0] <= until]) for a, b in pairs]
-            self.axes = Axes.of(traces, until + stride / 2, self.curves)
+            self.key, whole = key, map(curve_of, tallies)
+            self.curves = [c[c[:, 0] <= end] for c, end in zip(whole, ends, strict=True)]
+            self.axes = Axes.of(traces, max(ends) + stride / 2, self.curves)
 
 
 class ChartPainter:
-    def __init__(self, canvas: Canvas, area: Rect, u: float, theme: Theme, axes: Axes) -> None:
+    def __init__(
+        self, canvas: Canvas, area: Rect, u: float, theme: Theme, axes: Axes, names: Sequence[str]
+    ) -> None:
         self._canvas, self._area, self._u, self._theme, self._axes = canvas, area, u, theme, axes
         step = _round_up(axes.top / (5 if area.height > 220 * u else 3))
-        self._levels = [k * step for k in range(int(axes.top / step + 1e-9) + 1)]
-        left = max(text.width(f"{level:.3g}", 17 * u) for level in self._levels) + 9 * u
-        self._stacked = area.width < 420 * u  # Its key then takes two lines.
-        key = (38 + 26 * self._stacked) * u
+        self._ticks = [k * step for k in range(int(axes.top / step + 1e-9) + 1)]
+        left = max(text.width(f"{tick:.3g}", 17 * u) for tick in self._ticks) + 9 * u
+        self._names, ends = names, [*names, *(level.label for level in axes.levels[1:])]
+        widest = max(text.width(name, _NAME_SIZE * u, True) for name in ends)
+        right = min(widest, 0.3 * area.width) + 10 * u
         self._plot = Rect(
-            area.left + left, area.top + key, area.width - left - 6 * u, area.height - key - 24 * u
+            area.left + left, area.top + 28 * u, area.width - left - right, area.height - 52 * u
         )
 
     def backdrop(self) -> None:
-        canvas, plot, u = self._canvas, self._plot, self._u
+        canvas, plot, u, area = self._canvas, self._plot, self._u, self._area
         axes, theme, hair = self._axes, self._theme, max(round(self._u), 1)
-        warm = plot.width * min(axes.warmup / axes.time_span, 1)
-        canvas.rectangle((plot.left, plot.top, warm, plot.height), theme.disk)
-        for level in self._levels:
-            y = plot.bottom - plot.height * level / axes.top
+        for tick in self._ticks:
+            y = self._height_of(tick)
             canvas.rectangle((plot.left, y, plot.width, hair), theme.rule)
-            label = f"{level:.3g}"
-            canvas.text(label, (plot.left - 8 * u, y), 17 * u, theme.muted, align="right")
+            canvas.text(f"{tick:.3g}", (plot.left - 8 * u, y), 17 * u, theme.muted, align="right")
         for share, align, label in axes.time_labels():
-            at = (plot.left + share * plot.width, plot.bottom + 14 * u)
-            canvas.text(label, at, 17 * u, theme.muted, align=align)
-        if not axes.begin and text.width("0   warm-up", 17 * u) < min(warm, 0.45 * plot.width):
-            at = (plot.left + min(warm, 0.45 * plot.width) / 2 + 8 * u, plot.bottom + 14 * u)
-            canvas.text("warm-up", at, 17 * u, theme.muted, align="centre")
-        self._references()
+            if align != "centre" or plot.width > 220 * u:
+                at = (plot.left + share * plot.width, plot.bottom + 14 * u)
+                canvas.text(label, at, 17 * u, theme.muted, align=align)
+        for value, _, panel in axes.levels:
+            y = self._height_of(value)
+            colour, dash = (theme.ink, 7) if panel is None else (theme.vehicles[panel], 2.5)
+            canvas.line([(plot.left, y), (plot.right, y)], 2 * u, colour, dash=dash * u)
+        at, room = (plot.left, area.top + 13 * u), area.right - plot.left
+        heading = canvas.text("capture fraction F", at, _NAME_SIZE * u, theme.muted, room=room)
+        if axes.levels:
+            value, name, _ = axes.levels[0]
+            label, y = f"{name} {fraction_text(value)}", self._height_of(value) - 13 * u
+            width = min(text.width(label, _NAME_SIZE * u), area.right - plot.left)
+            x = max(plot.right - width, plot.left)
+            if x < heading.right + 8 * u and y < heading.bottom + 9 * u:
+                y += 26 * u
+            canvas.text(label, (x, y), _NAME_SIZE * u, theme.ink, room=area.right - x)
 
-    def draw(self, curves: Sequence[Curves]) -> None:
-        canvas, plot, u, axes = self._canvas, self._plot, self._u, self._axes
+    def draw(self, curves: Sequence[Floats]) -> None:
+        """Each line is named where it ends."""
+        canvas, plot, u, axes, theme = self._canvas, self._plot, self._u, self._axes, self._theme
         stretch = (plot.width / axes.time_span, -plot.height / axes.top)
-        for colour, pair in zip(self._theme.vehicles, curves, strict=False):
-            early, settled = (part * stretch + plot.bottomleft for part in pair)
-            # The first few outcomes swing the fraction widely, so the line fades in.
-            trust = ((pair[1][:, 0] - axes.warmup) / axes.settling).clip(0.3, 1) ** 2
+        ends: list[tuple[float, float, str, Colour, bool]] = [
+            (self._height_of(level.value), plot.right, level.label, theme.muted, False)
+            for level in axes.levels[1:]
+        ]
+        for name, colour, curve in zip(self._names, theme.vehicles, curves, strict=False):
+            if not len(curve):
+                continue
+            line = curve * stretch + plot.bottomleft
+            trust = (curve[:, 0] / axes.settling).clip(0.5, 1) ** 2
             with canvas.clipped(plot.inflate(12 * u, 0).union(plot.move(0, 3 * u))):
-                canvas.line(early, 2 * u, colour, 0.45 if len(settled) else 0.8)
-                canvas.line(settled, 2.6 * u, colour, trust)
-            if len(tip := (settled if len(settled) else early)[-1:]) and tip[0, 1] >= plot.top:
-                canvas.rings(tip, 4.5 * u, colour)
+                canvas.line(line, 2.6 * u, colour, trust)
+            x, y = line[-1].tolist()
+            if y >= plot.top:
+                canvas.rings(line[-1], 4.5 * u, colour)
+            ends.append((max(y, plot.top), x, name, colour, True))
+        ends.sort()
+        heights = spread([end[0] for end in ends], 18 * u, plot.top, plot.bottom - 6 * u)
+        for y, (_, x, name, _, bold) in zip(heights, ends, strict=True):
+            words = text.fitted(name, _NAME_SIZE * u, bold, self._area.right - x - 9 * u)
+            card = words.place((x + 9 * u, y), "left").inflate(4 * u, -7 * u)
+            canvas.rectangle(card, theme.page)
+        for y, (_, x, name, colour, bold) in zip(heights, ends, strict=True):
+            room = self._area.right - x - 9 * u
+            canvas.text(name, (x + 9 * u, y), _NAME_SIZE * u, colour, bold=bold, room=room)
 
-    def _references(self) -> None:
-        axes, theme, u = self._axes, self._theme, self._u
-        x, y = float(self._area.left), self._area.top + 12 * u
-        if axes.ceiling is None:
-            note = ["Capture fraction", "(no bound applies)"]
-            for row, line in enumerate(note if self._stacked else [" ".join(note)]):
-                self._key(x, y + 26 * u * row, line, None, 0)
-            return
-        bound, name = axes.ceiling
-        self._level(bound, theme.ink, 7 * u)
-        x = self._key(x, y, f"{name} {fraction_text(bound)}", theme.ink, 7 * u)
-        if self._stacked:
-            x, y = self._area.left, y + 26 * u
-        given = [(g, c) for g, c in zip(axes.guarantees, theme.vehicles, strict=False) if g]
-        for guarantee, colour in given:
-            self._level(guarantee, colour, 2.5 * u)
-        if len(given) == 1:
-            self._key(x, y, f"guarantee {fraction_text(given[0][0])}", given[0][1], 2.5 * u)
-        elif given:
-            self._key(x, y, "guarantees", theme.muted, 2.5 * u)
-        else:
-            self._key(x, y, "no proven guarantee", None, 0)
+    def _height_of(self, fraction: float) -> float:
+        return self._plot.bottom - self._plot.height * min(fraction / self._axes.top, 1)
 
-    def _level(self, value: float, colour: Colour, dash: float) -> None:
-        plot = self._plot
-        y = plot.bottom - plot.height * min(value / self._axes.top, 1)
-        self._canvas.line([(plot.left, y), (plot.right, y)], 2 * self._u, colour, dash=dash)
 
-    def _key(self, x: float, y: float, label: str, colour: Colour | None, dash: float) -> float:
-        u = self._u
-        if colour is not None:
-            self._canvas.line(np.array([(x - 3 * u, y), (x + 25 * u, y)]), 2 * u, colour, dash=dash)
-            x += 33 * u
-        room = self._area.right - x
-        place = self._canvas.text(
-            label, (x, y), (17 if self._stacked else 19) * u, self._theme.muted, room=room
-        )
-        return place.right + 22 * u
+def _levels(traces: Sequence[Trace]) -> tuple[Level, ...]:
+    """The bound, if one holds for every panel, and then the guarantee of a lone policy."""
+    scenario = traces[0].setup.scenario
+    if any(t.setup.listed or t.knows_future or t.setup.scenario != scenario for t in traces):
+        return ()
+    if (ceiling := _ceiling(scenario)) is None:
+        return ()
+    guarantee = traces[0].guarantee if len(traces) == 1 else None
+    return Level(*ceiling, None), *([Level(guarantee, _GUARANTEE, 0)] if guarantee else [])
 
 
 @lru_cache(maxsize=16)

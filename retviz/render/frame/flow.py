@@ -1,12 +1,54 @@
-"""Sharing items of known widths among rows and columns."""
+"""Sharing words, and items of known widths, among rows and columns."""
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
+from retviz.render.canvas import text
+
+LEADING = 1.24
+"""From one line of a paragraph to the next, in sizes of its letters."""
+
+_SMALLEST = 0.5
 _SQUEEZE = 0.86
 """How much a legend may shrink to save a row."""
+
+
+@lru_cache(maxsize=256)
+def paragraph(
+    words: str, size: float, width: float, height: float, bold: bool
+) -> tuple[float, tuple[str, ...]]:
+    """Its size and lines. It shrinks to fit, and as a last resort loses its end."""
+    for share in np.arange(1, _SMALLEST - 0.01, -0.05).tolist():
+        lines, most = text.wrap(words, share * size, width, bold), height / (LEADING * share * size)
+        if len(lines) <= most + 0.02:
+            return share * size, tuple(lines)
+    if "\n" in words:
+        return paragraph(" ".join(words.split()), size, width, height, bold)
+    kept = max(int(most), 1)
+    return _SMALLEST * size, (*lines[: kept - 1], " ".join(lines[kept - 1 :]))
+
+
+def paragraph_height(
+    texts: Sequence[str], size: float, width: float, most: float, bold: bool = False
+) -> float:
+    """That of the longest."""
+    fitted = (paragraph(words, size, int(width), most, bold) for words in texts if words)
+    return max((LEADING * size * len(lines) for size, lines in fitted), default=0.0)
+
+
+def spread(places: Sequence[float], gap: float, low: float, high: float) -> list[float]:
+    """Places in rising order, moved as little as keeps them `gap` apart and within limits."""
+    runs: list[list[float]] = []
+    for index, place in enumerate(places):
+        runs.append([place - index * gap])
+        while len(runs) > 1 and np.mean(runs[-2]) > np.mean(runs[-1]):
+            runs[-2:] = [runs[-2] + runs[-1]]
+    top = high - (len(places) - 1) * gap
+    starts = [min(max(sum(run) / len(run), low), top) for run in runs for _ in run]
+    return [start + index * gap for index, start in enumerate(starts)]
 
 
 def lines_of(widths: Sequence[float], room: float) -> list[list[int]]:

@@ -1,22 +1,23 @@
-"""The title, and the facts of the run beneath or beside it."""
+"""The title, the text, and the facts of the run."""
 
 from collections.abc import Sequence
 
+from pygame import Rect
+
 from retviz.render.canvas import text
 from retviz.render.canvas.protocol import Canvas
-from retviz.render.canvas.theme import Theme
-from retviz.render.frame.flow import lines_of
-from retviz.render.frame.layout import CLOCK_WIDTH, FACTS_ROW, Layout
-from retviz.render.frame.wording import clock_text
+from retviz.render.canvas.theme import Colour, Theme
+from retviz.render.frame.flow import LEADING, lines_of, paragraph
+from retviz.render.frame.layout import CLOCK_WIDTH, FACTS_ROW
+from retviz.render.frame.wording import BETWEEN, clock_text
 from retviz.sim.setup import Setup
 
 _FACT_SIZE = 21
 _CLOCK_SIZE = 22
-_BETWEEN = "  ·  "
 
 
 def fact_widths(facts: Sequence[str], u: float) -> tuple[float, ...]:
-    return tuple(text.width(_BETWEEN * bool(k) + f, _FACT_SIZE * u) for k, f in enumerate(facts))
+    return tuple(text.width(BETWEEN * bool(k) + f, _FACT_SIZE * u) for k, f in enumerate(facts))
 
 
 def clock_width(setup: Setup, u: float) -> float:
@@ -25,31 +26,30 @@ def clock_width(setup: Setup, u: float) -> float:
     return max(CLOCK_WIDTH, text.width(f"    {longest}", _CLOCK_SIZE * u) / u)
 
 
-def draw_header(
-    canvas: Canvas, layout: Layout, theme: Theme, title: str, facts: Sequence[str], clock: bool
-) -> None:
-    area, u = layout.header, layout.unit
-    right = layout.clock.left if clock and area.colliderect(layout.clock) else area.right
-    at: tuple[float, float]
-    if area.height < 60 * u:  # One line across the top.
-        wanted = text.width(title, 32 * u, True) + 24 * u
-        room = max(0.48 * area.width, right - area.left - wanted)
-        at, line = (right, area.centery), _BETWEEN.join(facts)
-        place = canvas.text(line, at, _FACT_SIZE * u, theme.muted, align="right", room=room)
-        room = place.left - area.left - 20 * u
-        canvas.text(title, area.midleft, 32 * u, theme.ink, bold=True, room=room)
-        return
-    at = (area.left, area.top + 20 * u)
-    canvas.text(title, at, 32 * u, theme.ink, bold=True, room=area.width)
-    room = right - area.left
-    for row, items in enumerate(lines_of(fact_widths(facts, u), room)):
-        at = (area.left, area.top + (42 + FACTS_ROW * (row + 0.5)) * u)
-        line = _BETWEEN.join(facts[k] for k in items)
-        canvas.text(line, at, _FACT_SIZE * u, theme.muted, room=room)
+def draw_paragraph(
+    canvas: Canvas, area: Rect, words: str, size: float, colour: Colour, align: str, *, bold: bool
+) -> Rect:
+    """Returns the place that it took."""
+    size, lines = paragraph(words, size, area.width, area.height, bold)
+    x, top = area.left + text.ALIGNMENTS[align] * area.width, area.top + LEADING * size / 2
+    places = [
+        canvas.text(
+            line, (x, top + LEADING * size * row), size, colour, align=align, bold=bold, room=area.w
+        )
+        for row, line in enumerate(lines)
+    ]
+    return places[0].unionall(places[1:])
 
 
-def draw_clock(canvas: Canvas, layout: Layout, theme: Theme, clock: str) -> None:
-    area = layout.clock
-    canvas.text(
-        clock, area.midright, _CLOCK_SIZE * layout.unit, theme.ink, align="right", room=area.width
-    )
+def draw_facts(canvas: Canvas, area: Rect, u: float, theme: Theme, facts: Sequence[str]) -> None:
+    rows = lines_of(fact_widths(facts, u), area.width)
+    if len(rows) * FACTS_ROW * u > area.height + 1:  # A speed that is easing has grown longer.
+        rows = [list(range(len(facts)))]
+    for row, items in enumerate(rows):
+        at = (area.left, area.top + FACTS_ROW * (row + 0.5) * u)
+        line = BETWEEN.join(facts[k] for k in items)
+        canvas.text(line, at, _FACT_SIZE * u, theme.muted, room=area.width)
+
+
+def draw_clock(canvas: Canvas, area: Rect, u: float, theme: Theme, clock: str) -> None:
+    canvas.text(clock, area.midright, _CLOCK_SIZE * u, theme.ink, align="right", room=area.width)

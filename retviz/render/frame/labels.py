@@ -5,22 +5,35 @@ from pygame import Rect
 from retviz.render.canvas import text
 from retviz.render.canvas.protocol import Canvas
 from retviz.render.canvas.theme import Colour, Theme
-from retviz.render.frame.layout import Panel
+from retviz.render.frame.grid import Panel
+from retviz.render.frame.wording import Name
 
 
-def draw_name(canvas: Canvas, panel: Panel, size: float, colour: Colour, name: str) -> None:
-    at, room = _anchor(panel.name, panel.align), panel.name.width
-    canvas.text(name, at, size, colour, align=panel.align, bold=True, room=room)
+def draw_name(canvas: Canvas, area: Rect, align: str, colour: Colour, name: Name) -> None:
+    """In full, if there is room."""
+    size, at = 0.82 * area.height, _anchor(area, align)
+    words = name.full if text.width(name.full, 0.85 * size, True) <= area.width else name.short
+    canvas.text(words, at, size, colour, align=align, bold=True, room=area.width)
 
 
-def draw_step(canvas: Canvas, area: Rect, align: str, theme: Theme, step: str) -> None:
-    canvas.text(
-        step, _anchor(area, align), 0.84 * area.height, theme.ink, align=align, room=area.width
-    )
+def draw_line(canvas: Canvas, area: Rect, align: str, colour: Colour, words: str) -> None:
+    at = _anchor(area, align)
+    canvas.text(words, at, 0.84 * area.height, colour, align=align, room=area.width)
+
+
+def draw_verdict(canvas: Canvas, panel: Panel, u: float, theme: Theme, verdict: str) -> None:
+    size = min(56 * u, panel.field.width / 9)
+    room = 0.9 * panel.field.width - size
+    card = Rect(0, 0, min(text.width(verdict, size, True), room) + size, 1.9 * size)
+    card.center = (panel.field.centerx, panel.field.top + panel.field.height // 5)
+    with canvas.clipped(panel.area):
+        canvas.rectangle(card.inflate(4 * u, 4 * u), theme.vehicles[0])
+        canvas.rectangle(card, theme.page)
+        canvas.text(verdict, card.center, size, theme.ink, align="centre", bold=True, room=room)
 
 
 def draw_failure(canvas: Canvas, panel: Panel, u: float, theme: Theme, message: str) -> None:
-    room = min(0.85 * max(panel.area.width, panel.name.width), 460 * u)
+    room = min(0.85 * max(panel.area.width, (panel.name or panel.area).width), 460 * u)
     lines = text.wrap(message, 18 * u, room - 24 * u)
     if len(lines) > 7:  # The end names the file and the line.
         lines = [*lines[:4], "…", *lines[-2:]]

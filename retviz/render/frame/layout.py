@@ -6,20 +6,22 @@ from typing import NamedTuple
 
 from pygame import Rect
 
-from retviz.render.frame.flow import legend_columns, legend_rows, lines_of
+from retviz.render.frame.flow import legend_columns, legend_rows, lines_of, paragraph_height
+from retviz.render.frame.grid import Panel, bounding, grid
 
 SIDE_LAYERS = frozenset({"counters", "chart", "legend"})
-FIELD_MARGIN = 0.03
-"""Of a panel's longer side, all round: for escape marks, and for a vehicle on the edge."""
 LEGEND_ROW = 26
-SCORE_HEAD = 26
-SCORE_ROW = 33
 FACTS_ROW = 26
 CLOCK_WIDTH = 110
 
-_NAME_ROW = 32
-_STEP_ROW = 22
-_INSET_SHARE = 0.46
+_TEXT_SIZE, _SIDE_TEXT_SIZE = 29, 32
+_TITLE_SIZE, _SLIDE_TITLE_SIZE = 32, 41
+_COUNTERS = 76
+_LEAST_CHART, _MOST_CHART = 140, 340
+_CHART_BETWEEN = 280
+_LEAST_FIELD_SHARE = 0.6
+_CHARTS_WORTH = 1.15
+"""How much larger the fields must become for a chart that was not asked for to be left out."""
 
 
 class Contents(NamedTuple):
@@ -30,43 +32,35 @@ class Contents(NamedTuple):
     legend_widths: tuple[float, ...] = ()
     fact_widths: tuple[float, ...] = ()
     aspect: float = 1.0
-    """A panel's width over its height."""
+    """A field's width over its height."""
     notices: bool = False
     clock_width: float = CLOCK_WIDTH
     """Unlike the others, in slide pixels."""
-
-
-class Panel(NamedTuple):
-    area: Rect
-    name: Rect
-    step: Rect | None = None
-    inset: Rect | None = None
-    align: str = "centre"
-    """Of the name and the step."""
-
-    @property
-    def centre(self) -> tuple[float, float]:
-        return self.area.left + self.area.width / 2, self.area.top + self.area.height / 2
-
-    @property
-    def radius(self) -> float:
-        """Half the field's longer side."""
-        return (0.5 - FIELD_MARGIN) * max(self.area.size)
+    titles: tuple[str, ...] = ()
+    texts: tuple[str, ...] = ()
+    """Room is kept for the longest."""
+    named: bool = True
+    noted: bool = False
+    """Whether the panels have a line of facts each."""
+    needs_chart: bool = False
+    bare: bool = False
+    featured: bool = False
+    text_scale: float = 1.0
 
 
 @dataclass(frozen=True)
 class Layout:
     unit: float
     """Pixels to one pixel of a 720-row slide; text and lines scale by it."""
-    header: Rect
     panels: list[Panel]
-    clock: Rect
-    counters: Rect | None = None
+    title: Rect | None = None
+    title_size: float = 0.0
+    text: Rect | None = None
+    text_size: float = 0.0
+    facts: Rect | None = None
+    clock: Rect | None = None
     chart: Rect | None = None
     legend: Rect | None = None
-    scores_in_headings: bool = False
-    panel_counters: tuple[Rect, ...] = ()
-    """Counters under each field, in place of a scoreboard."""
     notices: Rect | None = None
     """A line that is left blank for the window's own words."""
 
@@ -76,193 +70,217 @@ def unit_for(size: tuple[int, int]) -> float:
 
 
 def arrange(size: tuple[int, int], contents: Contents) -> Layout:
-    """Put the figures beside, below or between the fields, whichever leaves the fields larger."""
-    u, layers = unit_for(size), contents.layers
-    page, notices = Rect((0, 0), size).inflate(-56 * u, -32 * u), None
+    """Text is enlarged only as far as leaves the fields some of their size."""
+    layout, scale = _best(size, contents), contents.text_scale
+    if scale > 1:
+        least = _LEAST_FIELD_SHARE * _best(size, _at_scale(contents, 1.0)).panels[0].radius
+        while layout.panels[0].radius < least:
+            layout = _best(size, _at_scale(contents, scale := max(scale - 0.1, 1.0)))
+    return layout
+
+
+def _at_scale(contents: Contents, scale: float) -> Contents:
+    legend, facts = (
+        tuple(width * scale / contents.text_scale for width in widths)
+        for widths in (contents.legend_widths, contents.fact_widths)
+    )
+    return contents._replace(text_scale=scale, legend_widths=legend, fact_widths=facts)
+
+
+def _best(size: tuple[int, int], contents: Contents) -> Layout:
+    """Put the words beside, round or between the fields, whichever leaves the fields larger."""
+    base, frame = unit_for(size), Rect((0, 0), size)
+    u = base * contents.text_scale
+    if contents.bare:
+        return _bare(frame, u, contents)
+    page, notices = frame.inflate(-56 * base, -24 * base), None
     if contents.notices:
-        notices = Rect(page.left, size[1] - 32 * u, page.width, 30 * u)
+        notices = Rect(page.left, size[1] - 32 * base, page.width, 30 * base)
         page.height = notices.top - page.top
-    choices = [_below(page, u, contents)]
-    if contents.panels == 2 and layers & {"counters", "chart"} == {"counters"}:
-        # A duel with no chart needs no strip of figures, and a person steering needs the room.
-        duel = _below(page, u, _without(contents, "counters"))
-        choices = [replace(duel, scores_in_headings=True)]
-    elif layers & SIDE_LAYERS and page.width >= 1.2 * page.height:
-        choices.insert(0, _beside(page, u, contents))
-        if contents.panels == 2 and "chart" in layers:
+    choices = [_stacked(page, u, contents)]
+    if (contents.panels == 1 or contents.featured) and page.width >= 1.2 * page.height:
+        choices[:0] = filter(None, [_beside(page, u, contents)])
+    if "chart" in contents.layers:
+        if contents.panels == 2 and not contents.featured:
             choices.append(_between(page, u, contents))
-    return replace(max(choices, key=_worth), notices=notices)
+        choices.append(_stacked(page, u, _without(contents, "chart")))
+
+    def worth(layout: Layout) -> tuple[bool, float]:
+        charted = layout.chart is not None
+        radius = layout.panels[0].radius
+        return charted and contents.needs_chart, radius * (_CHARTS_WORTH if charted else 1)
+
+    return replace(max(choices, key=worth), notices=notices)
 
 
-def _worth(layout: Layout) -> float:
-    """The size of the fields, of which a little is worth giving up for a chart with some height."""
-    tall = layout.chart is not None and layout.chart.height > 200 * layout.unit
-    return layout.panels[0].radius * (1.12 if tall else 1)
+class _Space:
+    """An area from which strips are taken. One of no height, or that does not fit, is None."""
+
+    def __init__(self, area: Rect) -> None:
+        self.rest = area.copy()
+
+    def top(self, height: float, gap: float = 0.0) -> Rect | None:
+        if strip := self.bottom(height, gap):
+            strip.top = self.rest.top
+            self.rest.top += strip.height + round(gap)
+        return strip
+
+    def bottom(self, height: float, gap: float = 0.0) -> Rect | None:
+        if not 0 < (height := math.ceil(height)) <= self.rest.height - round(gap):
+            return None
+        strip = Rect(self.rest.left, self.rest.bottom - height, self.rest.width, height)
+        self.rest.height -= height + round(gap)
+        return strip
 
 
-def _beside(page: Rect, u: float, contents: Contents) -> Layout:
-    layers, alone, gap = contents.layers, contents.panels == 1, 36 * u
+def _beside(page: Rect, u: float, contents: Contents) -> Layout | None:
+    """One field of the page's height, whatever is shown, and a column for all else."""
+    layers, gap = contents.layers, 30 * u / contents.text_scale
     natural = page.height * contents.aspect
-    width = min(max(page.width - natural - gap, 400 * u), 560 * u)
-    if not alone and "inset" in layers:
-        width = min(width, 430 * u)
-    spare = max(page.width - width - gap - natural * contents.panels, 0)
-    page = page.inflate(-spare / 1.5, 0)
-    side = Rect(page.right - width, page.top + 6 * u, width, page.height - 10 * u)
-    fields = Rect(page.left, page.top, page.width - width - gap, page.height)
-    facts = len(lines_of(contents.fact_widths, width - contents.clock_width * u * (not alone)))
-    header, side = _take_top(side, (42 + FACTS_ROW * facts) * u, (10 if alone else 16) * u)
-    clock = Rect(
-        header.right - contents.clock_width * u,
-        header.top + 42 * u,
-        contents.clock_width * u,
-        FACTS_ROW * u,
+    width = min(max(page.width - natural - gap, 400 * u), 560 * u, 0.5 * page.width)
+    page = page.inflate(-max(page.width - width - gap - natural, 0) / 1.5, 0)
+    room = Rect(page.left, page.top, page.width - width - gap, page.height)
+    field = grid(room, u, 1, contents.aspect)[0]
+    side = _Space(Rect(page.right - width, page.top + 8 * u, width, page.height - 16 * u))
+    size = _title_size(contents) * u
+    title = side.top(paragraph_height(contents.titles, size, width, 2.6 * size, True), 4 * u)
+    most = max(side.rest.height - 240 * u, 0.45 * side.rest.height)
+    text = side.top(paragraph_height(contents.texts, _SIDE_TEXT_SIZE * u, width, most), 16 * u)
+    clock_width = math.ceil(contents.clock_width * u)
+    rows = len(lines_of(contents.fact_widths, width - clock_width))
+    facts = side.top(FACTS_ROW * rows * u, 12 * u)
+    clock = _split_off(facts, clock_width, FACTS_ROW * u)
+    words = Layout(u, [], title, size, text, _SIDE_TEXT_SIZE * u, facts, clock)
+    field = field._replace(
+        name=side.top(38 * u * contents.named),
+        note=side.top(26 * u * contents.noted),
+        step=side.top(28 * u * ("caption" in layers), 8 * u),
+        score=side.top(_COUNTERS * u * ("counters" in layers), 10 * u),
+        align="left",
     )
-    name = step = inset = counters = chart = legend = None
-    if alone:
-        name, side = _take_top(side, 36 * u, 0)
-        name.width -= round(contents.clock_width * u)
-        clock.centery = name.centery
-        step, side = _take_top(side, 28 * u * ("caption" in layers), 10 * u)
-    if "counters" in layers:
-        counters, side = _take_top(side, _counters_height(contents.panels) * u, 16 * u)
-    if "legend" in layers:
-        rows = math.ceil(
-            len(contents.legend_widths) / len(legend_columns(contents.legend_widths, width))
-        )
-        legend, side = _take_bottom(side, rows * LEGEND_ROW * u, 14 * u)
-    if alone and "inset" in layers:
-        across = min(side.height, 0.55 * side.width if "chart" in layers else side.width)
-        inset = Rect(side.left, side.centery - across / 2, across, across)
-        side = Rect(inset.right + 16 * u, side.top, side.right - inset.right - 16 * u, side.height)
+    rows = len(legend_columns(contents.legend_widths, width)[0]) * ("legend" in layers)
+    if contents.panels > 1 and side.rest.height - rows * LEGEND_ROW * u < 260 * u:
+        rows = 0  # The other panels matter more.
+    legend, rest = side.bottom(rows * LEGEND_ROW * u, 12 * u), side.rest
+    panels, chart = [field], None
+    if contents.panels > 1:
+        panels += _grid(rest, 0.8 * u, _without(contents, "inset"), contents.panels - 1)
+        fits = rest.contains(bounding(panels[1:]))
+        return replace(words, panels=panels, legend=legend) if fits else None
+    least = (0.6 if contents.needs_chart else 1.2) * _LEAST_CHART * u
+    charted = "chart" in layers and rest.height >= least
+    if "inset" in layers and rest.height >= 70 * u:
+        across = min(rest.height, 0.5 * rest.width if charted else rest.width)
+        panels[0] = field._replace(inset=Rect(rest.left, rest.centery - across / 2, across, across))
+        rest = Rect(rest.left + across + 12 * u, rest.top, width - across - 12 * u, rest.height)
+    if charted:
+        chart = rest
+    return replace(words, panels=panels, chart=chart, legend=legend)
+
+
+def _stacked(page: Rect, u: float, contents: Contents) -> Layout:
+    """The words above the fields, and the chart and the legend below."""
+    space = _Space(page)
+    layout, layers = _header(space, u, contents), contents.layers
+    chart = legend = None
+    shares_strip = {"chart", "legend"} <= layers and page.width > 900 * u
+    if "legend" in layers and not shares_strip:
+        rows = len(legend_rows(contents.legend_widths, page.width))
+        legend = space.bottom(rows * LEGEND_ROW * u, 4 * u)
     if "chart" in layers:
-        chart = side
-    if name is None:
-        panels = _grid(fields, u, contents)
-    else:
-        area = Rect((0, 0), _fitted(fields.width, fields.height, contents.aspect))
-        area.center = fields.center
-        panels = [Panel(area, name, step or None, inset, "left")]
-    return Layout(u, header, panels, clock, counters, chart, legend)
-
-
-def _below(page: Rect, u: float, contents: Contents) -> Layout:
-    layers, figures = contents.layers, _counters_height(contents.panels) * u
-    header, page = _take_top(page, 44 * u, 4 * u)
-    clock = Rect(
-        header.right - contents.clock_width * u, header.top, contents.clock_width * u, header.height
-    )
-    counters = chart = legend = None
-    rows = len(legend_rows(contents.legend_widths, page.width)) * ("legend" in layers)
-    legend_height = rows * LEGEND_ROW * u
-    if {"counters", "chart"} <= layers and page.height > 1.4 * page.width:
-        chart, page = _take_bottom(page, 300 * u, 24 * u)
-        counters, page = _take_bottom(page, figures, 24 * u)
-    elif "chart" in layers:
-        # Fields in a row may be held by the page's width, which leaves the chart more height.
-        rest = Rect(page.topleft, (page.width, page.height - 184 * u - legend_height))
-        spare = max(rest.height - bounding(_grid(rest, u, contents)).height - 8 * u, 0)
-        chart, page = _take_bottom(page, max(figures, min(168 * u + spare, 300 * u)), 12 * u)
-        if "counters" in layers:
-            counters = Rect(chart.topleft, (0.43 * chart.width, chart.height))
-            left = counters.right + 40 * u
-            chart = Rect(left, chart.top, chart.right - left, chart.height)
-    elif "counters" in layers:
-        strip, page = _take_bottom(page, figures, 12 * u)
-        counters = strip.inflate(min(560 * u - strip.width, 0), 0)
-    if "legend" in layers:
-        legend, page = _take_bottom(page, legend_height, 4 * u)
-    return Layout(u, header, _grid(page, u, contents), clock, counters, chart, legend)
+        # Fields in a row are held by the page's width, which leaves the chart more height.
+        rest = Rect(space.rest.topleft, (page.width, space.rest.height - (_LEAST_CHART + 6) * u))
+        spare = rest.height - bounding(_fields(rest, u, contents)).height - 16 * u
+        chart = space.bottom(min(_LEAST_CHART * u + max(spare, 0), _MOST_CHART * u), 6 * u)
+        if shares_strip and chart is not None:
+            columns = legend_columns(contents.legend_widths, 0.36 * page.width)
+            widths = [max((contents.legend_widths[k] for k in c), default=0) for c in columns]
+            legend = _split_off(chart, min(sum(widths), 0.36 * page.width), chart.height)
+            chart.width -= round(24 * u)
+    return replace(layout, panels=_fields(space.rest, u, contents), chart=chart, legend=legend)
 
 
 def _between(page: Rect, u: float, contents: Contents) -> Layout:
     """Two fields with the chart between them."""
-    bare = _below(page, u, _without(contents, "counters", "chart"))
-    top, bottom = bare.header.bottom, page.bottom if bare.legend is None else bare.legend.top
-    figures = _counters_height(1) * u * ("counters" in contents.layers)
-    width, height = (page.width - 290 * u) / 2, bottom - top - figures - 10 * u
-    lefts, one = (page.left, page.right - width), contents._replace(panels=1)
-    panels = [_grid(Rect(left, top, width, height), u, one)[0] for left in lefts]
-    whole = bounding(panels[:1])
-    chart = Rect(0, 0, 270 * u, min(max(0.8 * panels[0].area.height, 260 * u), height))
-    chart.center = (page.centerx, whole.centery + 16 * u)
-    across = min(max(0.9 * whole.width, 360 * u), width)
-    blocks = tuple(
-        Rect(left + (width - across) / 2, whole.bottom + 2 * u, across, figures)
-        for left in lefts
-        if figures
-    )
-    return replace(bare, panels=panels, chart=chart, panel_counters=blocks)
+    space = _Space(page)
+    layout = _header(space, u, contents)
+    rows = len(legend_rows(contents.legend_widths, page.width)) * ("legend" in contents.layers)
+    legend, rest = space.bottom(rows * LEGEND_ROW * u, 4 * u), _widened(space.rest)
+    width = (rest.width - (_CHART_BETWEEN + 8) * u) / 2
+    halves = (Rect(left, rest.top, width, rest.height) for left in (rest.left, rest.right - width))
+    panels = [_grid(half, u, contents, 1)[0] for half in halves]
+    height = min(max(0.75 * panels[0].area.height, 260 * u), rest.height)
+    chart = Rect(0, 0, _CHART_BETWEEN * u, height)
+    chart.center = (page.centerx, bounding(panels).centery)
+    return replace(layout, panels=panels, chart=chart, legend=legend)
 
 
-def bounding(panels: list[Panel]) -> Rect:
-    """Panels with their headings and insets."""
-    parts = [part for p in panels for part in (p.area, p.name, p.step, p.inset) if part]
-    return parts[0].unionall(parts[1:])
+def _bare(frame: Rect, u: float, contents: Contents) -> Layout:
+    """The fields, and only the words that were given or that tell the fields apart."""
+    space, size = _Space(frame), _title_size(contents) * u
+    if any(contents.titles) or contents.texts or contents.named:
+        space.top(8 * u)
+    title = space.top(1.4 * size * any(contents.titles))
+    width = frame.width - 56 * u
+    height = paragraph_height(contents.texts, _TEXT_SIZE * u, width, 0.25 * frame.height)
+    text = space.top(height, 4 * u)
+    title, text = (part and part.inflate(width - frame.width, 0) for part in (title, text))
+    panels = _grid(space.rest, u, contents, contents.panels)
+    if len(panels) == 1 and not panels[0].inset:  # A close view has the frame's whole width.
+        area = panels[0].area
+        panels[0] = panels[0]._replace(area=area.inflate((frame.width - area.width) // 2 * 2, 0))
+    return Layout(u, panels, title, size, text, _TEXT_SIZE * u)
 
 
-def _grid(area: Rect, u: float, contents: Contents) -> list[Panel]:
-    """Equal cells, each a heading over a field, with any inset to its right or beneath it."""
-    count, aspect, magnified = contents.panels, contents.aspect, "inset" in contents.layers
-    step_row = _STEP_ROW * u * ("caption" in contents.layers)
-    heading = _NAME_ROW * u + step_row
-    # For a field 1 high. A slim field has room for an inset as large as its short side.
-    inset = magnified * _INSET_SHARE * min(math.sqrt(aspect), 2 * aspect, 2)
+def _header(space: _Space, u: float, contents: Contents) -> Layout:
+    """The title with the facts at its right, or under it on a narrow page, and then the text."""
+    size, width = _title_size(contents) * u, space.rest.width
+    title, clock_width = space.top(1.3 * size), math.ceil(contents.clock_width * u)
+    wanted = sum(contents.fact_widths) + clock_width + 8 * u
+    if wanted > 0.42 * width:
+        facts = space.top(FACTS_ROW * u * len(lines_of(contents.fact_widths, width - clock_width)))
+    elif facts := _split_off(title, wanted, FACTS_ROW * u):
+        facts.top += round(0.72 * size - facts.height / 2)
+    clock = _split_off(facts, clock_width, FACTS_ROW * u)
+    most = max(0.2 * space.rest.height, 2.5 * _TEXT_SIZE * u)
+    text = space.top(paragraph_height(contents.texts, _TEXT_SIZE * u, width, most), 6 * u)
+    return Layout(u, [], title, size, text, _TEXT_SIZE * u, facts, clock)
 
-    def cell(beneath: bool) -> tuple[float, float]:
-        return (max(aspect, inset), 1 + inset) if beneath else (aspect + inset, max(1, inset))
 
-    def height(choice: tuple[int, bool]) -> float:
-        (wide, high), rows = cell(choice[1]), math.ceil(count / choice[0])
-        return min(area.width / choice[0] / wide, (area.height / rows - heading) / high)
+def _fields(area: Rect, u: float, contents: Contents) -> list[Panel]:
+    if not contents.featured or contents.panels == 1 or area.height < 360 * u:
+        return _grid(_widened(area), u, contents, contents.panels)
+    space, others = _Space(_widened(area)), _without(contents, "inset", "caption")
+    strip = space.bottom(0.33 * area.height) or area
+    return _grid(space.rest, u, contents, 1) + _grid(strip, 0.8 * u, others, contents.panels - 1)
 
-    choices = [(c, b) for c in range(count, 0, -1) if (c, count) != (3, 4) for b in (False, True)]
-    columns, beneath = choice = max(choices, key=height)
-    rows, k = math.ceil(count / columns), max(height(choice), 8)
-    wide, high = (k * side for side in cell(beneath))
-    pitch = min(area.width / columns, max(1.35 * wide, 300 * u))
-    panels = []
-    for index in range(count):
-        row, column = divmod(index, columns)
-        in_row = min(columns, count - row * columns)
-        x = area.centerx + (column - (in_row - 1) / 2) * pitch
-        top = area.centery + (row - rows / 2) * (high + heading)
-        field = Rect(x - wide / 2, top + heading, k * aspect, k)
-        glass = Rect(0, 0, 0.96 * k * inset, 0.96 * k * inset)
-        if beneath:
-            glass.midbottom = (field.centerx, top + heading + high)
-        else:
-            glass.midleft = field.midright
-        words = (
-            field.width if magnified and not beneath and aspect >= 1 else min(pitch, 1.06 * wide)
-        )
-        words = max(words, min(pitch, 300 * u)) if aspect < 1 else words
-        middle = field.centerx if words <= field.width else x
-        # Stacked up from the field in whole pixels, so that rounding makes none overlap.
-        step = Rect(middle - words / 2, field.top - int(step_row), words, step_row)
-        name = Rect(step.left, step.top - int(_NAME_ROW * u), words, _NAME_ROW * u)
-        panels.append(Panel(field, name, step or None, glass or None))
-    return panels
+
+def _grid(area: Rect, u: float, contents: Contents, count: int) -> list[Panel]:
+    layers = contents.layers
+    rows = (32 * contents.named, 23 * contents.noted, 22 * ("caption" in layers))
+    score = 36 * ("counters" in layers)
+    return grid(area, u, count, contents.aspect, rows, score, magnified="inset" in layers)
+
+
+def _title_size(contents: Contents) -> float:
+    return _SLIDE_TITLE_SIZE if contents.texts else _TITLE_SIZE
+
+
+def _split_off(area: Rect | None, width: float, height: float) -> Rect | None:
+    """The top right of an area, which is left narrower."""
+    if area is None:
+        return None
+    area.width -= (width := min(math.ceil(width), area.width))
+    return Rect(area.right, area.top, width, height)
+
+
+def _widened(area: Rect) -> Rect:
+    """Into most of the page's margin, since a field has a margin of its own."""
+    return area.inflate(1.6 * area.left, 0)
 
 
 def _without(contents: Contents, *layers: str) -> Contents:
     return contents._replace(layers=contents.layers.difference(layers))
 
 
-def _counters_height(panels: int) -> float:
-    return 92 if panels == 1 else SCORE_HEAD + SCORE_ROW * panels
-
-
-def _fitted(width: float, height: float, aspect: float) -> tuple[float, float]:
-    height = max(min(height, width / aspect), 8)
-    return height * aspect, height
-
-
-def _take_top(area: Rect, height: float, gap: float) -> tuple[Rect, Rect]:
-    rest = Rect(area.left, area.top + height + gap, area.width, area.height - height - gap)
-    return Rect(area.topleft, (area.width, height)), rest
-
-
-def _take_bottom(area: Rect, height: float, gap: float) -> tuple[Rect, Rect]:
-    rest = Rect(area.topleft, (area.width, area.height - height - gap))
-    return Rect(area.left, area.bottom - height, area.width, height), rest
+FIELD_MARGIN = 0.03  # PAGE

@@ -13,7 +13,6 @@ from retviz.render.canvas.protocol import Canvas, circle, closed
 from retviz.render.canvas.theme import Theme
 from retviz.render.field import glyphs
 from retviz.render.field.ground import has_inlets
-from retviz.render.field.movers import shows_headings
 from retviz.render.field.reach import has_set
 from retviz.render.frame.flow import legend_columns, legend_rows
 from retviz.render.frame.layout import LEGEND_ROW
@@ -37,11 +36,22 @@ class Entry(NamedTuple):
     """Whether its shape has left the field. The entry stays, faintly, so that nothing moves."""
 
 
-def entries(traces: Sequence[Trace], time: float, look: Look) -> tuple[Entry, ...]:
-    found = list(_entries_of_world(traces[0].setup.scenario, look.layers, len(traces) == 1))
+def entries(
+    traces: Sequence[Trace], times: float | Sequence[float], look: Look
+) -> tuple[Entry, ...]:
+    """It leaves out what explains itself, and the more so the more panels there are."""
+    if "legend" not in look.layers or look.bare:
+        return ()
+    times = times if isinstance(times, Sequence) else [times] * len(traces)
+    alone = len(traces) == 1
+    state = "driven" if any(t.tracks for t in traces) else "parked" if look.place else "empty"
+    about = look.layers, look.asks_for("headings"), state, alone
+    worlds = (_entries_of_world(trace.setup.scenario, *about) for trace in traces)
+    found = list(dict.fromkeys(entry for world in worlds for entry in world))
     shapes: dict[object, Entry] = {}
+    most = 1 if len(traces) > 2 else None
     for panel, trace in enumerate(traces if "plan" in look.layers else ()):
-        for entry in _entries_of_policy(trace, time, look.playback, panel):
+        for entry in _entries_of_policy(trace, times[panel], look.playback, panel)[:most]:
             # Panels share an entry, unless its label holds a number, which is each panel's own.
             key = (
                 entry.kind,
@@ -51,13 +61,15 @@ def entries(traces: Sequence[Trace], time: float, look: Look) -> tuple[Entry, ..
             if shapes.setdefault(key, entry).idle and not entry.idle:
                 shapes[key] = shapes[key]._replace(idle=False)
     for entry in list(shapes.values())[:_MOST_POLICY_ENTRIES]:
-        parts = _TOUR_PARTS if entry.kind == "tour" else ()
+        parts = _TOUR_PARTS if entry.kind == "tour" and alone else ()
         found += [entry._replace(kind=p, label=f"{entry.label}: {p}") for p in parts] or [entry]
     return tuple(found)
 
 
 def _entries_of_policy(trace: Trace, time: float, playback: float, panel: int) -> list[Entry]:
     """A still has only those whose shapes are in it."""
+    if not trace.tracks:
+        return []
     track, (held, earlier) = trace.tracks[0], label_times(trace, time, playback)
     rows = track.legend(held)
     rows += track.legend(time)[len(rows) :]  # A new row does not wait.
@@ -67,30 +79,30 @@ def _entries_of_policy(trace: Trace, time: float, playback: float, panel: int) -
     return [Entry(*row, panel, row not in drawn) for row in rows if playback or row in drawn]
 
 
-@lru_cache(maxsize=8)
-def _entries_of_world(scenario: Scenario, layers: frozenset[str], alone: bool) -> tuple[Entry, ...]:
+@lru_cache(maxsize=16)
+def _entries_of_world(
+    scenario: Scenario, layers: frozenset[str], headings: bool, state: str, alone: bool
+) -> tuple[Entry, ...]:
     evade, guarded = bool(scenario.evade), scenario.inner_radius is not None
-    way = " heading" * shows_headings(scenario)
+    way = " heading" * (headings or ("headings" in layers and scenario.heading != "outward"))
+    manned, detailed = state != "empty", alone and state == "driven"
+    sets, marks = manned and "capturable" in layers, "marks" in layers and state != "parked"
     rows = [
-        (True, f"capturable{way}", "cannot get away" if evade else "can be caught"),
-        (True, f"lost{way}", "may get away" if evade else "out of reach"),
-        ("marks" in layers, "capture", "capture"),
-        ("marks" in layers, "escape", "gets through" if guarded else "escape"),
+        (not manned, f"capturable{way}", "target"),
+        (manned, f"capturable{way}", "cannot get away" if evade else "can be caught"),
+        (manned, f"lost{way}", "may get away" if evade else "out of reach"),
+        (alone and marks, "escape", "gets through" if guarded else "escape"),
         (guarded, "zone", "zone to guard"),
-        (not guarded, "exit", "exit"),
+        (alone and not guarded and not scenario.is_radial, "exit", "exit"),
         (scenario.births == "edge", "entry", "targets enter"),
         (bool(scenario.hotspots), "hotspot", "hotspot"),
-        (has_inlets(scenario), "hull", "vehicle's limit"),
-        (alone, "vehicle", "vehicle"),
-        (
-            "capturable" in layers and has_set(scenario),
-            "set",
-            "sure set" if evade else "capturable set",
-        ),
-        ("capturable" in layers and evade, "range", "notice range"),
-        ("trail" in layers and evade, "tail", "has turned"),
-        ("aim" in layers, "aim", "intercept point"),
-        ("aim" in layers and evade, "apollonius", "where it can flee"),
+        (alone and manned and has_inlets(scenario), "hull", "vehicle's limit"),
+        (alone and manned and "vehicle" in layers, "vehicle", "vehicle"),
+        (sets and has_set(scenario), "set", "sure set" if evade else "capturable set"),
+        (sets and evade, "range", "notice range"),
+        (detailed and "trail" in layers and evade, "tail", "has turned"),
+        (detailed and "aim" in layers, "aim", "intercept point"),
+        (detailed and "aim" in layers and evade, "apollonius", "where it can flee"),
     ]
     return tuple(Entry(kind, label) for shown, kind, label in rows if shown)
 
@@ -109,7 +121,8 @@ def draw_legend(
         columns = legend_columns(spans, area.width)
         edges = np.cumsum([0, *(max(spans[k] for k in column) for column in columns)])
         stretch = area.width / (edges[-1] - 14 * u)
-        squeeze = min(stretch, 1.0)
+        squeeze, pitch = min(stretch, 1.0), min(pitch, area.height / len(columns[0]))
+        area = area.inflate(0, min(pitch * len(columns[0]) - area.height, 0))
         for column, edge in zip(columns, edges, strict=False):
             places |= {k: (edge * stretch, row) for row, k in enumerate(column)}
     else:
@@ -122,7 +135,7 @@ def draw_legend(
     u *= squeeze
     for k, (across, number) in places.items():
         x, y = area.left + across, area.top + (number + 0.5) * pitch
-        _symbol(canvas, shown[k], np.array([x + 12 * u, y]), u, theme)
+        draw_symbol(canvas, shown[k], np.array([x + 12 * u, y]), u, theme)
         at = (x + 31 * u, y)
         right = canvas.text(shown[k].label, at, _TEXT_SIZE * u, theme.muted, room=210 * u).right
         if shown[k].idle:
@@ -130,7 +143,7 @@ def draw_legend(
             canvas.rectangle(veil, theme.page, _IDLE_VEIL)
 
 
-def _symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme) -> None:
+def draw_symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme) -> None:
     colour = theme.vehicles[entry.panel]
     across = at + u * np.array([(-12, 0), (12, 0)])
     match entry.kind:
@@ -142,7 +155,7 @@ def _symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme
             kind = entry.kind.split()[0]
             place, east = at - (4 * u, 0), np.array([(1.0, 0.0)])
             glyphs.arrowheads(canvas, place[None], east, 6.5 * u, getattr(theme, kind), np.ones(1))
-            _symbol(canvas, Entry(kind, ""), place, u, theme)
+            draw_symbol(canvas, Entry(kind, ""), place, u, theme)
         case "zone":
             glyphs.zone(canvas, at, 11 * u, 0.6 * u, theme)
         case "exit":
@@ -164,8 +177,6 @@ def _symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme
             canvas.rings(at, 11 * u, theme.capturable, glyphs.APOLLONIUS_TINT)
             canvas.rings(at, 11 * u, theme.capturable, width=1.6 * u)
             canvas.rings(at - (3 * u, 0), 3.5 * u, theme.capturable)
-        case "capture":
-            canvas.rings(at, 10 * u, theme.ink, 0.9, width=2 * u)
         case "escape":
             canvas.line(at + u * np.array([(-5, 4), (5, -4)]), 4 * u, theme.escape)
         case "vehicle":
@@ -181,7 +192,7 @@ def _symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme
         case "served":
             canvas.line(across, 2.2 * u, colour)
             canvas.rings(at, 3.6 * u, colour)
-        case "to come":
+        case "to come" | "tour":
             canvas.line(across, 2 * u, theme.ink)
             canvas.rings(at, 5 * u, theme.ink)
         case "skipped":
@@ -192,3 +203,6 @@ def _symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: Theme
             colour = theme.capturable if entry.kind == "set" else colour
             canvas.polygon(at + u * _BOX, colour, glyphs.REGION_TINT)
             canvas.line(closed(at + u * _BOX), 1.5 * u, colour, 0.75)
+
+
+_symbol = draw_symbol  # PAGE

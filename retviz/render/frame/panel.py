@@ -1,35 +1,40 @@
 """One policy's panel: the view through the camera, the magnifier, and the locator."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 from pygame import Rect
 
+from retviz.kernels.arrays import Floats
 from retviz.render.camera import MAX_ZOOM, Camera
 from retviz.render.canvas.protocol import Canvas, circle, closed, corners_of
-from retviz.render.canvas.theme import Colour
-from retviz.render.field import plans
+from retviz.render.dissolve import smooth
+from retviz.render.field import guests, movers, parked, plans
 from retviz.render.field.detail import READABLE_SPACING, Detail, Sizes, spacing
 from retviz.render.field.ground import draw_ground
-from retviz.render.field.lens import Lens
-from retviz.render.field.movers import draw_field, draw_trail, needs_velocities
+from retviz.render.field.lens import Lens, whole_field
 from retviz.render.field.pen import Pen
 from retviz.render.field.reach import Reach
-from retviz.render.frame.layout import FIELD_MARGIN, Panel
+from retviz.render.field.tags import Tags, tag_ids, tag_symbols
+from retviz.render.frame.composition import Composition
+from retviz.render.frame.grid import Panel
 from retviz.render.look import Look
 from retviz.sim.history.moment import Moment
 from retviz.sim.history.trace import EVERYWHERE, Trace
-from retviz.sim.setup import Setup
+from retviz.theory.share import Outlook, outlook
 from retviz.world.places import Point
 from retviz.world.scenario import Scenario
 
-_SLIMMEST = 6
 _LEAST_MAGNIFICATION = 2
 _LOCATOR_SHARE = 0.19
 _CULL_MARGIN = 24
 _SETTLING_FRAMES = 30
+_WORDY = ("labels", "ids")
+_EASED_ZOOM = 2.0
+"""Up to this zoom, following, the frame and the locator all come in gradually."""
 
 
 class _Standing(NamedTuple):
@@ -40,29 +45,30 @@ class _Standing(NamedTuple):
     inset: bool = False
 
 
-def panel_aspect(scenario: Scenario) -> float:
-    wide, high = _framed(scenario)
-    return min(max(wide / high, 1 / _SLIMMEST), _SLIMMEST)
-
-
 class PanelPainter:
-    def __init__(
-        self, canvas: Canvas, panel: Panel, setup: Setup, look: Look, colour: Colour, count: int
-    ) -> None:
-        """The scene has `count` panels."""
-        self._canvas, self._panel, self._look = canvas, panel, look
-        self._scenario, self._colour = setup.scenario, colour
+    def __init__(self, canvas: Canvas, panel: Panel, composition: Composition, index: int) -> None:
+        setup, count, look = composition.setups[index], len(composition.setups), composition.look
+        self._canvas, self._panel, self._family = canvas, panel, composition.families[index]
+        self._scenario, self._theme = setup.scenario, composition.theme
+        self._colour, self._layers = self._theme.vehicles[index], composition.layers
+        self._guests, self._text_scale = () if index else look.guests, look.text_scale
+        self._all_headings = look.asks_for("headings")
+        self._headings = self._all_headings or (
+            "headings" in self._layers and setup.scenario.heading != "outward"
+        )
         self._detail_at = lru_cache(maxsize=4)(partial(Detail.of, setup, count))
         self._spacing = spacing(setup.scenario)
-        self._home = _whole(panel.area, setup.scenario)
+        self._home = replace(whole_field(panel.field, setup.scenario), area=panel.area)
         # Marks shrink more slowly than the field, to stay legible in a row of four.
-        radius = min(panel.radius, 1.5 * min(panel.area.size))
+        radius = min(panel.radius, 1.5 * min(panel.field.size))
         self._u = (radius / 310) ** (0.65 if radius < 310 else 1.0)
         readable = READABLE_SPACING * self._u / self._spacing / self._home.scale
         self._close_zoom = min(max(readable, _LEAST_MAGNIFICATION), MAX_ZOOM)
         self.lens = self._home
         """As last drawn."""
         self.inset: Lens | None = None
+        self.outlook: Outlook | None = None
+        self.visitors: list[guests.Visitor] = []
         self.standing = _Standing()
         self._fixtures: plans.Fixtures | None = None
         self._unchanged = _SETTLING_FRAMES
@@ -71,8 +77,9 @@ class PanelPainter:
         return camera.zoom or (1.25 * self._close_zoom if camera.follow else 1.0)
 
     @property
-    def target_stride(self) -> int:
-        return self._detail(self.lens).target_stride
+    def variables(self) -> tuple[int, Scenario | None]:
+        """What the facts of the run depend on."""
+        return self._detail(self.lens).target_stride, self.outlook and self.outlook.scenario
 
     def zoomed(self, camera: Camera, pixel: Point, factor: float) -> Camera:
         before = self.zoom(camera)
@@ -90,24 +97,39 @@ class PanelPainter:
         centre = lens.place((lens.middle[0] - by[0], lens.middle[1] - by[1]))
         return Camera(self.zoom(camera), self._within(centre, 1))
 
-    def aim(self, trace: Trace, time: float, camera: Camera) -> Moment:
+    def aim(self, trace: Trace, time: float, look: Look) -> Moment:
         """Point the lenses, fetch what the main one sees, and settle what is `standing`."""
+        camera, scenario, home = look.camera, self._scenario, self._home
+        place = None if trace.tracks else look.place
+        self.outlook = place and outlook(scenario, (place[0], place[1]), look.speed)
+
+        def positions(ages: Floats) -> Floats:
+            if trace.tracks:
+                return trace.positions(time - ages)
+            return np.tile(place or home.centre, (len(ages), 1))
+
         self.lens, self.inset, zoom = self._still(camera), None, self.zoom(camera)
+        self._closeness = 1.0 if camera.centre else smooth((zoom - 1) / (_EASED_ZOOM - 1))
         if camera.follow:
-            self.lens = self.lens.following(trace, time)
+            away = np.subtract(self.lens.following(scenario, positions).centre, home.centre)
+            x, y = (home.centre + away * (1 - max(_EASED_ZOOM - zoom, 0) ** 2)).tolist()
+            self.lens = replace(self.lens, centre=(x, y))
         slot = self._panel.inset
         # A camera that follows closely is a magnifier already, so the locator takes its place.
         if slot is not None and not (camera.follow and zoom >= 0.8 * self._close_zoom):
-            close = Lens(slot, self._home.centre, self._close_zoom * self._home.scale)
-            self.inset = close.following(trace, time)
+            close = Lens(slot, home.centre, self._close_zoom * home.scale)
+            self.inset = close.following(scenario, positions)
         pen = self._pen(self.lens)
         trail_span, _, _, tail_span, target_stride, escape_stride = pen.detail
         escape_stride = min(escape_stride, self._detail(self.inset or self.lens).escape_stride)
         box = EVERYWHERE if camera.is_home else self.lens.box(_CULL_MARGIN * self._u)
         detail = trail_span, tail_span, target_stride, escape_stride
-        moment = trace.moment(time, *detail, box=box, velocities=needs_velocities(pen))
+        moment = trace.moment(time, *detail, box=box, velocities=self._needs_velocities(pen))
+        self._trace = trace
+        self.visitors = guests.visitors_at(self._guests, time, trail_span, self._theme)
 
-        fixtures = plans.fixtures_of(moment.shapes if "plan" in self._look.layers else ())
+        poses = moment.vehicles if "plan" in self._layers else ()
+        fixtures = plans.fixtures_of([shape for pose in poses for shape in pose.shapes])
         self._unchanged = self._unchanged + 1 if self._fixtures in (None, fixtures) else 0
         self._fixtures, settled = fixtures, camera.is_home and self._unchanged >= _SETTLING_FRAMES
         self.standing = _Standing(camera.is_home, fixtures if settled else None, bool(self.inset))
@@ -128,28 +150,69 @@ class PanelPainter:
 
     def draw(self, moment: Moment) -> None:
         """Through the lenses as `aim` left them."""
-        canvas, area, layers = self._canvas, self._panel.area, self._look.layers
-        reach = Reach.of(self._scenario, moment.position) if "capturable" in layers else None
-        pen, fixtures = self._pen(self.lens), self._fixtures or ()
+        canvas, area, pen = self._canvas, self._panel.area, self._pen(self.lens)
+        shown, fixtures = self._with_any_parked(moment), self._fixtures or ()
+        poses = shown.vehicles if "capturable" in self._layers else ()
+        reaches = [reach for pose in poses if (reach := Reach.of(pen.scenario, pose.position))]
         with canvas.clipped(area):
             if not self.standing.ground:
                 draw_ground(pen)
             if self.standing.fixtures is None:
                 plans.draw_fixtures(pen, fixtures)
-            draw_field(pen, moment, reach, layers)
-            self._spotlight(pen, moment)
-        if not self.standing.ground:
-            canvas.line(corners_of(area.inflate(-1, -1)), 1.5 * self._u, pen.theme.rule)
-            self._locator(moment, self._panel.inset if self.inset is None else None)
+            self._draw_view(pen, shown, reaches)
+            self._spotlight(pen, shown)
+        if not self.standing.ground and self._closeness:
+            if area.size != canvas.size:
+                frame = corners_of(area.inflate(-1, -1))
+                canvas.line(frame, 1.5 * self._u, pen.theme.rule, self._closeness)
+            self._locator(shown, self._panel.inset if self.inset is None else None)
         if self.inset is not None:
             pen, rim = self._pen(self.inset), 2 * math.ceil(2.2 * self._u)
-            near = moment.within(
-                pen.lens.box(_CULL_MARGIN * self._u), velocities=needs_velocities(pen)
-            )
+            box = pen.lens.box(_CULL_MARGIN * self._u)
+            near = moment.within(box, velocities=self._needs_velocities(pen))
             with canvas.clipped(pen.lens.area.inflate(-rim, -rim), oval=True):
                 draw_ground(pen)
                 plans.draw_fixtures(pen, fixtures)
-                draw_field(pen, near, reach, layers)
+                self._draw_view(pen, self._with_any_parked(near), reaches)
+
+    def _draw_view(self, pen: Pen, moment: Moment, reaches: list[Reach]) -> None:
+        layers, time, poses = self._layers, moment.time, moment.vehicles
+        movers.draw_field(pen, moment, reaches, layers)
+        if self._all_headings:
+            movers.draw_some_headings(pen, self._trace.targets(time))
+        if self.outlook is not None and "plan" in layers:
+            parked.draw_station(pen, self.outlook)
+        tags = Tags(pen, max(self._u, 0.8) * self._text_scale)
+        guests.draw_visitors(pen, self.visitors, time, layers)
+        if self.outlook or self.visitors or moment.labels or not layers.isdisjoint(_WORDY):
+            for pose in poses:
+                tags.keep_clear(pose.position, 10)
+            self._draw_tags(tags, moment)
+        for pose in poses if "vehicle" in layers else ():
+            movers.draw_vehicle(pen, pose)
+
+    def _draw_tags(self, tags: Tags, moment: Moment) -> None:
+        """In order of importance, since one that finds no room is left out."""
+        layers, pen, poses = self._layers, tags.pen, moment.vehicles
+        if self.outlook is not None:
+            parked.tag_outlook(tags, self.outlook, layers)
+        guests.name_visitors(tags, self.visitors)
+        if "labels" in layers and pen.lens is self.lens:
+            tag_symbols(tags, self._family, poses[0].shapes if poses and "plan" in layers else ())
+        for words, point, on_target in moment.labels if "plan" in layers else ():
+            gap = pen.sizes.dot / pen.sizes.u + 2 if on_target else None
+            tags.beside(point, words, pen.theme.ink, gap=gap, size=18)
+        if "ids" in layers:
+            near = poses[0].position if poses else pen.lens.centre
+            tag_ids(tags, self._trace.targets(moment.time), near)
+
+    def _with_any_parked(self, moment: Moment) -> Moment:
+        if self.outlook is None:
+            return moment
+        return parked.with_parked_vehicle(moment, self._scenario, self.outlook)
+
+    def _needs_velocities(self, pen: Pen) -> bool:
+        return self.outlook is not None or movers.needs_velocities(pen)
 
     def _still(self, camera: Camera) -> Lens:
         centre = self.lens.centre if camera.follow else camera.centre or self._home.centre
@@ -166,35 +229,39 @@ class PanelPainter:
         return self._detail_at(lens.scale / self._home.scale)
 
     def _pen(self, lens: Lens, shrink: float = 1.0) -> Pen:
-        detail, theme = self._detail(lens), self._look.colours
+        detail, theme = self._detail(lens), self._theme
         sizes = Sizes.of(shrink * self._u, self._spacing * lens.scale * detail.target_stride**0.5)
-        return Pen(self._canvas, lens, sizes, detail, self._scenario, theme, self._colour)
+        world = self._scenario if self.outlook is None else self.outlook.scenario
+        return Pen(self._canvas, lens, sizes, detail, world, theme, self._colour, self._headings)
 
     def _spotlight(self, pen: Pen, moment: Moment) -> None:
         """A ring round what the magnifier shows, or round a vehicle too small to find."""
         u = self._u
         if self.inset is not None and self.lens.scale < self.inset.scale:
             radius = max(self.inset.reach * self.lens.scale, 12 * u)
-            ring = circle(self.lens.pixel(self.inset.centre), radius)
-        elif pen.sizes.glyph < 0.7 * u:
-            ring = circle(self.lens.pixel(moment.position), 18 * u)
+            rings = [circle(self.lens.pixel(self.inset.centre), radius)]
+        elif pen.sizes.glyph < 0.7 * u and "vehicle" in self._layers:
+            rings = [circle(self.lens.pixel(pose.position), 18 * u) for pose in moment.vehicles]
         else:
             return
-        self._canvas.line(ring, 5 * u, pen.theme.page, 0.7)
-        self._canvas.line(ring, 2.4 * u, self._colour)
+        for ring in rings:
+            self._canvas.line(ring, 5 * u, pen.theme.disk, 0.7)
+            self._canvas.line(ring, 2.4 * u, self._colour)
 
     def _locator(self, moment: Moment, slot: Rect | None) -> None:
         """The whole field in small, with the part in view framed."""
-        canvas, theme, area, u = self._canvas, self._look.colours, self._panel.area, self._u
+        canvas, theme, area, u = self._canvas, self._theme, self._panel.area, self._u
         if slot is None:
-            slot = Rect(0, 0, *(side * _LOCATOR_SHARE for side in area.size))
+            share = _LOCATOR_SHARE * self._closeness
+            if (slot := Rect(0, 0, *(side * share for side in self._panel.field.size))).w < 4:
+                return
             slot.bottomleft = area.inflate(-16 * u, -16 * u).bottomleft
             card = slot.inflate(8 * u, 8 * u)
             canvas.rectangle(card, theme.page)
             canvas.line(corners_of(card), u, theme.rule)
         if not slot:
             return
-        lens = _whole(slot.inflate(-0.08 * slot.width, -0.08 * slot.height), self._scenario)
+        lens = whole_field(slot.inflate(-0.08 * slot.width, -0.08 * slot.height), self._scenario)
         pen = self._pen(lens, 0.7)
         left, bottom, right, top = self.lens.box()
         corner, opposite = lens.pixels([(left, top), (right, bottom)])
@@ -203,21 +270,12 @@ class PanelPainter:
         with canvas.clipped(slot.inflate(6 * u, 6 * u)):
             draw_ground(pen)
             plans.draw_fixtures(pen, self._fixtures or ())
-            if "trail" in self._look.layers:
-                draw_trail(pen, moment)
+            for pose in moment.vehicles if "trail" in self._layers else ():
+                movers.draw_trail(pen, pose, moment.time)
             canvas.polygon(frame, theme.ink, 0.14)
             canvas.line(closed(frame), 1.5 * u, theme.ink)
-            canvas.rings(lens.pixels(moment.position), 3.5 * u, self._colour)
+            for pose in moment.vehicles if "vehicle" in self._layers else ():
+                canvas.rings(lens.pixels(pose.position), 3.5 * u, self._colour)
 
 
-def _framed(scenario: Scenario) -> tuple[float, float]:
-    """The field's width and height with its margin."""
-    left, bottom, right, top = scenario.region.box
-    margins = max(right - left, top - bottom) * FIELD_MARGIN / (0.5 - FIELD_MARGIN)
-    return right - left + margins, top - bottom + margins
-
-
-def _whole(area: Rect, scenario: Scenario) -> Lens:
-    (left, bottom, right, top), (wide, high) = scenario.region.box, _framed(scenario)
-    scale = min(max(area.width, 1) / wide, max(area.height, 1) / high)
-    return Lens(area, ((left + right) / 2, (bottom + top) / 2), scale)
+from retviz.render.field.lens import panel_aspect  # noqa: E402, F401  # PAGE

@@ -2,14 +2,21 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain, repeat
 from os.path import commonprefix
+from typing import NamedTuple
 
+from retviz.render.rounds import YOU
+from retviz.sim.history.trace import Trace
 from retviz.sim.policy.shapes import printable
 from retviz.sim.setup import Setup
 from retviz.world.options import OF_VEHICLE
 from retviz.world.scenario import Scenario
 
+BETWEEN = "  ·  "
+
+_IN_FULL = {"SAC": "Stay-at-Center", "SW": "Sector-wise", "SNB": "Stay-near-Boundary"}
 _PAPERS_TITLE = "Radially Escaping Targets"
 _TITLES: dict[str | float, str] = {
     "outward": _PAPERS_TITLE,
@@ -19,12 +26,29 @@ _TITLES: dict[str | float, str] = {
 }
 
 
+class Name(NamedTuple):
+    full: str
+    short: str
+
+
+def names_of(traces: Sequence[Trace], given: Iterable[str] = ()) -> list[Name]:
+    """A given name, or a person's, stands as it is. The paper's policies are spelled out."""
+    names, shorts = [], captions([trace.policy for trace in traces])
+    for trace, short, own in zip(traces, shorts, chain(given, repeat("")), strict=False):
+        if not own and trace.person is not None and trace.policy != YOU:
+            own = trace.policy
+        word, _, rest = short.partition(" ")
+        full = f"{_IN_FULL[word]} ({word}) {rest}".rstrip() if word in _IN_FULL else short
+        names.append(Name(own or full, own or short))
+    return names
+
+
 def caption(policy: str) -> str:
     """A `--policy` text as a heading: no file or module, and a short name read as initials."""
     name, *options = re.sub(r"^.*?\.py:|^[\w.]+:(?![\\/])", "", policy).split(",")
     word = name.partition(" (")[0]  # The second of two alike is "sw (2)".
     if word.isalpha() and word.islower():
-        name = name.upper() if len(word) <= 3 else name.capitalize()
+        name = name.upper() if len(word) <= 3 and word != YOU else name.capitalize()
     return printable(" ".join([name, *options]))
 
 
@@ -71,12 +95,14 @@ def heading(title: str | None, scenario: Scenario | None) -> str:
     return _TITLES.get(scenario.heading, "Drifting Targets")
 
 
-def parameters(setup: Setup, stride: int) -> tuple[str, ...]:
-    """The facts that go under the title. One target in `stride` is drawn."""
+def parameters(setup: Setup, stride: int, moving: Scenario | None = None) -> tuple[str, ...]:
+    """The facts of a run. One target in `stride` is drawn, at the speeds of `moving` if given."""
     scenario = setup.scenario
-    speed = f"{'mean ' * (scenario.heading == 'file')}v = {number_text(scenario.speed)}"
-    if scenario.speed_spread:
-        speed += f" ± {number_text(scenario.speed_spread)}"
+    moving = moving or scenario
+    mean = number_text(scenario.speed) if moving.speed == scenario.speed else f"{moving.speed:.2f}"
+    speed = f"{'mean ' * (scenario.heading == 'file')}v = {mean}"
+    if moving.speed_spread:
+        speed += f" ± {moving.speed_spread:.3g}"
     parts = [f"λ = {number_text(scenario.rate)}", speed]
     if scenario.radius != 1:
         parts.append(f"D = {number_text(scenario.radius)}")
@@ -85,7 +111,8 @@ def parameters(setup: Setup, stride: int) -> tuple[str, ...]:
     lengths = {"inner radius": scenario.inner_radius, "evade within": scenario.evade}
     lengths |= {o.label: v for o in OF_VEHICLE if (v := getattr(scenario, o.name)) != o.default}
     parts += [f"{name} {number_text(length)}" for name, length in lengths.items() if length]
-    parts.append("listed arrivals" if setup.listed else f"seed {setup.seed}")
+    if setup.listed:
+        parts.append("listed arrivals")
     if stride > 1:
         parts.append(f"1 in {stride} drawn")
     return tuple(parts)

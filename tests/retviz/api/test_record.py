@@ -46,7 +46,7 @@ def test_a_clip_has_its_length_the_themes_colours_and_motion(tmp_path, suffix, f
     assert seconds == pytest.approx(0.4, abs=1 / fps)
     last = frames[-1].astype(int)
     assert last[4, 4] == pytest.approx(theme.page, abs=3)
-    for colour in (theme.capturable, theme.vehicles[0]):
+    for colour in (theme.capturable, theme.for_policies(["sw"]).vehicles[0]):
         assert (abs(last - colour).max(axis=2) <= 8).sum() > 100
     assert (abs(last - frames[0])[:, :700].max(axis=2) > 80).sum() > 1000
 
@@ -131,7 +131,7 @@ def test_a_vector_still_is_the_same_from_the_command_and_a_kept_run(tmp_path, na
 
 
 def test_show_is_the_complement_of_hide(tmp_path):
-    others = ",".join(LAYERS.keys() - {"trail", "chart", "counters"})
+    others = ",".join(LAYERS.keys() - {"trail", "chart", "counters", "vehicle"})
     cli("record", tmp_path / "a.png", *SMALL, "--show", "trail,chart", "--show", "counters")
     cli("record", tmp_path / "b.png", *SMALL, "--hide", others)
     cli("record", tmp_path / "c.png", *SMALL)

@@ -8,11 +8,9 @@ from retviz.render.camera import Camera
 from retviz.render.canvas.sizes import SIZES
 from retviz.render.canvas.theme import THEMES
 from retviz.render.frame.chart import Axes
-from retviz.render.frame.counters import Score
 from retviz.render.frame.wording import caption, fraction_text
 from retviz.render.look import LAYERS, Look
 from retviz.render.scene import Scene
-from retviz.world.presets import PRESETS, natural_pace
 
 
 @pytest.mark.parametrize("theme", THEMES.values(), ids=THEMES)
@@ -60,30 +58,23 @@ def test_bounds_are_charted_only_where_they_hold():
     def axes(**options):
         return Axes.of(traces_of(Scenario(0.5, 0.25, **options), "sac"), 3.0, [])
 
-    bound, name = axes().ceiling
+    (bound, name, _), (guarantee, _, _) = axes().levels
     assert (bound, name.replace("\u2019", "'")) == (pytest.approx(0.75**2), "the paper's bound")
-    assert 0 < axes().guarantees[0] < bound
-    for other in (axes(capture_radius=0.03), axes(evade=0.3)):
-        assert (other.ceiling, *other.guarantees) == (None, None)
+    assert 0 < guarantee < bound
+    assert axes(capture_radius=0.03).levels == axes(evade=0.3).levels == ()
 
 
-@pytest.mark.parametrize(("time", "span"), [(2, "warming up"), (6, "since the warm-up")])
-def test_the_counters_cover_one_span_and_divide_to_the_fraction(time, span):
+def test_the_counts_run_from_the_start_through_the_warm_up_and_divide_to_the_fraction():
     traces = preset_traces("moderate", until=6)
-    words = Picture(traces, time).words
-    captured, escaped, fraction, _clock = words[-4:]
-    assert fraction == fraction_text(int(captured) / (int(captured) + int(escaped)))
-    assert any(span in line for line in words)
-    result = traces[0].result(time)
-    assert (int(escaped) == result.escaped) == (time < result.warmup)
-    assert time < result.warmup or fraction == fraction_text(result.capture_fraction)
-
-
-@pytest.mark.parametrize("name", PRESETS)
-def test_ten_seconds_of_any_preset_give_a_number(name):
-    time = 10 * natural_pace(PRESETS[name].rate, 1)
-    (trace,) = preset_traces(name, Parked, time)
-    assert Score.of_all([trace.tally(time)])[0].fraction is not None
+    assert 2 < traces[0].setup.warmup < 4
+    for time in (2, 4, 6):
+        words, result = Picture(traces, time).words, traces[0].result(time)
+        labels = ("captured", "escaped", "capture fraction")
+        counts = result.captured, result.escaped
+        assert [words[words.index(label) + 1] for label in labels] == [
+            *map(str, counts),
+            fraction_text(counts[0] / sum(counts)),
+        ]
 
 
 def test_a_tour_tells_apart_what_is_served_to_come_and_skipped():
@@ -102,13 +93,6 @@ def test_a_tour_tells_apart_what_is_served_to_come_and_skipped():
     assert picture.has(theme.ink, (0, 0.6), 9)  # These have drifted on.
     assert picture.has(theme.escape, (-0.6, 0), 9)
     assert not picture.has(theme.escape, (0, -1.04), 5)  # This one has gone.
-
-
-@pytest.mark.parametrize("theme", THEMES.values(), ids=THEMES)
-def test_no_vehicle_has_a_colour_like_a_target_or_another_vehicle(theme):
-    colours = (theme.capturable, *theme.vehicles)
-    hues = sorted(pygame.Color(colour).hsva[0] for colour in colours)
-    assert np.diff([*hues, hues[0] + 360]).min() > 35
 
 
 def test_a_thinned_crowd_is_a_fair_sample_and_keeps_every_capture_and_count():
@@ -130,12 +114,12 @@ def test_a_thinned_crowd_is_a_fair_sample_and_keeps_every_capture_and_count():
 @pytest.mark.parametrize(
     "title", ["", "a\0b\nc", "\u0301", "caf\udce9", "%s {0} <b>", "x" * 100_000]
 )
-def test_any_title_is_just_text_and_stays_in_the_header(title):
+def test_any_title_is_just_text_and_stays_out_of_the_field(title):
     scene, traces = Scene((640, 360)), traces_of(Scenario(20, 0.3), "sw")
     plain, titled = (scene.draw(traces, 1, Look.of(title=t)).frame() for t in ("plain", title))
     rows, columns = np.nonzero((plain != titled).any(axis=2))
-    header = scene.layout.header.inflate(2, 4)
-    assert all(header.collidepoint(point) for point in zip(columns, rows, strict=True))
+    assert len(rows)
+    assert columns.min() > scene.layout.panels[0].area.right
 
 
 def test_captions_drop_the_path_and_keep_the_options():

@@ -167,8 +167,8 @@ def test_a_font_with_cubic_outlines_is_embedded_as_truetype_of_the_same_shape():
 @BOTH
 def test_without_the_side_panel_the_page_is_the_field(still, suffix):
     traces = traces_of(Scenario(30, 0.3), "sw")
-    scene = Scene(SIZE, PixelCanvas(SIZE), cropped=True)
-    frame = scene.draw(traces, 4.0, Look.of(theme="light", hide=BARE)).frame()
+    scene = Scene(SIZE, PixelCanvas(SIZE))
+    frame = scene.draw(traces, 4.0, Look.of(theme="light", bare=True)).frame()
     left, top, width, height = scene.extent
     content = still(suffix, traces, theme="light", hide=BARE)
     assert width == pytest.approx(height, rel=0.02) and not words(content)

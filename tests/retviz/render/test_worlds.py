@@ -18,7 +18,7 @@ BARE = ["legend"]
         ("hotspots", ["hotspot", "ρ*"], ["paper"]),
         ("bay", ["Random", "0.3 ± 0.15", "vehicle's limit"], ["capturable set", "Radially"]),
         ("drift", ["heading −90°", "capturable set"], ["vehicle's limit", "Radially"]),
-        ("evaders", ["Evading", "sure set", "no bound applies"], ["capturable set", "ρ*", "paper"]),
+        ("evaders", ["Evading", "sure set"], ["capturable set", "ρ*", "paper"]),
     ],
 )
 def test_the_words_are_true_of_the_world(preset, said, unsaid):

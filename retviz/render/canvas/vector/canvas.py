@@ -34,9 +34,12 @@ class VectorCanvas(Canvas):
         self._paper: Colour = (0, 0, 0)
         self._marks: list[Mark] = []
 
-    def finished(self, suffix: str, page: pygame.Rect | None = None) -> bytes:
+    def finished(
+        self, suffix: str, page: pygame.Rect | None = None, transparent: bool = False
+    ) -> bytes:
         """An ".svg" or ".pdf" file, cut to `page`."""
-        return document(self._marks, page or pygame.Rect((0, 0), self.size), self._paper, suffix)
+        paper = None if transparent else self._paper
+        return document(self._marks, page or pygame.Rect((0, 0), self.size), paper, suffix)
 
     def clear(self, colour: Colour) -> None:
         self._paper, self._marks = colour, []

@@ -56,11 +56,13 @@ def own_settings() -> Iterator[None]:
         yield
 
 
-def document(marks: Sequence[Mark], page: pygame.Rect, paper: Colour, suffix: str) -> bytes:
+def document(marks: Sequence[Mark], page: pygame.Rect, paper: Colour | None, suffix: str) -> bytes:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         rules = _embed_fonts(marks, Path(folder))
         inches = page.width * POINTS / 72, page.height * POINTS / 72
-        figure = Figure(inches, facecolor=f"#{bytes(paper).hex()}")
+        figure = Figure(
+            inches, facecolor=f"#{bytes(paper).hex()}" if paper else "none", frameon=bool(paper)
+        )
         on_page = Affine2D().translate(-page.left, -page.bottom).scale(1 / page.w, -1 / page.h)
         transform = on_page + figure.transFigure
         for artist, clip, _ in marks:

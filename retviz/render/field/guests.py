@@ -1,0 +1,78 @@
+"""The vehicles of other runs on the same arrivals, laid over one field."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from retviz.kernels.arrays import Floats
+from retviz.render.canvas.theme import Colour, Theme
+from retviz.render.field import glyphs
+from retviz.render.field.movers import draw_captures, draw_trail
+from retviz.render.field.pen import Pen
+from retviz.render.field.tags import Tags
+from retviz.render.look import Guest
+from retviz.sim.history.moment import Pose
+from retviz.sim.history.trace import Trace
+
+_MOST_NAMED = 30
+
+
+class Visitor(NamedTuple):
+    """A guest at one moment."""
+
+    guest: Guest
+    poses: tuple[Pose, ...]
+    colour: Colour
+    captured: int
+
+
+def visitors_at(
+    guests: Sequence[Guest], time: float, trail_span: float, theme: Theme
+) -> list[Visitor]:
+    """The first few have a colour each, and the rest are grey."""
+    colours = iter(theme.vehicles)
+    return [
+        Visitor(
+            guest,
+            guest.trace.poses(time, trail_span),
+            theme.muted if guest.ghost else next(colours, theme.muted),
+            guest.trace.tally(time).captured,
+        )
+        for guest in guests
+    ]
+
+
+def draw_visitors(
+    pen: Pen, visitors: Sequence[Visitor], time: float, layers: frozenset[str]
+) -> None:
+    canvas, theme, glyph = pen.canvas, pen.theme, pen.sizes.glyph
+    for guest, poses, colour, _ in reversed(visitors):
+        own, prominent = pen.in_colour(colour), colour != theme.muted
+        if "marks" in layers and prominent:
+            draw_captures(own, _outcomes(guest.trace, guest.trace.end), time, colour)
+        for pose in poses:
+            at = pen.lens.pixel(pose.position)
+            if "trail" in layers and (prominent or guest.ghost):
+                draw_trail(own, pose, time, 0.4 if guest.ghost else 0.7)
+            if guest.ghost:
+                canvas.rings(at, 10 * glyph, colour, 0.25)
+                canvas.rings(at, 10 * glyph, colour, 0.8, width=2 * glyph)
+            elif prominent:
+                glyphs.vehicle(canvas, at, glyph, colour, theme, pose.heading)
+            else:
+                glyphs.vehicle(canvas, at, 0.6 * glyph, colour, theme, pose.heading)
+
+
+def name_visitors(tags: Tags, visitors: Sequence[Visitor]) -> None:
+    for guest, poses, colour, captured in visitors[:_MOST_NAMED]:
+        words = f"{guest.name}: {captured:,}" if guest.ghost else guest.name
+        for pose in poses[:1]:
+            tags.beside(pose.position, words, colour, gap=15, size=19)
+
+
+@lru_cache(maxsize=16)
+def _outcomes(trace: Trace, _end: float) -> Floats:
+    rows = trace.outcomes()
+    return np.ascontiguousarray(rows[rows[:, 1] == 1, :5])
