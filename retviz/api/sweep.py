@@ -100,6 +100,8 @@ def sweep(
     hotspots: ArrayLike | Mapping[str, ArrayLike] | None = None,
     evade: Values | None = None,
     reaction: Values | None = None,
+    vehicles: Values | None = None,
+    sensing: Values | None = None,
     duration: Values | None = None,
     warmup: Values | None = None,
     dt: Values | None = None,

@@ -32,7 +32,7 @@ def make(lab: Lab) -> Sheet:
                 smooth, [each.upper_bound for each in theory], **style.UPPER_BOUND
             )[0],
             "Lemma 4.3 (not a lower bound)": axes.plot(
-                smooth, [each.sw_lemma_bound for each in theory], ":", color=style.BLUE
+                smooth, [each.sw_lemma_bound for each in theory], ":", color=style.ORANGE
             )[0],
             "Theorem 4.4 (fails at very high rates)": axes.plot(
                 smooth,

@@ -18,9 +18,9 @@ def make(_lab: Lab) -> Sheet:
     least = [sw_theorem_least_load(v) for v in speeds]
 
     figure, (left, right) = panels(3.6)
-    left.plot(speeds, factors, color=style.ORANGE)
+    left.plot(speeds, factors, color=style.POLICY_COLOURS["sw"])
     best = int(np.argmin(factors))
-    left.plot(speeds[best], factors[best], "o", color=style.ORANGE)
+    left.plot(speeds[best], factors[best], "o", color=style.POLICY_COLOURS["sw"])
     left.annotate(
         f"least: {factors[best]:.1f} at $v$ = {speeds[best]:.2f}",
         (speeds[best], factors[best]),
@@ -32,8 +32,10 @@ def make(_lab: Lab) -> Sheet:
     left.set_ylim(0, 10 * math.ceil(max(factors) / 10))
 
     checked = SW_THEOREM_CHECKED_LOAD
-    right.fill_between(speeds, least, checked, color=style.ORANGE, alpha=0.35, linewidth=0)
-    right.plot(speeds, least, color=style.ORANGE)
+    right.fill_between(
+        speeds, least, checked, color=style.POLICY_COLOURS["sw"], alpha=0.35, linewidth=0
+    )
+    right.plot(speeds, least, color=style.POLICY_COLOURS["sw"])
     right.fill_between(speeds, checked, _HIGHEST_RATE, color=style.GREY, alpha=0.2, linewidth=0)
     right.text(0.53, 900, "applies, and holds\nin simulation", ha="center", va="center")
     right.text(0.585, 3e4, "applies, but can fail", ha="center", va="center")
