@@ -1,24 +1,29 @@
+import json as json_format
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-from retviz.cli.flags import (
-    Force,
-    Json,
-    Policies,
-    Save,
-    ScenarioFlags,
-    given,
-)
+import typer
+
+from retviz.cli.flags import Force, Json, Policies, Save, ScenarioFlags
 from retviz.cli.look import LookFlags
-from retviz.cli.windows import WindowFlags, experiment_from, open_window
-from retviz.errors import InputError
-from retviz.limits import MAX_PANELS
-from retviz.world.options import LEAST_RATE, keyword_value
-from retviz.world.presets import PLAY, PLAY_CAPTURE_RADIUS, PLAY_PACE, PLAY_SECONDS
+from retviz.cli.report import print_results, say
+from retviz.cli.rounds import round_from
+from retviz.cli.windows import WindowFlags, open_window
+from retviz.errors import InputError, log
+
+if TYPE_CHECKING:
+    from retviz.sim.result import Result
 
 
 def play(
     *,
+    page: Annotated[
+        Path | None,
+        typer.Argument(metavar="[ROUND]", help="Play the round of a `retviz share --play` page."),
+    ] = None,
     policy: Policies = None,
     flags: ScenarioFlags,
     look: LookFlags,
@@ -27,38 +32,51 @@ def play(
     save: Save = None,
     force: Force = False,
 ) -> None:
-    """Race one to three policies by keyboard or mouse.
+    """Race one to three policies by keyboard or mouse. The first --name is yours.
 
     In place of the defaults below, a round is against sw at λD = 25 and v = 0.25, with a capture
     radius of 0.03 D, a duration of 18 D and no warm-up. In any other world it is against rival,
     which hesitates as a person does.
     """
-    from retviz.app.game import rival
-    from retviz.app.game.round import Round, opponent
+    from retviz.app.game.page_round import PageRound
+    from retviz.app.game.round import Round
+    from retviz.page.round import read_round
 
-    if len(policy or ()) >= MAX_PANELS:
-        raise InputError(
-            f"A round has room for {MAX_PANELS - 1} opponents, not {len(policy or ())}."
-        )
+    name, look = _take_name(look)
     flags.check_outputs({"--save": save})
-    scene = PLAY if flags.preset is None else flags.scene
-    own_rate = flags.rate is None and flags.arrivals is None and flags.preset is None
-    flags = replace(flags, warmup=given(flags.warmup, 0.0))
-    has_speeds = flags.heading is not None and keyword_value("heading", flags.heading) == "file"
-    if flags.preset is None and not has_speeds:
-        flags = replace(flags, speed=given(flags.speed, PLAY.speed))
-    if own_rate:  # It depends on D, which an outline may set.
-        flags = replace(flags, rate=LEAST_RATE)
-    specs = policy or [opponent(scene, flags.scenario)]
-    experiment, shelf = experiment_from(flags, specs, supplied=(rival.NAME,))
-    unit, scenario = experiment.unit, experiment.scenario
-    scenario = replace(
-        scenario,
-        rate=PLAY.rate / unit if own_rate else scenario.rate,
-        capture_radius=given(flags.capture_radius, PLAY_CAPTURE_RADIUS * unit),
-    )
-    experiment = replace(experiment, scenario=scenario, most_policies=MAX_PANELS - 1)
-    if flags.arrivals is None and flags.duration is None:
-        experiment = replace(experiment, duration=PLAY_SECONDS * PLAY_PACE * unit)
-    start = partial(Round, experiment, shelf)
-    open_window(start, look, window, hidden=("chart",), save=save, force=force, json=json)
+    make: Callable[..., Round]
+    if page is None:
+        make = partial(Round, *round_from(flags, policy))
+    elif policy or flags != ScenarioFlags():
+        raise InputError("A page fixes its own scenario and opponents: leave those flags out.")
+    elif save and save.resolve() == page.resolve():
+        raise InputError("--save and the round must each name a different file.")
+    else:
+        make = partial(PageRound, read_round(page))
+    start = partial(make, name=name, report=partial(_print_rounds, as_json=json))
+    open_window(start, look, window, hidden=("chart",), save=save, force=force)
+
+
+def _take_name(look: LookFlags) -> tuple[str, LookFlags]:
+    """The person's name goes in their trace, so that results and replays have it too."""
+    from retviz.page.attempt import LONGEST_NAME, clean_name
+    from retviz.sim.history.person import YOU
+
+    if not look.name:
+        return YOU, look
+    typed, *others = look.name
+    name = clean_name(typed)
+    if len(typed.strip()) > LONGEST_NAME:
+        log.warning("A name has at most %d characters, so yours is %s.", LONGEST_NAME, name)
+    return name or YOU, replace(look, name=[name, *others])
+
+
+def _print_rounds(rounds: list[list["Result"]], *, as_json: bool) -> None:
+    for number, results in enumerate(rounds, 1):
+        if as_json:
+            for result in results:
+                say(json_format.dumps(result.to_dict() | {"round": number}))
+            continue
+        if len(rounds) > 1:
+            say("\n" * (number > 1) + f"Round {number}")
+        print_results(results, as_json=False, advice=False)

@@ -1,4 +1,4 @@
-"""What a round lays over the scene: the countdown, the time left, and the result."""
+"""What a round lays over the scene: the invitation, the countdown, the time left, the result."""
 
 import math
 
@@ -7,19 +7,30 @@ from pygame import Rect
 from retviz.app.controls.actions import Action
 from retviz.app.controls.widgets import Widgets
 from retviz.app.game.round import Round
+from retviz.render.canvas import text
+from retviz.render.frame.composition import Composition
 from retviz.render.frame.layout import Layout
-from retviz.render.frame.wording import captions
-from retviz.sim.history.trace import Trace
+from retviz.render.frame.wording import names_of
+from retviz.render.look import Look
+from retviz.render.rounds import best_route_text
+
+_ADVICE = ("Steer with the arrows or WASD,", "or click a target to chase it.")
+_RESULT_WIDTH = 440
 
 
 def draw_round(
-    widgets: Widgets, stage: Rect, layout: Layout, session: Round, actions: dict[str, Action]
+    widgets: Widgets,
+    stage: Rect,
+    layout: Layout,
+    session: Round,
+    actions: dict[str, Action],
+    look: Look = Look(),  # noqa: B008
 ) -> None:
     if session.race is None or session.starting:
         return
     own = layout.panels[0].area
     if session.ended:
-        _draw_result(widgets, stage, session.race.traces, session.playhead.time, actions)
+        _draw_result(widgets, stage, own, session, actions, look)
         return
     seconds = math.ceil(session.seconds_left - 1e-6)
     colour = widgets.theme.escape if seconds <= 5 else widgets.theme.ink
@@ -32,57 +43,75 @@ def draw_round(
         at = (own.left + 0.04 * own.width, own.top + 0.7 * size * widgets.u)
         widgets.write(clock, at, size, colour, bold=True)
     if session.countdown > 0:
-        _draw_countdown(widgets, layout.panels[1].area, session)
+        _draw_countdown(widgets, stage, own, session)
 
 
-def verdict(scores: list[int]) -> str:
-    """For the first score against the best of the rest."""
-    if len(scores) == 1:
-        return "No opponent left"
-    margin = scores[0] - max(scores[1:])
-    if not margin:
-        return "A draw"
-    return f"You {'win' if margin > 0 else 'lose'} by {abs(margin)}"
-
-
-def _draw_countdown(widgets: Widgets, panel: Rect, session: Round) -> None:
-    """Within an opponent's panel, so that the person can plan."""
-    theme, shrink = widgets.theme, min(panel.width / (310 * widgets.u), 1.0)
-    u = shrink * widgets.u
-    card = Rect(0, 0, 300 * u, 190 * u)
-    card.center = panel.center
-    widgets.card(card)
-    at = (card.centerx, card.top + 56 * u)
-    if session.playhead.paused:
-        headline, size, advice = "Paused", 64, ("Press Space to go on", "with the countdown.")
+def _draw_countdown(widgets: Widgets, stage: Rect, field: Rect, session: Round) -> None:
+    """Below the vehicle, and small once it counts, so that the person can plan."""
+    theme, u = widgets.theme, widgets.u
+    lines: tuple[str, ...] = ()
+    if session.waiting:
+        headline, size, lines = "Press a key to start", 34, _ADVICE
+    elif session.playhead.paused:
+        headline, size, lines = "Paused", 34, ("Press Space to go on", "with the countdown.")
     else:
-        headline, size = str(math.ceil(session.countdown)), 92
-        advice = ("Steer with the arrows or WASD,", "or click a target to chase it.")
-    widgets.write(headline, at, size * shrink, theme.ink, align="centre", bold=True)
-    for row, line in enumerate(advice):
-        at = (card.centerx, card.top + (128 + 26 * row) * u)
-        widgets.write(line, at, 20 * shrink, theme.ink, align="centre")
+        headline, size = str(math.ceil(session.countdown)), 84
+    card = Rect(0, 0, (340 if lines else 104) * u, (132 if lines else 104) * u)
+    card.midtop = (field.centerx, round(field.centery + 40 * u))
+    widgets.card(card := card.clamp(stage))
+    at = (card.centerx, card.top + (36 if lines else 50) * u)
+    widgets.write(headline, at, size, theme.ink, align="centre", bold=True)
+    for row, line in enumerate(lines):
+        at = (card.centerx, card.top + (78 + 26 * row) * u)
+        widgets.write(line, at, 20, theme.ink, align="centre")
+
+
+def result_notes(session: Round) -> list[str]:
+    """The sentences under the scores."""
+    if (record := session.record) is None:
+        return []
+    notes = [f"Your best earlier try caught {record.best_score:,}."] if record.ghosts else []
+    for trace, name in zip(session.traces, names_of(session.traces), strict=True):
+        if trace.knows_future:
+            notes.append(f"{name.short} knew the future.")
+    if record.best_route is not None:
+        notes.append(best_route_text(*record.best_route))
+    elif record.is_looking:
+        notes.append("Working out the best route…")
+    return notes
 
 
 def _draw_result(
-    widgets: Widgets, stage: Rect, traces: list[Trace], time: float, actions: dict[str, Action]
+    widgets: Widgets,
+    stage: Rect,
+    field: Rect,
+    session: Round,
+    actions: dict[str, Action],
+    look: Look,
 ) -> None:
-    u, theme = widgets.u, widgets.theme
-    scores = [trace.tally(time).captured for trace in traces]
-    names = captions([trace.policy for trace in traces])
-    card = Rect(0, 0, 380 * u, (160 + 38 * len(scores)) * u)
-    card.center = stage.center
-    widgets.card(card)
+    """Below the scene's own banner, which gives the verdict."""
+    u, theme, traces = widgets.u, widgets.theme, session.traces
+    scores = [trace.tally(session.playhead.time).captured for trace in traces]
+    composition = Composition.of(traces, look)
+    names, colours = composition.names, composition.theme.vehicles
+    room = (_RESULT_WIDTH - 48) * u
+    notes = [line for note in result_notes(session) for line in text.wrap(note, 17 * u, room)]
+    card = Rect(0, 0, _RESULT_WIDTH * u, (92 + 36 * len(scores) + 24 * len(notes)) * u)
+    card.midtop = (field.centerx, round(field.top + 0.4 * field.height))
+    widgets.card(card := card.clamp(stage))
     widgets.catch_clicks(card)
-    left, right = card.left + 30 * u, card.right - 30 * u
-    at = (card.centerx, card.top + 44 * u)
-    finishers = [score for score, trace in zip(scores, traces, strict=True) if not trace.failure]
-    widgets.write(verdict(finishers), at, 40, theme.ink, align="centre", bold=True)
-    for place, panel in enumerate(sorted(range(len(scores)), key=lambda k: -scores[k])):
-        y, name = card.top + (102 + 38 * place) * u, names[panel]
-        widgets.write(name, (left, y), 26, theme.vehicles[panel], bold=True, room=170 * u)
+    left, right, y = card.left + 24 * u, card.right - 24 * u, card.top + 32 * u
+    for panel in sorted(range(len(scores)), key=lambda k: -scores[k]):
+        widgets.write(names[panel].full, (left, y), 25, colours[panel], bold=True, room=260 * u)
         tally = "stopped" if traces[panel].failure else f"{scores[panel]:,} caught"
-        widgets.write(tally, (right, y), 26, theme.ink, align="right")
-    for x, label, name in ((left, "Rematch", "Restart"), (right - 154 * u, "New seed", "New seed")):
-        area = Rect(x, card.bottom - 58 * u, 154 * u, 36 * u)
+        widgets.write(tally, (right, y), 25, theme.ink, align="right")
+        y += 36 * u
+    for row, line in enumerate(notes):
+        widgets.write(line, (left, y + (24 * row - 2) * u), 17, theme.muted)
+    buttons = {"Rematch": "Restart", "New seed": "New seed", "Save this try": "Save"}
+    if session.fixed:
+        del buttons["New seed"]
+    pitch = (room + 8 * u) / len(buttons)
+    for place, (label, name) in enumerate(buttons.items()):
+        area = Rect(left + place * pitch, card.bottom - 54 * u, pitch - 8 * u, 34 * u)
         widgets.button(area, label, actions[name].hint, actions[name].run, on=name == "Restart")

@@ -8,8 +8,6 @@ from retviz.sim.policy.view import View
 from retviz.sim.setup import Setup
 from retviz.world.scenario import Scenario
 
-NAME = "you"
-
 _BISECTIONS = 30
 
 

@@ -7,17 +7,27 @@ import pytest
 from windows import session_of
 
 from retviz import Arrivals, Scenario
-from retviz.app.game.cards import verdict
 from retviz.app.game.round import Round
+from retviz.render.rounds import verdict
 from retviz.world.presets import PLAY_RIVAL_SECONDS
 
 SCENARIO = Scenario(1, 0.1, capture_radius=0.03)
 
 
 @pytest.fixture
-def rig(show):
+def begun(show):
+    def open_and_begin(session):
+        rig = show(session)
+        rig.tap("space")
+        return rig
+
+    return open_and_begin
+
+
+@pytest.fixture
+def rig(begun):
     arrivals = Arrivals([0.0, 0.0], [0.3, 0.5], [2.0, 4.0])
-    return show(session_of("nearest", kind=Round, scenario=SCENARIO, arrivals=arrivals))
+    return begun(session_of("nearest", kind=Round, scenario=SCENARIO, arrivals=arrivals))
 
 
 def own(rig):
@@ -34,7 +44,7 @@ def test_nothing_moves_during_the_countdown(rig):
 
 def test_a_pause_shows_in_place_of_the_count(rig):
     def card():
-        panel = rig.window.appearance.scene.layout.panels[1].area
+        panel = rig.window.appearance.scene.layout.panels[0].area
         return pygame.surfarray.array3d(rig.window.display.surface.subsurface(panel))
 
     counting = card()
@@ -130,8 +140,8 @@ def test_a_click_beyond_an_outline_stops_at_its_edge(show):
     assert own(rig).heading is None
 
 
-def test_a_round_cannot_be_skipped_and_ends_with_a_rematch(show):
-    rig = show(session_of("sw", kind=Round, scenario=SCENARIO, seed=4, duration=1))
+def test_a_round_cannot_be_skipped_and_ends_with_a_rematch(begun):
+    rig = begun(session_of("sw", kind=Round, scenario=SCENARIO, seed=4, duration=1))
     rig.tap("end")
     assert rig.playhead.time == 0
     rig.run_until(lambda: rig.session.ended, 0.1)
@@ -144,6 +154,7 @@ def test_another_world_brings_the_rival_who_hesitates_before_each_chase(show):
     rig = show(session_of("sw", kind=Round, scenario=SCENARIO, duration=4))
     rig.session.choose_preset("evaders")
     rig.settle()
+    rig.tap("space")
     rig.run_until(lambda: rig.session.ended, 0.1)
     assert rig.names() == ["you", "rival"]
     trace = rig.session.traces[1]
@@ -158,3 +169,4 @@ def test_the_verdict_is_against_the_best_opponent():
         "A draw",
         "You lose by 4",
     ]
+    assert verdict([5, 2], "Ana") == "Ana wins by 3"
