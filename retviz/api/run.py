@@ -70,7 +70,10 @@ class Run:
 
     @property
     def events(self) -> Columns:
-        """Every capture and escape, as `--events` writes them: policy, id, outcome, time, x, y."""
+        """Every capture and escape, as `--events` writes them: policy, id, outcome, time, x, y.
+
+        For a team there is also the `vehicle` that made each capture, or −1 for an escape.
+        """
         return dict(self._events)
 
     @property
@@ -80,16 +83,19 @@ class Run:
 
     @property
     def commands(self) -> Columns:
-        """Every command's `policy`, `time`, `target` (an id, or −1 for none) and `caption`."""
-        parts = [_commands(trace) for trace in self._traces]
-        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        """Every command's `policy`, `time`, `target` (an id, or −1 for none) and `caption`.
+
+        For a team there is also its `vehicle`.
+        """
+        return _stacked([_commands(trace) for trace in self._traces])
 
     def path(self, times: ArrayLike | None = None, *, policy: int | str = 0) -> Columns:
-        """The vehicle's `time`, `x` and `y` at some times, or else wherever it turns."""
+        """The vehicle's `time`, `x` and `y` at some times, or else wherever it turns.
+
+        A team's paths come one after another, with the column `vehicle`.
+        """
         trace = self._trace(policy)
-        when = _corner_times(trace) if times is None else _checked_times(trace, times)
-        x, y = trace.positions(when).T
-        return {"time": when, "x": x, "y": y}
+        return _paths(trace, None if times is None else _checked_times(trace, times))
 
     def targets(self, time: float, *, policy: int | str = 0) -> Columns:
         """The `id`, `x`, `y`, `vx` and `vy` of every target that is present at `time`."""
@@ -151,8 +157,7 @@ class Run:
         facts = ("policies", "results", "failures")  # A result holds its scenario's values.
         return all(getattr(self, fact) == getattr(other, fact) for fact in facts) and all(
             np.array_equal(ours.outcomes(), theirs.outcomes())
-            and np.array_equal(times := _corner_times(ours), _corner_times(theirs))
-            and np.array_equal(ours.positions(times), theirs.positions(times))
+            and all(map(np.array_equal, _paths(ours, None).values(), _paths(theirs, None).values()))
             for ours, theirs in zip(self._traces, other._traces, strict=True)
         )
 
@@ -245,12 +250,32 @@ def _check_size(traces: Sequence[Trace]) -> None:
 
 
 def _commands(trace: Trace) -> Columns:
-    given = tables.commands(trace)
-    return {"policy": np.full(len(given["time"]), trace.policy, dtype=object), **given}
+    given = _by_vehicle([tables.commands(trace, k) for k in range(len(trace.tracks))])
+    order = np.argsort(given["time"], kind="stable")
+    policy = np.full(len(order), trace.policy, dtype=object)
+    return {"policy": policy} | {name: column[order] for name, column in given.items()}
 
 
-def _corner_times(trace: Trace) -> Floats:
-    starts = np.array(trace.tracks[0].legs[::LEG_FIELDS])
+def _paths(trace: Trace, times: Floats | None) -> Columns:
+    parts = []
+    for vehicle in range(len(trace.tracks)):
+        when = _corner_times(trace, vehicle) if times is None else times
+        x, y = trace.positions(when, vehicle).T
+        parts.append({"time": when, "x": x, "y": y})
+    return _by_vehicle(parts)
+
+
+def _by_vehicle(parts: list[Columns]) -> Columns:
+    numbers = np.arange(len(parts)).repeat([len(part["time"]) for part in parts])
+    return _stacked(parts) | {"vehicle": numbers} if len(parts) > 1 else parts[0]
+
+
+def _stacked(parts: list[Columns]) -> Columns:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _corner_times(trace: Trace, vehicle: int) -> Floats:
+    starts = np.array(trace.tracks[vehicle].legs[::LEG_FIELDS])
     return np.unique(np.append(starts, trace.end).clip(trace.start, trace.end))
 
 

@@ -38,11 +38,15 @@ def score_rows(results: Sequence["Result"]) -> list[list[str]]:
     from retviz.sim.result import foresight_text
 
     rows = [["policy", *_COUNTS, "capture fraction", "95% interval"]]
+    if any(result.captured_by for result in results):
+        rows[0].append("by vehicle")
     for result in results:
         mark = f" ({foresight_text(result.optimal)})" if result.knows_future else ""
         fraction = "none" if result.capture_fraction is None else f"{result.capture_fraction:.4g}"
         counts = (f"{getattr(result, count):,}" for count in _COUNTS)
         rows.append([result.policy + mark, *counts, fraction, interval_text(result.ci95)])
+        if result.captured_by:
+            rows[-1].append(" + ".join(f"{count:,}" for count in result.captured_by))
     return rows
 
 

@@ -27,6 +27,7 @@ from retviz.plugins.naming import is_instance, name_of
 from retviz.plugins.options import parse_options
 from retviz.sim.policy.contract import Policy
 from retviz.sim.policy.driver import FAILURES, describe
+from retviz.sim.policy.numbering import VEHICLE, TeamError, numbered
 from retviz.world.scenario import Scenario
 
 PolicyLike = str | Callable[[Scenario], Policy] | Policy
@@ -54,8 +55,12 @@ class PolicyChoice:
     is_programs: bool = False
     """Whether it is the calling program's own code."""
 
-    def __call__(self, scenario: Scenario) -> Policy:
-        build = partial(self.factory, scenario, **self.options)
+    def __call__(self, scenario: Scenario, vehicle: int = 0) -> Policy:
+        if VEHICLE in self.options and (
+            scenario.vehicles > 1 or not (self.isolation or self.is_programs)
+        ):
+            raise TeamError(f"Policy {self.name} is told each vehicle's number: leave that out.")
+        build = partial(numbered, partial(self.factory, **self.options), scenario, vehicle)
         return self.isolation.start_run(build) if self.isolation else build()
 
 
@@ -79,7 +84,7 @@ def choose_policy(policy: PolicyLike) -> PolicyChoice:
         return load_policy(policy)
     given: Any = policy
     name, maker = name_of(given), getattr(given, "func", given)
-    factory = (lambda _scenario: given) if is_instance(given) else given
+    factory = partial(_one_each, given) if is_instance(given) else given
     ours = places.is_ours(sys.modules.get(getattr(maker, "__module__", "")))
     return PolicyChoice(name, factory, is_programs=not ours)
 
@@ -127,6 +132,17 @@ def isolate(project: Project) -> Isolation:
     isolation = Isolation(project)
     isolation.call(project.open)
     return isolation
+
+
+def _one_each(instance: Policy, _scenario: Scenario, vehicle: int = 0) -> Policy:
+    """The instance itself drives the first vehicle, and a copy each of the others."""
+    try:
+        return copy.deepcopy(instance) if vehicle else instance
+    except Exception as error:
+        raise TeamError(
+            f"Each vehicle needs a policy of its own, and this {name_of(instance)} cannot be "
+            f"copied ({describe(error)}): give its class."
+        ) from error
 
 
 def _is_built_in(point: EntryPoint) -> bool:

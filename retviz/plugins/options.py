@@ -3,36 +3,23 @@
 import inspect
 import math
 import re
-import sys
 from collections.abc import Callable
 from typing import Any
 
 from retviz.errors import InputError
+from retviz.sim.policy.numbering import VEHICLE, parameters_of
 
 _WORDS = {"true": True, "false": False, "none": None}
 _KINDS = {"bool": "true or false", "int": "a whole number", "float": "a finite number"}
 
 
 def option_parameters(factory: Callable[..., Any]) -> list[inspect.Parameter]:
-    """The constructor's parameters after the scenario."""
-    return _parameters(factory)[1:]
-
-
-def _parameters(factory: Callable[..., Any]) -> list[inspect.Parameter]:
-    options: dict[str, Any] = {}
-    if sys.version_info >= (3, 14):
-        from annotationlib import Format
-
-        # Otherwise they are evaluated, and may name what only a type checker imports.
-        options["annotation_format"] = Format.STRING
-    try:
-        return list(inspect.signature(factory, **options).parameters.values())
-    except (TypeError, ValueError):  # Compiled code may have no signature.
-        return []
+    """The constructor's parameters after the scenario, less the one for a vehicle's number."""
+    return [each for each in parameters_of(factory)[1:] if each.name != VEHICLE]
 
 
 def parse_options(spec: str, factory: Callable[..., Any], text: str) -> dict[str, Any]:
-    if not (parameters := _parameters(factory)):
+    if not (parameters := parameters_of(factory)):
         raise InputError(f"Policy {spec} needs a constructor: def __init__(self, scenario).")
     parameters = parameters[1:]
     known = {p.name: p for p in parameters if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
@@ -41,13 +28,14 @@ def parse_options(spec: str, factory: Callable[..., Any], text: str) -> dict[str
     for item in filter(str.strip, text.split(",")):
         key, equals, value = (part.strip() for part in item.partition("="))
         if key not in known and not takes_any:
-            allowed = f"its options are {', '.join(known)}" if known else "it takes none"
+            names = [name for name in known if name != VEHICLE]
+            allowed = f"its options are {', '.join(names)}" if names else "it takes none"
             raise InputError(f"Policy {spec} has no option {key!r}: {allowed}.")
         if not equals or key in options:
             raise InputError(f"Give the option {key} of policy {spec} once, as {key}=value.")
         options[key] = _parse_value(value, known.get(key), spec)
     for key, parameter in known.items():
-        if parameter.default is parameter.empty and key not in options:
+        if parameter.default is parameter.empty and key not in (*options, VEHICLE):
             raise InputError(f"Policy {spec} needs the option {key}: add ,{key}=value.")
     return options
 

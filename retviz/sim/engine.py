@@ -8,23 +8,26 @@ from retviz.sim.history.trace import Trace
 from retviz.sim.policy.contract import PolicyBuilder
 from retviz.sim.policy.foresight import Foresight, check_foreseeable
 from retviz.sim.policy.team import Team
+from retviz.sim.policy.view import View
 from retviz.sim.result import Result, summarise
 from retviz.sim.setup import Setup
 from retviz.sim.tally import Tally
 from retviz.sim.targets.evaders import Evaders
-from retviz.sim.targets.outcomes import in_time_order, outcomes
+from retviz.sim.targets.outcomes import in_time_order
 from retviz.sim.targets.pool import Pool
-from retviz.sim.vehicle import Vehicle
+from retviz.sim.targets.sight import Sight
+from retviz.sim.vehicle import Commons, Vehicle
 from retviz.world.lines import ID
+from retviz.world.places import Point
 
 _STEPS_BETWEEN_CHECKS = 64
 
 OutcomeSink = Callable[[Floats], None]
-"""Takes rows (id, 1 if captured else 0, time, x, y), in time order."""
+"""Takes rows as `Pool.outcomes` gives them, in time order."""
 
 
 class Engine:
-    """One policy on one stream of arrivals.
+    """One policy, in each of the vehicles, on one stream of arrivals.
 
     A step runs to the next event, however many ticks that spans, so results cannot depend on how
     `advance` is called.
@@ -44,12 +47,16 @@ class Engine:
         team = build if isinstance(build, Team) else Team(name, build, scenario)
         self.activated = team.activated
         self._optimal = _foresee(setup, name, team) if team.foresees else None
+        commons = Commons(scenario, [driver.start for driver in team.drivers])
         self.vehicles = [
-            Vehicle(setup, driver, None if trace is None else trace.tracks[number])
+            Vehicle(setup, number, driver, None if trace is None else trace.tracks[number], commons)
             for number, driver in enumerate(team.drivers)
         ]
+        for vehicle in self.vehicles:
+            vehicle.teammates = [other for other in self.vehicles if other is not vehicle]
+        self._sight = commons.sight
         self._name, self._trace, self._on_outcomes = name, trace, on_outcomes
-        self._pool = Pool.before_the_run(may_turn=scenario.evade > 0)
+        self._pool = Pool.before_the_run(may_turn=scenario.evade > 0, vehicles=len(self.vehicles))
         self._evaders = Evaders(scenario) if scenario.evade and self.vehicles else None
         self._stream = setup.stream()
         self._earlier = Tally.of(setup)
@@ -90,32 +97,60 @@ class Engine:
         tally = self._earlier.plus(self._pool.table, self.time)
         return summarise(self._name, self.setup, self._pool, tally, self._optimal)
 
+    def positions(self) -> list[Point]:
+        return [vehicle.place(self.time) for vehicle in self.vehicles]
+
+    def views(self) -> list[View]:
+        """Each vehicle's view of the present, for a caller that looks between steps."""
+        for vehicle in self.vehicles:
+            if vehicle.time < self.time:
+                vehicle.move_to(self.time)
+        return [vehicle.view for vehicle in self.vehicles]
+
     def close(self) -> None:
         for vehicle in self.vehicles:
             vehicle.close()
         self._trace = None
 
     def step(self) -> None:
-        """Run to the first event of any vehicle, or to a turning time or the pool's end."""
+        """Run to any vehicle's first event, a sighting, a turning time or the pool's end."""
         if self.time >= self._pool.end:
             self._report_outcomes()
             self._earlier = self._earlier.plus(self._pool.table, self.time)
             self._open_pool()
-        time = self._horizon
+        now, time = self.time, self._horizon
         for vehicle in self.vehicles:
-            time = vehicle.next_event(time)
+            if vehicle.due <= now:
+                vehicle.plan(self._horizon)
+            if vehicle.due < time:
+                time = vehicle.due
+        if self._sight is not None:
+            time = self._look(self._sight, time)
         for vehicle in self.vehicles:
-            vehicle.move_to(time)
+            if vehicle.due <= time:
+                vehicle.move_to(time)
         self.time = time
         if self._evaders is not None and time >= self._evaders.next_time:
             self._turn(self._evaders)
         if self._trace is not None:
             self._trace.end = time
 
+    def _look(self, sight: Sight, end: float) -> float:
+        legs = [vehicle.leg for vehicle in self.vehicles]
+        wakeful = [vehicle for vehicle in self.vehicles if vehicle.wakes]
+        time, sighted = sight.look(legs, self.time, end, bool(wakeful))
+        for vehicle in wakeful if sighted else ():
+            vehicle.interrupt(time)
+        return time
+
     def _turn(self, evaders: Evaders) -> None:
-        (vehicle,) = self.vehicles
-        if len(turned := evaders.turn(self.time, vehicle.x, vehicle.y)):
-            vehicle.notice_turns(self._pool.table[ID].take(turned))
+        turned = evaders.turn(self.time, self.positions())
+        if self._sight is not None:
+            turned = self._sight.among(turned, self.time)
+        if len(turned):
+            ids = self._pool.table[ID].take(turned)
+            for vehicle in self.vehicles:
+                vehicle.notice_turns(ids)
         self._set_horizon()
 
     def _open_pool(self) -> None:
@@ -124,6 +159,8 @@ class Engine:
             vehicle.enter(self._pool)
         if self._evaders is not None:
             self._evaders.enter(self._pool, self.time)
+        if self._sight is not None:
+            self._sight.enter(self._pool)
         self._set_horizon()
         self._reported = -math.inf
         if self._trace is not None:
@@ -135,7 +172,7 @@ class Engine:
 
     def _report_outcomes(self) -> None:
         if self._on_outcomes is not None:
-            rows = outcomes(self._pool.table, self._reported, self.time)
+            rows = self._pool.outcomes(self._pool.table, self._reported, self.time)
             self._reported = self.time
             self._on_outcomes(in_time_order(rows))
 

@@ -10,6 +10,9 @@ from retviz.sim.setup import Setup
 from retviz.sim.tally import Tally
 from retviz.sim.targets.pool import Pool, present_columns
 
+_OCCASIONAL = ("world", "cautions", "optimal", "captured_by")
+"""The fields that JSON has only for some runs, or never."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
@@ -35,6 +38,8 @@ class Result:
     """Sentences that say why the capture fraction may mislead. Most runs have none."""
     optimal: bool | None = None
     """If the policy knew the future, whether no route captures more. Otherwise None."""
+    captured_by: tuple[int, ...] = ()
+    """In a team, each vehicle's part of `captured`."""
 
     @property
     def knows_future(self) -> bool:
@@ -44,9 +49,10 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that `retviz run --json` prints."""
         figures = {**vars(self), "ci95": None if self.ci95 is None else list(self.ci95)}
-        figures = {k: v for k, v in figures.items() if k not in ("world", "cautions", "optimal")}
+        figures = {name: value for name, value in figures.items() if name not in _OCCASIONAL}
+        team = {"captured_by": list(self.captured_by)} if self.captured_by else {}
         future = {"knows_future": True, "optimal": self.optimal} if self.knows_future else {}
-        return figures | self.world | future
+        return figures | self.world | team | future
 
 
 def foresight_text(optimal: bool | None) -> str:
@@ -73,6 +79,7 @@ def summarise(policy: str, setup: Setup, pool: Pool, tally: Tally, optimal: bool
         outstanding=outstanding,
         capture_fraction=tally.capture_fraction,
         ci95=tally.interval(setup),
+        captured_by=pool.captured_by(tally.time),
         world=scenario.world_summary,
         cautions=tuple(cautions(setup, policy, tally.time, arrived, outstanding)),
         optimal=optimal

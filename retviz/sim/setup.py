@@ -124,7 +124,10 @@ class Setup:
             )
             times = (end - idle) / scenario.reaction_time
             seen = math.pi * min(scenario.evade, 2 * scenario.radius) ** 2 / scenario.region.area
-            turns, fix = times * scenario.population * min(seen, 1), "raise the reaction time"
+            turns, fix = (
+                times * scenario.population * min(seen * scenario.vehicles, 1),
+                "raise the reaction time",
+            )
             counts.append((times, MAX_TURNING_TIMES, "turning times", fix))
             counts.append((turns, MAX_TURNS, "turns", fix))
         for count, limit, what, fix in counts:

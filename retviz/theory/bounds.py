@@ -16,6 +16,8 @@ _STRAIGHT = ("rho_star", "proven_upper_bound", "upper_bound", "sac_exact")
 """What holds wherever targets keep straight."""
 _PAPERS = ("travel_bound", "sac_bound", "sw_lemma_bound", "sw_theorem_bound", "snb_theorem_bound")
 """What belongs to the paper's disk alone."""
+_OF_POLICIES = ("sac_exact", *_PAPERS[1:])
+"""What some policy is proved to catch."""
 _BY_CHANCE = "many targets pass through one point, so SAC also touches those that it does not chase"
 
 
@@ -34,7 +36,7 @@ class Bounds:
     rho_star: Value
     travel_bound: Value
     proven_upper_bound: Value = None
-    """No policy exceeds this."""
+    """No policy exceeds this. For a team it is one vehicle's times their number, or 1."""
     sac_bound: Value
     sac_exact: Value
     sw_lemma_bound: Value
@@ -56,7 +58,8 @@ class Bounds:
     def ceiling(self) -> tuple[float, str] | None:
         """The line that a chart compares with, and its name. None where no bound applies."""
         if self.upper_bound is None or "rho_star" in self.caveats:
-            return None
+            of_team = self.reliable("proven_upper_bound")
+            return None if of_team is None else (of_team, "the team's upper bound")
         name = "upper bound ρ*" if self.travel_bound is None else "the paper's bound"
         return self.upper_bound, name
 
@@ -80,9 +83,11 @@ def bounds(scenario: Scenario) -> Bounds:
     }
     if is_papers:
         values |= paper.formulas(scenario, share)
-        caveats = caveats or paper.caveats(scenario)
+        caveats = paper.caveats(scenario) | caveats
     else:
         values |= dict.fromkeys(caveats.keys() & values.keys())
+    if "proven_upper_bound" not in caveats:
+        values["proven_upper_bound"] = min(scenario.vehicles * values["proven_upper_bound"], 1.0)
     return Bounds(station=station.place, caveats=caveats, **values)
 
 
@@ -90,12 +95,15 @@ def _inapplicable(scenario: Scenario, is_papers: bool, station: Point) -> dict[s
     """For each field that does not apply, the first reason why."""
     sure = ("sure_share",) if scenario.evade else ()
     everything = _STRAIGHT + _PAPERS
+    of_one = [name for name in (*everything, *sure) if name != "proven_upper_bound"]
     rules = [
         (scenario.heading == "file", (*everything, *sure, "x_star"), "a file gives the velocities"),
         (scenario.evade, everything, "not proved for targets that evade"),
         (scenario.capture_radius, everything, "the paper's capture radius is 0"),
         (scenario.capture_radius, sure, "it is for a capture radius of 0"),
         (not is_papers, _PAPERS, "it belongs to the paper's disk"),
+        (scenario.vehicles > 1, of_one, "it is for one vehicle"),
+        (not scenario.sees_all, _OF_POLICIES, "it needs every target to be seen"),
         (_shares_lines(scenario, station), ("sac_exact",), _BY_CHANCE),
         (not scenario.is_symmetric, ("x_star",), "this world is not round"),
     ]

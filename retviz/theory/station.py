@@ -59,7 +59,7 @@ def geometry_of(scenario: Scenario) -> Scenario:
     """
     heading = "random" if scenario.heading == "file" else scenario.heading
     return replace(
-        scenario, rate=1e-12, capture_radius=0.0, heading=heading, evade=0.0, reaction=None
+        scenario.alone, rate=1e-12, capture_radius=0.0, heading=heading, evade=0.0, reaction=None
     )
 
 

@@ -7,9 +7,9 @@ from retviz.world.regions.domain import Complexes
 from retviz.world.source import Source
 
 
-def fleeing_angles(source: Source, vehicle: complex, places: Complexes, speeds: Floats) -> Floats:
+def fleeing_angles(source: Source, dodged: Complexes, places: Complexes, speeds: Floats) -> Floats:
     """Toward the point of each target's Apollonius disk that is furthest toward the exit."""
-    away, lead = places - vehicle, speeds / ((1 - speeds) * (1 + speeds))
+    away, lead = places - dodged, speeds / ((1 - speeds) * (1 + speeds))
     aims = source.region.refuge(places + speeds * lead * away, lead * np.abs(away))
     ways = aims - places
     return np.arctan2(ways.imag, ways.real)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from retviz.errors import InputError
+from retviz.limits import MAX_VEHICLES
 from retviz.world.kinds import (
     Boundary,
     Count,
@@ -25,7 +26,7 @@ from retviz.world.kinds import (
 SLOWEST, FASTEST = 1e-6, 0.999999
 LEAST_RATE = 1e-12
 
-_WORLDS, _EVASION = "Other worlds", "Targets that dodge"
+_WORLDS, _EVASION, _TEAMS = "Other worlds", "Targets that dodge", "Teams and sensing"
 
 PAPERS: tuple[Option, ...] = (
     Number(
@@ -160,6 +161,28 @@ WORLD: tuple[Option, ...] = (
         scales=True,
         label="reaction time",
         needs="evade",
+    ),
+    Count(
+        "vehicles",
+        "M",
+        f"A team of up to {MAX_VEHICLES}, with one score. Default 1.",
+        section=_TEAMS,
+        default=1,
+        least=1,
+        most=MAX_VEHICLES,
+        label="number of vehicles",
+        wording="{} vehicles",
+        of_vehicle=True,
+    ),
+    Number(
+        "sensing",
+        "RANGE",
+        "Policies see only the targets within this range of a vehicle.",
+        section=_TEAMS,
+        limits={"above": 0},
+        scales=True,
+        label="sensing range",
+        of_vehicle=True,
     ),
 )
 """The keywords of `Scenario` that leave the paper's problem. Results state them only if they do.

@@ -4,7 +4,7 @@ import math
 import operator
 import os
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -47,6 +47,8 @@ class Scenario:
     hotspots: tuple[tuple[float, float, float], ...] = ()
     evade: float = 0.0
     reaction: float | None = None
+    vehicles: int = 1
+    sensing: float | None = None
 
     def __init__(
         self,
@@ -63,6 +65,8 @@ class Scenario:
         hotspots: ArrayLike | Mapping[str, ArrayLike] = (),
         evade: float | None = None,
         reaction: float | None = None,
+        vehicles: int = 1,
+        sensing: float | None = None,
     ) -> None:
         vars(self).update(standard_values(locals()))
         self.__post_init__()
@@ -129,6 +133,18 @@ class Scenario:
         centred = all(x == y == 0 for x, y, _ in self.hotspots)
         return self.boundary is None and centred and self.heading in ("outward", "inward", "random")
 
+    @property
+    def sees_all(self) -> bool:
+        """Whether there is no sensing range, or one that covers the region from anywhere."""
+        may_stray = bool(self.evade and self.inner_radius)  # Such an evader can leave the disk.
+        return self.sensing is None or (self.sensing >= 2 * self.radius and not may_stray)
+
+    @property
+    def alone(self) -> "Scenario":
+        """The same world, with one vehicle and no sensing range."""
+        is_already = self.vehicles == 1 and self.sensing is None
+        return self if is_already else replace(self, vehicles=1, sensing=None)
+
     def admits(self, x: float, y: float) -> bool:
         """Whether the vehicle may be at a point."""
         return self.region.arena.holds(float(x), float(y), 1e-9 * self.region.scale)
@@ -172,6 +188,11 @@ class Scenario:
     @property
     def source(self) -> Source:
         return source_of(self.region, self.heading, self.births, self.hotspots)  # type: ignore[arg-type]
+
+    @property
+    def sight(self) -> float:
+        """The sensing range, or infinity if it hides nothing."""
+        return math.inf if self.sensing is None or self.sees_all else self.sensing
 
     @property
     def arena(self) -> str:

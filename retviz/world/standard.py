@@ -63,6 +63,11 @@ def _check_together(speed: float, speed_spread: float, heading: Any, **others: A
         )
     if others["hotspots"] and others["births"] == "edge":
         raise InputError("Births are either on the edge or around hotspots, so leave one out.")
+    if others["sensing"] is not None and others["sensing"] <= others["capture_radius"]:
+        raise InputError(
+            f"The sensing range must be above the capture radius of "
+            f"{figure(others['capture_radius'])}, not {figure(others['sensing'])}."
+        )
     if speed_spread and heading == "file":
         raise InputError(
             "With the heading file each speed is in the file, so leave out the speed spread."

@@ -17,7 +17,7 @@ from retviz.files.output import replacing
 from retviz.files.replay.fields import Members, require
 from retviz.files.replay.panel import pack_panel, unpack_panel, unpack_result
 from retviz.files.replay.physics import check_same_arrivals
-from retviz.files.replay.setup import pack_setup, unpack_setup
+from retviz.files.replay.setup import pack_setup, unpack_setup, version_for
 from retviz.files.replay.targets import read_targets, target_bytes
 from retviz.limits import MAX_PANELS, MAX_REPLAY_BYTES
 from retviz.sim.history.trace import Trace
@@ -25,8 +25,8 @@ from retviz.sim.policy.shapes import printable
 from retviz.sim.result import Result
 
 FORMAT = "retviz replay"
-VERSION = 2
-"""The latest. The paper's problem is still written as version 1."""
+VERSION = 3
+"""The latest. A run is written as the earliest version that can hold it."""
 _HEADER = "retviz.json"
 _MOST_HEADER_BYTES = 1_000_000
 _JSON_WEIGHT = 10  # Parsed JSON takes about this many times its own size in memory.
@@ -74,13 +74,15 @@ def expected_bytes(traces: Sequence[Trace]) -> float:
 
 def write_replay(path: Path, traces: Sequence[Trace], end: float) -> None:
     """Store the traces, which share a setup, up to time `end`."""
+    if not all(trace.tracks for trace in traces):
+        raise InputError("There is no vehicle, so there is no run to save.")
     setup = traces[0].setup
     (fields, members), panels = pack_setup(setup), []
     for index, trace in enumerate(traces):
         description, tables = pack_panel(trace, end)
         panels.append(description)
         members.update({f"{index}/{name}": table for name, table in tables.items()})
-    version = 1 if setup.scenario.is_papers else VERSION
+    version = version_for(setup.scenario)
     header = {"format": FORMAT, "version": version, **fields, "panels": panels}
     members = {_HEADER: json.dumps(header, allow_nan=False).encode(), **members}
     _check_size(
@@ -140,7 +142,7 @@ def _unpack(path: Path, archive: zipfile.ZipFile) -> Replay:
             f"{path} is a version {header['version']} replay and this retviz reads up to "
             f"version {VERSION}: upgrade retviz."
         )
-    require(header["version"] in (1, VERSION), "its version is not valid")
+    require(header["version"] in range(1, VERSION + 1), "its version is not valid")
     panels = header["panels"]
     require(1 <= len(panels) <= MAX_PANELS, f"it needs 1 to {MAX_PANELS} panels")
     folders = [Members(archive, f"{index}/") for index in range(len(panels))]

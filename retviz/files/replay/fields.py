@@ -61,6 +61,9 @@ class Members:
     def __contains__(self, name: str) -> bool:
         return self._folder + name in self._archive.namelist()
 
+    def within(self, folder: str) -> "Members":
+        return Members(self._archive, self._folder + folder)
+
     def table(self, name: str, rows: int) -> Floats:
         content = self._read(name)
         require(len(content) % (8 * rows) == 0, "a table is cut short")

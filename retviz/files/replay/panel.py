@@ -31,17 +31,16 @@ from retviz.world.lines import ROWS
 
 def pack_panel(trace: Trace, end: float) -> tuple[dict[str, Any], dict[str, bytes]]:
     """The panel's entry in the header, and its members by name."""
-    (track,) = trace.tracks
     with trace.lock:
         start, end = trace.start, max(min(end, trace.end), trace.start)
-        legs = np.array(track.legs).reshape(-1, LEG_FIELDS)
-        members = {
-            **pack_targets(trace, end),
-            "legs.f64": table_bytes(legs[legs[:, 0] <= end].T),
-            **pack_drawing(track, end),
-        }
-        legend = track.first_labels(end)
-        result, (_, earlier) = trace.result(end), trace.pools[0]
+        members = pack_targets(trace, end)
+        for vehicle, track in enumerate(trace.tracks):
+            legs = np.array(track.legs).reshape(-1, LEG_FIELDS)
+            own = {"legs.f64": table_bytes(legs[legs[:, 0] <= end].T), **pack_drawing(track, end)}
+            members |= {_folder(vehicle) + name: content for name, content in own.items()}
+        legend, *other_legends = (track.first_labels(end) for track in trace.tracks)
+        result, (first_pool, earlier) = trace.result(end), trace.pools[0]
+    team = {"earlier_by": first_pool.earlier_by, "other_legends": other_legends}
     description = {
         "policy": trace.policy,
         "guarantee": None if trace.setup.listed else trace.guarantee,
@@ -55,6 +54,7 @@ def pack_panel(trace: Trace, end: float) -> tuple[dict[str, Any], dict[str, byte
             "counts": earlier.counts.tolist(),
         },
         "legend": legend,
+        **(team if other_legends else {}),
         **pack_person(trace.person),
     }
     return description, members
@@ -74,21 +74,34 @@ def unpack_panel(setup: Setup, panel: dict[str, Any], targets: Floats, members: 
     require(ascending(times), "its times are out of order")
     require(0 <= (trace.guarantee or 0) <= 1, "a guarantee is out of range")
 
-    unpack_targets(trace, targets, members, _unpack_tally(setup, panel["earlier"]))
+    earlier, is_team = _unpack_tally(setup, panel["earlier"]), len(trace.tracks) > 1
+    earlier_by = tuple(map(count, panel["earlier_by"])) if is_team else ()
+    legends = [panel["legend"], *(panel["other_legends"] if is_team else ())]
+    if is_team:
+        fits = len(earlier_by) == len(legends) == len(trace.tracks)
+        require(fits and sum(earlier_by) == earlier.captured, "its team disagrees with the rest")
+    unpack_targets(trace, targets, members, earlier, earlier_by)
+    for vehicle, (track, legend) in enumerate(zip(trace.tracks, legends, strict=True)):
+        own = members.within(_folder(vehicle))
+        track.legs = _unpack_legs(trace, own)
+        unpack_drawing(track, own, trace.end)
+        track.restore_legend([(text(k), text(label), number(t)) for k, label, t in legend[:8]])
+    check_captures(trace)
+    return trace
 
+
+def _folder(vehicle: int) -> str:
+    return f"vehicle{vehicle}/" if vehicle else ""
+
+
+def _unpack_legs(trace: Trace, members: Members) -> "array[float]":
     legs = members.table("legs.f64", LEG_FIELDS)
     aimed = np.isfinite(legs[5:]).all(axis=0) | np.isnan(legs[5:]).all(axis=0)
     require(np.isfinite(legs[:5]).all() and aimed.all(), "a leg is not finite")
     require(legs.shape[1] > 0 and 0 <= legs[0, 0] <= trace.start, "the vehicle has no start")
     require(ascending(legs[0]) and legs[0, -1] <= trace.end, "its legs are out of order")
     check_legs(trace, legs)
-    (track,) = trace.tracks
-    track.legs = array("d", np.ascontiguousarray(legs.T).tobytes())
-    check_captures(trace)
-
-    unpack_drawing(track, members, trace.end)
-    track.restore_legend([(text(k), text(label), number(t)) for k, label, t in panel["legend"][:8]])
-    return trace
+    return array("d", np.ascontiguousarray(legs.T).tobytes())
 
 
 def unpack_result(trace: Trace, stored: dict[str, Any], *, trust_interval: bool) -> Result:

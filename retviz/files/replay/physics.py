@@ -78,9 +78,12 @@ def _check_exits(trace: Trace, lines: Floats) -> None:
 def check_captures(trace: Trace) -> None:
     rows = trace.outcomes()
     rows = rows[(rows[:, 1] == 1) & (rows[:, 2] >= trace.start)]
-    gaps = np.hypot(*(rows[:, 3:] - trace.positions(rows[:, 2])).T)
+    captors = rows[:, 5] if len(trace.tracks) > 1 else np.zeros(len(rows))
     reach = trace.setup.scenario.capture_radius + _slack(trace)
-    require(gaps <= reach, "a target is caught out of the vehicle's reach")
+    for vehicle in range(len(trace.tracks)):
+        own = rows[captors == vehicle]
+        gaps = np.hypot(*(own[:, 3:5] - trace.positions(own[:, 2], vehicle)).T)
+        require(gaps <= reach, "a target is caught out of the vehicle's reach")
 
 
 def check_same_arrivals(panels: Sequence[Floats]) -> None:

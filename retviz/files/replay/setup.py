@@ -16,6 +16,10 @@ from retviz.world.scenario import Scenario
 _OUTLINE = "outline.f64"
 
 
+def version_for(scenario: Scenario) -> int:
+    return 1 if scenario.is_papers else 2 if scenario.alone is scenario else 3
+
+
 def pack_setup(setup: Setup) -> tuple[dict[str, Any], dict[str, bytes]]:
     """Its fields in the header, and its members by name."""
     boundary = setup.scenario.boundary
@@ -38,7 +42,7 @@ def unpack_setup(header: dict[str, Any], members: Members, targets: list[Floats]
     scenario = Scenario(**values)
     for name, value in _stated(scenario).items():
         require(agrees(header["scenario"][name], value), f"its {name} disagrees with the rest")
-    require(scenario.is_papers == (header["version"] == 1), "its version does not suit its world")
+    require(header["version"] == version_for(scenario), "its version does not suit its world")
     end = max(number(panel["end"]) for panel in header["panels"])
     require(0 <= end <= MAX_CLOCK * scenario.radius, "its end time is out of range")
     seed = OPTIONS["seed"].standard(header["seed"])

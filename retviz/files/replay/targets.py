@@ -13,7 +13,7 @@ from retviz.kernels.arrays import Floats
 from retviz.sim.history.tables import first_lines
 from retviz.sim.history.trace import Trace
 from retviz.sim.tally import Tally
-from retviz.sim.targets.pool import LEAST_BATCH, LEAST_TURNS, Pool
+from retviz.sim.targets.pool import LEAST_BATCH, LEAST_TURNS, NOBODY, Pool
 from retviz.sim.targets.turns import COLUMN, HEADING_X, HEADING_Y, NEW_DEADLINE, TIME, TURN_FIELDS
 from retviz.world.lines import ALONG, ANGLE, BIRTH, CAUGHT, DEADLINE, ID, ROWS, SPEED, join_tables
 from retviz.world.scenario import Scenario
@@ -30,13 +30,19 @@ def target_bytes(scenario: Scenario) -> int:
 def pack_targets(trace: Trace, end: float) -> dict[str, bytes]:
     scenario, pools = trace.setup.scenario, [pool for pool, _ in trace.pools]
     targets = first_lines(trace, end, target_bytes(scenario) // 8)
+    captors = np.full(targets.shape[1], NOBODY)
     for pool in pools:  # A capture is marked only in the pool in which it happened.
-        caught = pool.table[:_BASIC_ROWS, pool.table[CAUGHT] <= end]
-        targets[CAUGHT, np.searchsorted(targets[ID], caught[ID])] = caught[CAUGHT]
+        caught = np.flatnonzero(pool.table[CAUGHT] <= end)
+        columns = np.searchsorted(targets[ID], pool.table[ID, caught])
+        targets[CAUGHT, columns] = pool.table[CAUGHT, caught]
+        if pool.earlier_by:
+            captors[columns] = pool.captors[caught]
     targets[CAUGHT, targets[CAUGHT] > end] = math.inf
     members = {"targets.f64": table_bytes(targets[:_BASIC_ROWS])}
     if not scenario.is_papers:
         members["lines.f64"] = table_bytes(targets[_BASIC_ROWS:])
+    if scenario.vehicles > 1:
+        members["captors.f64"] = table_bytes(captors.astype(float))
     if scenario.evade:
         turns = [pool.turns.between(-math.inf, end).copy() for pool in pools]
         for pool, part in zip(pools, turns, strict=True):
@@ -49,7 +55,9 @@ def read_targets(members: Members) -> Floats:
     return members.table("targets.f64", _BASIC_ROWS)
 
 
-def unpack_targets(trace: Trace, targets: Floats, members: Members, earlier: Tally) -> None:
+def unpack_targets(
+    trace: Trace, targets: Floats, members: Members, earlier: Tally, earlier_by: tuple[int, ...]
+) -> None:
     scenario, arrived = trace.setup.scenario, earlier.captured + earlier.escaped + targets.shape[1]
     require((targets[ID] >= 0) & (targets[ID] < arrived), "a target's id is out of range")
     require(np.isfinite(targets[:CAUGHT]), "a target is not finite")
@@ -77,6 +85,8 @@ def unpack_targets(trace: Trace, targets: Floats, members: Members, earlier: Tal
     if not scenario.is_papers:
         check_lines(trace, table, turns, earlier.time if earlier.time else -math.inf)
     _add_pools(trace, table, turns, earlier, arrived)
+    if earlier_by:
+        _add_captors(trace, table, members.table("captors.f64", 1)[0], earlier_by)
 
 
 def _radial(scenario: Scenario, targets: Floats) -> Floats:
@@ -129,3 +139,14 @@ def _add_pools(trace: Trace, table: Floats, turns: Floats, earlier: Tally, arriv
         trace.add_pool(pool, earlier)
         if end < math.inf:
             earlier = earlier.plus(pool.table, end)
+
+
+def _add_captors(trace: Trace, table: Floats, captors: Floats, earlier_by: tuple[int, ...]) -> None:
+    require(len(captors) == table.shape[1], "its captors disagree with its targets")
+    is_vehicle = np.isin(captors, np.arange(len(earlier_by)))
+    named = np.where(table[CAUGHT] < math.inf, is_vehicle, captors == NOBODY)
+    require(named, "a capture and its vehicle disagree")
+    for pool, _ in trace.pools:
+        pool.captors = captors[np.searchsorted(table[ID], pool.table[ID])].astype(np.int8)
+        pool.earlier_by = earlier_by
+        earlier_by = pool.captured_by(min(pool.end, trace.end))

@@ -14,13 +14,14 @@ from retviz.plugins.loading import PolicyChoice, built_in_policies, load_policy,
 from retviz.sim.engine import Engine
 from retviz.sim.history.trace import Trace
 from retviz.sim.setup import Setup
+from retviz.world.places import Point
 
 _LONGEST_TRIAL = 30  # In units of D.
 _MOST_ARRIVALS = 50_000
 _MOST_STEPS = 10_000
 
-Course = list[tuple[float, float, float]]
-"""The time and the vehicle's x and y after each step of the engine."""
+Course = list[tuple[float, list[Point]]]
+"""The time and each vehicle's position after each step of the engine."""
 
 
 class Verdict(NamedTuple):
@@ -103,8 +104,8 @@ def _courses(setup: Setup, *choices: PolicyChoice, drawn: bool = False) -> list[
     return courses
 
 
-def _moment(engine: Engine) -> tuple[float, float, float]:
-    return engine.time, engine.vehicles[0].x, engine.vehicles[0].y
+def _moment(engine: Engine) -> tuple[float, list[Point]]:
+    return engine.time, engine.positions()
 
 
 def _as_in_the_window(setup: Setup, choice: PolicyChoice) -> Course:

@@ -3,7 +3,7 @@
 import copy
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import copy_context
 from signal import SIGINT, SIGTERM
 from typing import Any
@@ -13,6 +13,7 @@ from retviz.plugins.isolating import streams, threads
 from retviz.plugins.isolating.settings import GENERATORS, SETTINGS, STOPPING, Setting, handler_of
 from retviz.sim.policy.contract import Policy
 from retviz.sim.policy.driver import Isolated
+from retviz.sim.policy.team import forming
 from retviz.sim.policy.view import View
 
 _STUCK_SECONDS = 1.0
@@ -22,7 +23,7 @@ _active: list["Isolation"] = []
 """All on one thread. There are several if a policy runs policies itself."""
 
 
-class Isolation(Isolated):
+class Isolation:
     """The modules, settings and context variables of a loaded policy, or of one run of it.
 
     If the calling program has another thread, nothing can tell its changes from the policy's, so
@@ -42,17 +43,17 @@ class Isolation(Isolated):
         if streams.secure_streams():
             self.call(streams.open_spare_streams)
 
-    def start_run(self, build: Callable[[], Policy]) -> "Isolation":
-        """Build a policy for one run, whose state starts as a copy of this one."""
-        run = copy.copy(self)
-        run._inherited = {setting: setting.read() for setting in GENERATORS}
-        run._own, run._context = run._inherited | self._own, self._context.copy()
-        run.policy = run.call(build)
-        return run
+    def start_run(self, build: Callable[[], Policy]) -> Isolated:
+        """Build a policy for one run, whose state starts as a copy of this one.
 
-    def command(self, view: View) -> Any:
-        self._has_moved = True
-        return self.call(self.policy.command, view)
+        A team shares one copy, as its vehicles would in a process of their own.
+        """
+        runs = forming.get({})
+        if (run := runs.get(self)) is None:
+            run = runs[self] = copy.copy(self)
+            run._inherited = {setting: setting.read() for setting in GENERATORS}
+            run._own, run._context = run._inherited | self._own, self._context.copy()
+        return _Member(run, run.call(build))
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         self._calls += 1
@@ -117,6 +118,23 @@ class Isolation(Isolated):
         streams.restore_descriptors()
         if _active and (interrupted := _active[-1].project):
             interrupted.enter(alone=_active[-1]._is_alone)
+
+
+class _Member(Isolated):
+    """The policy of one vehicle, in its run's isolation."""
+
+    def __init__(self, run: Isolation, policy: Policy) -> None:
+        self._run, self.policy = run, policy
+
+    def command(self, view: View) -> Any:
+        self._run._has_moved = True
+        return self._run.call(self.policy.command, view)
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        return self._run.call(function, *arguments)
+
+    def activated(self) -> AbstractContextManager[object]:
+        return self._run.activated()
 
 
 def _wait_for_other_threads() -> None:

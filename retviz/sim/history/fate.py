@@ -28,6 +28,7 @@ class Fate:
     known_from: float
     """Its birth, or the trace's start if that is later."""
     evades: bool
+    in_a_team: bool
     last_chance: float | None = None
     """None if it was never in reach, or still is."""
     in_reach: bool = False
@@ -37,6 +38,8 @@ class Fate:
     caption: str = ""
     chasing: int = NO_TARGET
     moving: bool = False
+    seen: bool = True
+    """Whether it was within sensing range then."""
 
     def lines(self) -> list[str]:
         """A few short sentences, ready to show."""
@@ -64,7 +67,9 @@ class Fate:
         doing = "moving" if self.moving else "standing still"
         if self.chasing != NO_TARGET:
             doing = "chasing it" if self.chasing == self.id else f"chasing target {self.chasing}"
-        activity = f"The vehicle was {doing}{f' ({self.caption})' if self.caption else ''}."
+        who = f"Vehicle {self.vehicle}" if self.in_a_team else "The vehicle"
+        doing += "" if self.seen else ", and could not see it"
+        activity = f"{who} was {doing}{f' ({self.caption})' if self.caption else ''}."
         if self.outcome == "captured":
             return [activity]
         return [f"It could be caught until {self._at(self.last_chance)}{straight}.", activity]
@@ -81,40 +86,49 @@ class _Line(NamedTuple):
     velocity: complex
     deadline: float
 
+    def at(self, time: float) -> complex:
+        return self.place + self.velocity * (time - self.start)
+
 
 def fate_of(trace: Trace, target: int) -> Fate | None:
     """None if the trace does not hold that target."""
     trace = trace.copy()  # The engine may be writing it.
-    lines, caught = _lines_of(trace, target)
+    lines, caught, captor = _lines_of(trace, target)
     if not lines or lines[0].start > trace.end:
         return None
     birth, deadline = lines[0].start, lines[-1].deadline
     time = min(caught, deadline, trace.end)
     outcome = "captured" if time == caught else "escaped" if time == deadline else "outstanding"
     first = min(max(birth, trace.start), time)
-    fate = Fate(target, birth, deadline, outcome, time, first, len(lines) > 1)  # type: ignore[arg-type]
+    fate = Fate(
+        target, birth, deadline, outcome, time, first, len(lines) > 1, len(trace.tracks) > 1
+    )  # type: ignore[arg-type]
     if outcome == "captured":
-        return _at_the_time(trace, fate, time, 0)
-    if outcome == "outstanding" and _spare(trace, lines[-1], 0, time) >= 0:
+        return _at_the_time(trace, fate, lines[-1], time, captor)
+    vehicles = range(len(trace.tracks))
+    if outcome == "outstanding" and any(_spare(trace, lines[-1], k, time) >= 0 for k in vehicles):
         return replace(fate, in_reach=True)
     until = time
     for line in reversed(lines):
         since = max(line.start, first)
-        if since <= until and _spare(trace, line, 0, since) >= 0:
-            return _at_the_time(trace, fate, _last_chance(trace, line, 0, since, until), 0)
+        able = [k for k in vehicles if since <= until and _spare(trace, line, k, since) >= 0]
+        if chances := {k: _last_chance(trace, line, k, since, until) for k in able}:
+            vehicle = max(able, key=chances.__getitem__)
+            return _at_the_time(trace, fate, line, chances[vehicle], vehicle)
         until = line.start
     return fate
 
 
-def _lines_of(trace: Trace, target: int) -> tuple[list[_Line], float]:
-    """Each line that it has followed, and when it was caught."""
+def _lines_of(trace: Trace, target: int) -> tuple[list[_Line], float, int]:
+    """Each line that it has followed, and when and by whom it was caught."""
     lines: list[_Line] = []
-    caught = math.inf
+    caught, captor = math.inf, 0
     for pool, _ in trace.pools:
         column = int(np.searchsorted(pool.table[ID], target))
         if column == pool.table.shape[1] or pool.table[ID, column] != target:
             continue
         row, caught = pool.opening[:, column].tolist(), float(pool.table[CAUGHT, column])
+        captor = int(pool.captors[column]) if pool.earlier_by else 0
         if not lines:
             way = complex(row[UX], row[UY])
             place = complex(row[AX], row[AY]) + row[ALONG] * way
@@ -122,7 +136,7 @@ def _lines_of(trace: Trace, target: int) -> tuple[list[_Line], float]:
         made = pool.turns.between(-math.inf, trace.end)
         for time, _, x, y, ux, uy, deadline in made[made[:, turns.COLUMN] == column].tolist():
             lines.append(_Line(time, complex(x, y), row[SPEED] * complex(ux, uy), deadline))
-    return lines, caught
+    return lines, caught, captor
 
 
 def _spare(trace: Trace, line: _Line, vehicle: int, time: float) -> float:
@@ -130,9 +144,8 @@ def _spare(trace: Trace, line: _Line, vehicle: int, time: float) -> float:
     if line.deadline == math.inf:
         return math.inf
     scenario, ((x, y),) = trace.setup.scenario, trace.positions(np.array([time]), vehicle).tolist()
-    exit_ = line.place + line.velocity * (line.deadline - line.start)
     reach = scenario.capture_radius + tolerance(scenario.region.scale, time)
-    return line.deadline - time + reach - abs(exit_ - complex(x, y))
+    return line.deadline - time + reach - abs(line.at(line.deadline) - complex(x, y))
 
 
 def _last_chance(trace: Trace, line: _Line, vehicle: int, early: float, late: float) -> float:
@@ -146,11 +159,13 @@ def _last_chance(trace: Trace, line: _Line, vehicle: int, early: float, late: fl
     return early
 
 
-def _at_the_time(trace: Trace, fate: Fate, time: float, vehicle: int) -> Fate:
+def _at_the_time(trace: Trace, fate: Fate, line: _Line, time: float, vehicle: int) -> Fate:
     track, given = trace.tracks[vehicle], tables.commands(trace, vehicle)
     latest = int(np.searchsorted(given["time"], time, side="left" if time else "right")) - 1
+    gap = min(abs(line.at(time) - complex(*pose.position)) for pose in trace.poses(time, 0.0))
     return replace(
         fate,
+        seen=gap <= trace.setup.scenario.sight,
         last_chance=time,
         vehicle=vehicle,
         caption=track.caption(time),

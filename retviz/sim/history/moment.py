@@ -1,6 +1,5 @@
 """One instant of a trace, as a picture needs it."""
 
-import math
 from dataclasses import InitVar, dataclass, replace
 from typing import Any, NamedTuple
 
@@ -90,12 +89,12 @@ class Excerpt:
         ended = ended[np.lexsort((ended[:, 0], ended[:, 2]))]  # However the run was cut into pools.
         rules = rules_of(scenario, scenario.capture_radius)
         places = np.array([pose.position for pose in self.poses]).reshape(-1, 2)
-        crowd = Crowd(table, rules, time, places, math.inf, target_stride, box, velocities)
+        crowd = Crowd(table, rules, time, places, scenario.sight, target_stride, box, velocities)
         tails = np.empty((0, 4))
         if scenario.evade:
             tails = snapshots.tails(pools, table, lately, time, scenario.reaction_time)
         tally = recent.tally(*self.pools[-1])
-        counts = [tally.captured] * len(self.poses)
+        counts = pools[-1].captured_by(time) or (tally.captured,) * len(self.poses)
         return Moment(
             time=time,
             vehicles=tuple(

@@ -16,7 +16,7 @@ from retviz.sim.history.track import Track
 from retviz.sim.result import Result, summarise
 from retviz.sim.setup import Setup
 from retviz.sim.tally import Tally
-from retviz.sim.targets.outcomes import in_time_order, outcomes
+from retviz.sim.targets.outcomes import in_time_order
 from retviz.sim.targets.pool import Pool, places_of, present_columns, velocities_of
 from retviz.world.lines import ID
 from retviz.world.places import Box
@@ -44,7 +44,8 @@ class Trace:
         self.pools: list[tuple[Pool, Tally]] = []
         """Each with the tally of all before it."""
         self.lock = threading.RLock()
-        self.tracks = [Track(self.lock) for _ in range(1 if vehicles is None else vehicles)]
+        vehicles = setup.scenario.vehicles if vehicles is None else vehicles
+        self.tracks = [Track(self.lock) for _ in range(vehicles)]
         self._pool_bytes = 0
 
     def __getstate__(self) -> dict[str, Any]:
@@ -148,11 +149,14 @@ class Trace:
         )
 
     def outcomes(self) -> Floats:
-        """Every one that the trace holds, as rows (id, 1 if captured else 0, time, x, y)."""
+        """Every one that the trace holds, as rows (id, 1 if captured else 0, time, x, y).
+
+        In a team a sixth column has the captor, or −1.
+        """
         with self.lock:
             ends = [(pool, min(pool.end, self.end)) for pool, _ in self.pools]
         return in_time_order(
-            np.concatenate([outcomes(pool.at(end), -math.inf, end) for pool, end in ends])
+            np.concatenate([pool.outcomes(pool.at(end), -math.inf, end) for pool, end in ends])
         )
 
     def copy(self) -> "Trace":

@@ -24,6 +24,7 @@ from retviz.sim.policy.command import AWAIT_ARRIVAL, NO_TARGET, Bearing, Command
 from retviz.sim.policy.contract import Policy
 from retviz.sim.policy.contract import PolicyBuilder as PolicyBuilder
 from retviz.sim.policy.foresight import Foresight
+from retviz.sim.policy.numbering import TeamError, numbered
 from retviz.sim.policy.shapes import Drawn
 from retviz.sim.policy.view import View
 from retviz.world.scenario import Scenario
@@ -59,13 +60,15 @@ class Isolated(ABC):
 
 
 class Driver:
-    """One policy in one run."""
+    """One policy in one vehicle of one run."""
 
-    def __init__(self, name: str, build: PolicyBuilder, scenario: Scenario) -> None:
-        self.name, self._scenario = name, scenario
+    def __init__(
+        self, name: str, build: PolicyBuilder, scenario: Scenario, vehicle: int = 0
+    ) -> None:
+        self.name, self._scenario, self._vehicle = name, scenario, vehicle
         self.optimal: bool | None = None
         with self._setting_up():
-            self._asked = built = build(scenario)
+            self._asked = built = numbered(build, scenario, vehicle)
             self._isolated = built if isinstance(built, Isolated) else None
             self.policy = self._isolated.policy if self._isolated else built
             self._call: Callable[..., Any] = (
@@ -128,7 +131,8 @@ class Driver:
 
     def failure(self, time: float, cause: str) -> PolicyError:
         when = f"{time:.6g}" if time < 1e5 else f"{time:.12g}"  # A log may be in Unix time.
-        return PolicyError(f"Policy {self.name} failed at t = {when}: {cause}.")
+        where = f" in vehicle {self._vehicle}" if self._scenario.vehicles > 1 else ""
+        return PolicyError(f"Policy {self.name} failed at t = {when}{where}: {cause}.")
 
     @contextmanager
     def _setting_up(self) -> Iterator[None]:
@@ -136,7 +140,7 @@ class Driver:
             yield
         except FAILURES as error:
             raised_by_us = _frames(error)[-1].filename.startswith(_OUR_FOLDER)
-            if isinstance(error, InputError) and not raised_by_us:
+            if isinstance(error, TeamError) or (isinstance(error, InputError) and not raised_by_us):
                 raise  # The policy itself refuses an option or the scenario.
             raise self.failure(0.0, describe(error)) from error
 

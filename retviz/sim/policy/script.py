@@ -46,6 +46,13 @@ class Scripted(ABC):
             self.__look_through(view)
         return next(self.__commands)
 
+    def __getstate__(self) -> Any:
+        """A generator cannot be copied, so a copy starts its script afresh."""
+        state = super().__getstate__()
+        if not isinstance(state, dict):
+            return state
+        return {name: value for name, value in state.items() if not name.startswith("_Scripted__")}
+
     def __look_through(self, view: View) -> None:
         """Another policy may hand this one a wrapper of the view, and a new one at each call."""
         run, bare = getattr(view, "_viewpoint", None), type(view) is View

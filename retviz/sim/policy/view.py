@@ -3,6 +3,7 @@
 import math
 import operator
 import struct
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -16,6 +17,7 @@ from retviz.sim.targets import lookups, motion
 from retviz.sim.targets.contact import Newcomer
 from retviz.sim.targets.pool import Pool, columns_of, places_of, present_columns, velocities_of
 from retviz.sim.targets.shortlists import Shortlists
+from retviz.sim.targets.sight import Sight
 from retviz.sim.targets.soonest import soonest
 from retviz.world.lines import DEADLINE, ID
 
@@ -24,6 +26,10 @@ class Viewpoint(Protocol):
     """What a view reads of its vehicle."""
 
     setup: Setup
+    number: int
+    board: dict[Any, Any]
+    sight: Sight | None
+    claim: int
     time: float
     x: float
     y: float
@@ -38,6 +44,11 @@ class Viewpoint(Protocol):
     memo: dict[object, Any]
     """What has been worked out about this moment. The vehicle clears it when time moves on."""
 
+    @property
+    def teammates(self) -> Sequence["Viewpoint"]: ...
+
+    def place(self, time: float) -> tuple[float, float]: ...
+
     def rng(self) -> np.random.Generator: ...
 
 
@@ -50,6 +61,7 @@ class View:
 
     A policy is handed the same view each time, and it always shows the current moment. The arrays
     it returns never change. They have one entry for each outstanding target, oldest first.
+    With a sensing range, a target that the team does not see is as if it had gone.
     """
 
     __slots__ = ("_viewpoint",)
@@ -71,6 +83,32 @@ class View:
         """The vehicle's (x, y)."""
         vehicle = self._viewpoint
         return np.frombuffer(_PAIR.pack(vehicle.x, vehicle.y))  # Read-only, and quick.
+
+    @property
+    def vehicle(self) -> int:
+        """This vehicle's number in its team, from 0."""
+        return self._viewpoint.number
+
+    @property
+    def teammates(self) -> Floats:
+        """The other vehicles' positions in order of number, n×2."""
+        vehicle = self._viewpoint
+        places = [other.place(vehicle.time) for other in vehicle.teammates]
+        return _read_only(np.array(places).reshape(-1, 2))
+
+    @property
+    def claimed(self) -> Ints:
+        """Ids of the outstanding targets that teammates are intercepting."""
+        vehicle = self._viewpoint
+        ids = np.array(sorted({other.claim for other in vehicle.teammates}), np.int64)
+        columns = columns_of(vehicle.pool.table, ids, vehicle.time)
+        seen = self._seen(columns[columns >= 0])
+        return _read_only(vehicle.pool.table[ID].take(seen).astype(np.int64))
+
+    @property
+    def board(self) -> dict[Any, Any]:
+        """A dict that the team shares, for whatever its policies wish to tell each other."""
+        return self._viewpoint.board
 
     @property
     def ids(self) -> Ints:
@@ -103,13 +141,16 @@ class View:
 
     @property
     def newcomers(self) -> list[int]:
-        """Ids of the outstanding targets that appeared since the previous command."""
+        """Ids of the outstanding targets that came, or came into sight, since the last command."""
         vehicle = self._viewpoint
         if vehicle.newcomer is not None:
             return [vehicle.newcomer[0]]
         table = vehicle.pool.table
-        ids = table[ID].take(present_columns(table, vehicle.time, vehicle.asked_at))
-        return ids.astype(np.int64).tolist()
+        if vehicle.sight is None:
+            columns = present_columns(table, vehicle.time, vehicle.asked_at)
+        else:
+            columns = vehicle.sight.since(vehicle.asked_at, present_columns(table, vehicle.time))
+        return table[ID].take(self._seen(columns)).astype(np.int64).tolist()
 
     def polar(self, target: int) -> tuple[float, float]:
         """The radius and angle of one outstanding target."""
@@ -131,7 +172,7 @@ class View:
         return self._viewpoint.pool.table[DEADLINE].take(self._columns(ids))
 
     def soonest(self, count: int = 1) -> Ints:
-        """Ids of up to `count` capturable targets, in order of intercept time."""
+        """Ids of up to `count` capturable targets, by intercept time, less teammates' claims."""
         vehicle = self._viewpoint
         count = min(operator.index(count), vehicle.pool.table.shape[1])
         if count < 1:
@@ -199,9 +240,15 @@ class View:
     def _columns(self, ids: ArrayLike) -> Ints:
         wanted = _as_ids(ids)
         columns = columns_of(self._viewpoint.pool.table, wanted, self._viewpoint.time)
+        if self._viewpoint.sight is not None:
+            columns[~np.isin(columns, self._seen(columns[columns >= 0]))] = -1
         if len(columns) and columns.min() < 0:
             raise _not_outstanding(wanted[columns.argmin()])
         return columns
+
+    def _seen(self, columns: Ints) -> Ints:
+        vehicle = self._viewpoint
+        return columns if vehicle.sight is None else vehicle.sight.among(columns, vehicle.time)
 
     def _positions(self, table: Floats, columns: Ints) -> Floats:
         return places_of(table, columns, self._viewpoint.time)
@@ -215,7 +262,8 @@ class View:
         memo = self._viewpoint.memo
         if name not in memo:
             if "columns" not in memo:
-                memo["columns"] = present_columns(self._viewpoint.pool.table, self._viewpoint.time)
+                present = present_columns(self._viewpoint.pool.table, self._viewpoint.time)
+                memo["columns"] = self._seen(present)
             memo[name] = found = compute(self._viewpoint.pool.table, memo["columns"])
             found.setflags(write=False)
         return memo[name]
@@ -229,6 +277,11 @@ def target_along(view: View, velocity: tuple[float, float]) -> int:
         if view.intercept(target).velocity == velocity:
             return target
     return NO_TARGET
+
+
+def _read_only(array: Any) -> Any:
+    array.setflags(write=False)
+    return array
 
 
 def _as_ids(ids: ArrayLike) -> Ints:

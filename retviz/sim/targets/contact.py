@@ -28,7 +28,7 @@ def _within(value: float, low: float, high: float) -> float:
 
 
 @compiled
-def _contact(
+def contact(
     table: Floats, i: int, leg: Leg, reach: float, slop: float, now: float, end: float
 ) -> float:
     """When the vehicle first touches target `i` between `now` and `end`, or infinity."""
@@ -92,7 +92,7 @@ def first_event(
             i = lists[k]
             if table[BIRTH, i] > end or table[BIRTH, i] > stop:
                 break
-            time = _contact(table, i, leg, reach, slop, now, end)
+            time = contact(table, i, leg, reach, slop, now, end)
             stop = time if time < stop else stop
         if stop <= times[depth] or end <= times[depth]:
             break
@@ -104,10 +104,10 @@ def first_event(
             i = lists[k]
             if table[BIRTH, i] > stop:
                 break
-            if _contact(table, i, leg, reach, slop, now, end) <= stop + slop / 4:
+            if contact(table, i, leg, reach, slop, now, end) <= stop + slop / 4:
                 touched += 1
                 lists[len(lists) - touched] = i
-        return stop, touched, False, None
+        return stop, touched, arrival >= 0 and stop == end, None
     if arrival < 0:
         return end, 0, False, None
     twin = arrival + 1 < table.shape[1] and table[BIRTH, arrival + 1] == end

@@ -1,4 +1,4 @@
-"""Turns the targets that see the vehicle, or have just lost sight of it, at each turning time."""
+"""Turns the targets that see a vehicle, or have just lost sight of all, at each turning time."""
 
 import math
 
@@ -12,6 +12,7 @@ from retviz.sim.targets.shortlists import Shortlists, narrow
 from retviz.sim.targets.turns import TURN_FIELDS
 from retviz.world.evasion import fleeing_angles, ordinary_angles
 from retviz.world.lines import ANGLE, BIRTH, CAUGHT, DEADLINE, ID, SPEED, UX, UY
+from retviz.world.places import Point
 from retviz.world.regions.domain import Complexes
 from retviz.world.scenario import Scenario
 
@@ -25,6 +26,7 @@ class Evaders:
     def __init__(self, scenario: Scenario) -> None:
         self._source, self._reaction = scenario.source, scenario.reaction_time
         self._rules = rules_of(scenario, scenario.evade)
+        self._vehicles = scenario.vehicles
         self._pool = Pool.before_the_run()
         self._fleeing: Ints = np.empty(0, np.int64)
         self.next_time = math.inf
@@ -32,23 +34,32 @@ class Evaders:
     def enter(self, pool: Pool, now: float) -> None:
         old, new = self._pool.table[ID, self._fleeing], pool.table[ID]
         self._fleeing = np.searchsorted(new, old[np.isin(old, new)])
-        self._pool, self._near = pool, Shortlists.of(pool.table)
-        self._columns, self._places = np.empty(len(new), np.int64), np.empty(len(new), complex)
+        self._pool, self._near = pool, Shortlists.for_each(pool.table, self._vehicles)
+        self._columns, self._places = np.empty(len(new), np.int64), np.empty((2, len(new)), complex)
         self._schedule(now, 0.0)
 
-    def turn(self, now: float, x: float, y: float) -> Ints:
-        """Returns the columns of those that turned."""
+    def turn(self, now: float, vehicles: list[Point]) -> Ints:
+        """Each dodges the nearest vehicle in range. Returns the columns of those that turned."""
         table, source = self._pool.table, self._source
         seeing, count, wait = _notice(
-            table, self._rules, *self._near, now, x, y, self._fleeing, self._columns, self._places
+            table,
+            self._rules,
+            *self._near,
+            now,
+            np.array(vehicles),
+            self._fleeing,
+            self._columns,
+            self._places,
         )
         self._schedule(now, wait)
-        columns, places = self._columns[:count], self._places[:count]
+        columns, places = self._columns[:count], self._places[0, :count]
         self._fleeing = columns[:seeing].copy()
         if not count:
             return columns
         lines = table.take(columns, axis=1)
-        angles = fleeing_angles(source, complex(x, y), places[:seeing], lines[SPEED, :seeing])
+        angles = fleeing_angles(
+            source, self._places[1, :seeing], places[:seeing], lines[SPEED, :seeing]
+        )
         if count > seeing:
             calm = ordinary_angles(source, places[seeing:], lines[ANGLE, seeing:])
             angles = np.concatenate([angles, calm])
@@ -72,44 +83,58 @@ class Evaders:
 
 
 @compiled
+def _nearest(vehicles: Floats, x: float, y: float) -> tuple[int, float]:
+    """The lowest number in a tie, and the square of its distance."""
+    nearest, least = 0, math.inf
+    for k in range(len(vehicles)):
+        dx, dy = x - vehicles[k, 0], y - vehicles[k, 1]
+        if dx * dx + dy * dy < least:
+            nearest, least = k, dx * dx + dy * dy
+    return nearest, least
+
+
+@compiled
 def _notice(
     table: Floats,
     rules: Floats,
-    lists: Ints,
-    times: Floats,
+    all_lists: Ints,
+    all_times: Floats,
     now: float,
-    x: float,
-    y: float,
+    vehicles: Floats,
     fleeing: Ints,
     columns: Ints,
     places: Complexes,
 ) -> tuple[int, int, float]:
     """List those in range, then those of `fleeing` that no longer are.
 
-    Returns how many are in range, how many are listed, and how long until any can be in range.
+    Row 0 of `places` gets theirs, and row 1 those of the vehicles that they dodge. Returns how many
+    are in range, how many are listed, and how long until any can be in range.
     """
-    depth = narrow(table, rules, lists, times, now, x, y)
-    count, soonest, limit = 0, times[depth] - now, rules[REACH] * rules[REACH]
-    for k in range(lists[depth + 1], lists[depth + 2]):
-        i = lists[k]
-        if table[CAUGHT, i] < math.inf or table[DEADLINE, i] <= now:
-            continue
-        there_x, there_y = place(table, i, now)
-        gap = (there_x - x) * (there_x - x) + (there_y - y) * (there_y - y)
-        wait = (math.sqrt(gap) - rules[REACH]) / (1 + table[SPEED, i])
-        wait = wait if now + wait > table[BIRTH, i] else table[BIRTH, i] - now
-        soonest = wait if wait < soonest else soonest
-        if gap <= limit and table[BIRTH, i] < now:
-            columns[count], places[count] = i, complex(there_x, there_y)
-            count += 1
+    count, soonest, limit = 0, math.inf, rules[REACH] * rules[REACH]
+    for vehicle in range(len(vehicles)):
+        lists, times = all_lists[vehicle], all_times[vehicle]
+        x, y = vehicles[vehicle, 0], vehicles[vehicle, 1]
+        depth = narrow(table, rules, lists, times, now, x, y)
+        soonest = times[depth] - now if times[depth] - now < soonest else soonest
+        for k in range(lists[depth + 1], lists[depth + 2]):
+            i = lists[k]
+            if table[CAUGHT, i] < math.inf or table[DEADLINE, i] <= now:
+                continue
+            there_x, there_y = place(table, i, now)
+            gap = (there_x - x) * (there_x - x) + (there_y - y) * (there_y - y)
+            wait = (math.sqrt(gap) - rules[REACH]) / (1 + table[SPEED, i])
+            wait = wait if now + wait > table[BIRTH, i] else table[BIRTH, i] - now
+            soonest = wait if wait < soonest else soonest
+            in_range = gap <= limit and table[BIRTH, i] < now
+            if in_range and _nearest(vehicles, there_x, there_y)[0] == vehicle:
+                columns[count], places[0, count] = i, complex(there_x, there_y)
+                places[1, count] = complex(x, y)
+                count += 1
     seeing = count
     for k in range(len(fleeing)):
         i = fleeing[k]
         there_x, there_y = place(table, i, now)
-        if (
-            is_present(table, i, now)
-            and (there_x - x) * (there_x - x) + (there_y - y) * (there_y - y) > limit
-        ):
-            columns[count], places[count] = i, complex(there_x, there_y)
+        if is_present(table, i, now) and _nearest(vehicles, there_x, there_y)[1] > limit:
+            columns[count], places[0, count] = i, complex(there_x, there_y)
             count += 1
     return seeing, count, soonest if soonest > 0 else 0.0

@@ -7,7 +7,14 @@ import math
 
 from retviz.kernels.arrays import Floats, Ints
 from retviz.kernels.compiled import compiled
-from retviz.sim.targets.motion import born_by, column_of, is_present, place, polar_place
+from retviz.sim.targets.motion import (
+    born_by,
+    column_of,
+    is_present,
+    place,
+    polar_place,
+    seen_column,
+)
 
 
 @compiled
@@ -41,5 +48,5 @@ def polar_places(table: Floats, rules: Floats, columns: Ints, time: float, rows:
 @compiled
 def polar(table: Floats, rules: Floats, time: float, target: int) -> tuple[float, float]:
     """A target's radius and angle, or NaNs if it is not outstanding."""
-    i = column_of(table, target, time)
+    i = seen_column(table, rules, target, time)
     return (math.nan, math.nan) if i < 0 else polar_place(table, i, rules, time)

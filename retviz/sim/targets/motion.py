@@ -10,10 +10,15 @@ import numpy as np
 from retviz.kernels.arrays import Floats, Ints
 from retviz.kernels.compiled import compiled
 from retviz.world.lines import ALONG, ANGLE, AX, AY, BIRTH, CAUGHT, DEADLINE, ID, SPEED, UX, UY
+from retviz.world.places import Point
 from retviz.world.scenario import Scenario
 
-REACH, SCALE, CENTER_X, CENTER_Y, RADIUS, TURNING = range(6)
-"""REACH is how near counts as touching, and TURNING is 1 if targets evade."""
+REACH, SCALE, CENTER_X, CENTER_Y, RADIUS, TURNING, SENSING, PLACES = range(8)
+"""REACH is how near counts as touching, TURNING is 1 if targets evade, and SENSING is the range.
+
+From PLACES on, the rules that a team shares have each vehicle's x, y and claim.
+"""
+CLAIMS = PLACES + 2
 
 Leg = tuple[float, float, float, float, float]
 """A straight stretch of a vehicle's path: its starting time, x and y, then vx and vy."""
@@ -21,7 +26,15 @@ Leg = tuple[float, float, float, float, float]
 
 def rules_of(scenario: Scenario, reach: float) -> Floats:
     region = scenario.region
-    return np.array([reach, region.scale, *region.center, region.radius, scenario.evade > 0], float)
+    entries = [reach, region.scale, *region.center, region.radius, scenario.evade > 0, math.inf]
+    return np.array(entries, float)
+
+
+def shared_rules(scenario: Scenario, starts: list[Point]) -> Floats:
+    """For the vehicles of one run, with no claims yet."""
+    rules = rules_of(scenario, scenario.capture_radius)
+    rules[SENSING] = scenario.sight
+    return np.append(rules, [(x, y, -1) for x, y in starts])
 
 
 def tolerance(scale: float, time: float) -> float:
@@ -82,6 +95,25 @@ def column_of(table: Floats, target: int, time: float) -> int:
 
 
 @compiled
+def is_seen(table: Floats, i: int, rules: Floats, time: float) -> bool:
+    if rules[SENSING] == math.inf:
+        return True
+    limit, (x, y) = rules[SENSING] + compiled_tolerance(rules[SCALE], time), place(table, i, time)
+    seen = False
+    for k in range(PLACES, len(rules), 3):
+        dx, dy = x - rules[k], y - rules[k + 1]
+        seen |= dx * dx + dy * dy <= limit * limit
+    return seen
+
+
+@compiled
+def seen_column(table: Floats, rules: Floats, target: int, time: float) -> int:
+    """The column of an outstanding target that is seen, or −1."""
+    i = column_of(table, target, time)
+    return i if i >= 0 and is_seen(table, i, rules, time) else -1
+
+
+@compiled
 def intercept_time(dx: float, dy: float, ux: float, uy: float, v: float, reach: float) -> float:
     """Definition 3.1, for a target at offset (dx, dy) heading (ux, uy), with a capture radius."""
     gap = dx * dx + dy * dy - reach * reach
@@ -127,7 +159,7 @@ def aim(
     table: Floats, rules: Floats, time: float, x: float, y: float, target: int
 ) -> tuple[float, bool, float, float, float]:
     """Intercept time (NaN if not outstanding), capturability, meeting point and deadline."""
-    i = column_of(table, target, time)
+    i = seen_column(table, rules, target, time)
     if i < 0:
         return math.nan, False, 0.0, 0.0, 0.0
     delay, in_time = pursuit(table, i, rules, time, x, y)
@@ -142,7 +174,7 @@ def follow(
     """Serve `ids` in order, skipping the uncatchable: one row (id, time, x, y) a capture."""
     count, time = 0, now
     for k in range(len(ids)):
-        i = column_of(table, ids[k], now)
+        i = seen_column(table, rules, ids[k], now)
         if i < 0:
             continue
         delay, in_time = pursuit(table, i, rules, time, x, y)

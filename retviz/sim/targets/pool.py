@@ -8,12 +8,14 @@ from retviz.errors import InputError
 from retviz.kernels.arrays import Floats, Ints
 from retviz.limits import MAX_POPULATION
 from retviz.sim.targets import lookups
+from retviz.sim.targets.outcomes import outcomes
 from retviz.sim.targets.turns import TIME, TurnLog, apply_turns
 from retviz.world.lines import BIRTH, CAUGHT, DEADLINE, ID, ROWS, SPEED, UX, UY, join_tables
 from retviz.world.streams import Stream
 
 LEAST_BATCH = 1024
 LEAST_TURNS = 8192
+NOBODY = -1
 
 
 class Pool:
@@ -24,18 +26,29 @@ class Pool:
     """
 
     def __init__(
-        self, table: Floats, start: float, end: float, next_id: int, *, may_turn: bool = False
+        self,
+        table: Floats,
+        start: float,
+        end: float,
+        next_id: int,
+        *,
+        may_turn: bool = False,
+        earlier_by: tuple[int, ...] = (),
     ) -> None:
         self.table, self.may_turn = table, may_turn
         self.opening = table.copy() if may_turn else table
         """`opening` has the lines before any turn in this pool."""
         self.start, self.end, self.next_id = start, end, next_id
         self.turns = TurnLog()
+        self.earlier_by = earlier_by
+        """Each vehicle's captures in earlier pools. Empty unless there is a team."""
+        self.captors = np.full(table.shape[1] if earlier_by else 0, NOBODY, np.int8)
         self._stocked_until = end
 
     @classmethod
-    def before_the_run(cls, *, may_turn: bool = False) -> "Pool":
-        return cls(np.empty((ROWS, 0)), -math.inf, -math.inf, 0, may_turn=may_turn)
+    def before_the_run(cls, *, may_turn: bool = False, vehicles: int = 1) -> "Pool":
+        table, counts = np.empty((ROWS, 0)), (0,) * vehicles if vehicles > 1 else ()
+        return cls(table, -math.inf, -math.inf, 0, may_turn=may_turn, earlier_by=counts)
 
     def successor(self, stream: Stream) -> "Pool":
         survivors = self.survivors()
@@ -49,7 +62,8 @@ class Pool:
         return self.followed_by(join_tables(survivors, newcomers), end, next_id)
 
     def followed_by(self, table: Floats, end: float, next_id: int) -> "Pool":
-        return Pool(table, self.end, end, next_id, may_turn=self.may_turn)
+        counts = self.captured_by(self.end)
+        return Pool(table, self.end, end, next_id, may_turn=self.may_turn, earlier_by=counts)
 
     def survivors(self) -> Floats:
         gone = np.minimum(self.table[CAUGHT], self.table[DEADLINE])
@@ -58,6 +72,30 @@ class Pool:
     def capture(self, columns: list[int], time: float) -> None:
         for column in columns:
             self.table[CAUGHT, column] = time
+
+    def award(self, columns: list[int], time: float, vehicle: int) -> list[float]:
+        """Capture those that no teammate has, and return their ids."""
+        free = [column for column in columns if self.captors.item(column) == NOBODY]
+        for column in free:
+            self.captors[column] = vehicle  # First, since another thread may be counting.
+        self.capture(free, time)
+        return [self.table.item(ID, column) for column in free]
+
+    def captured_by(self, time: float) -> tuple[int, ...]:
+        """Each vehicle's captures in the whole run by `time`. Empty unless there is a team."""
+        if not self.earlier_by:
+            return ()
+        captors = self.captors[self.table[CAUGHT] <= time]
+        counts = np.bincount(captors, minlength=len(self.earlier_by)) + self.earlier_by
+        return tuple(counts.tolist())
+
+    def outcomes(self, table: Floats, after: float, time: float) -> Floats:
+        """Rows (id, 1 if captured else 0, time, x, y), and in a team the captor or `NOBODY`."""
+        rows = outcomes(table, after, time)
+        if not self.earlier_by:
+            return rows
+        captors = self.captors[np.searchsorted(table[ID], rows[:, 0])]
+        return np.column_stack([rows, captors])
 
     def add_turns(self, turns: Floats) -> None:
         """A pool ends early once it has many, so that drawing any moment of it stays quick."""
@@ -77,7 +115,7 @@ class Pool:
 
     @property
     def nbytes(self) -> int:
-        return self.table.nbytes * (1 + self.may_turn) + self.turns.nbytes
+        return self.table.nbytes * (1 + self.may_turn) + self.turns.nbytes + self.captors.nbytes
 
     def arrived(self, time: float) -> int:
         """How many targets have appeared in the whole run by `time`."""

@@ -45,6 +45,15 @@ class Shortlists(NamedTuple):
         lists[header : header + count] = np.arange(count)
         return cls(lists, times)
 
+    @classmethod
+    def for_each(cls, table: Floats, vehicles: int) -> "Shortlists":
+        """With a row for each vehicle."""
+        one = cls.of(table)
+        lists = np.empty((vehicles, len(one.lists)), np.int64)
+        used = one.lists[2]  # The rest is left untouched, and takes no memory until it is needed.
+        lists[:, :used] = one.lists[:used]
+        return cls(lists, np.tile(one.times, (vehicles, 1)))
+
     def touched(self, count: int) -> list[int]:
         """The columns that `first_event` has just found."""
         return self.lists[-count:].tolist()  # type: ignore[no-any-return]

@@ -2,7 +2,7 @@
 
 from retviz.kernels.arrays import Floats, Ints
 from retviz.kernels.compiled import compiled
-from retviz.sim.targets.motion import born_by, is_present, pursuit
+from retviz.sim.targets.motion import CLAIMS, born_by, is_present, is_seen, pursuit
 from retviz.sim.targets.shortlists import narrow
 from retviz.world.lines import ID
 
@@ -27,6 +27,14 @@ def _replace_latest(delays: Floats, found: Ints, size: int, delay: float, column
 
 
 @compiled
+def _is_claimed(rules: Floats, target: float) -> bool:
+    claimed = False
+    for k in range(CLAIMS, len(rules), 3):
+        claimed |= rules[k] == target
+    return claimed
+
+
+@compiled
 def soonest(
     table: Floats,
     rules: Floats,
@@ -38,7 +46,7 @@ def soonest(
     delays: Floats,
     found: Ints,
 ) -> int:
-    """Fill `found` with capturable ids by intercept time, ties by age, and count them."""
+    """Fill `found` with capturable, unclaimed ids, soonest and then oldest first. Counts them."""
     most, unborn, count, never = len(found), born_by(table, now), 0, 1e300
     for depth in range(narrow(table, rules, lists, times, now, x, y), -1, -1):
         if depth and lists[depth + 2] - lists[depth + 1] < most:
@@ -50,9 +58,9 @@ def soonest(
             i = lists[k]
             if i >= unborn:
                 break
-            if is_present(table, i, now):
+            if is_present(table, i, now) and is_seen(table, i, rules, now):
                 delay, in_time = pursuit(table, i, rules, now, x, y)
-                if in_time and delay < delays[0]:
+                if in_time and delay < delays[0] and not _is_claimed(rules, table[ID, i]):
                     _replace_latest(delays, found, most, delay, i)
                     count += count < most
         if now + delays[0] <= times[depth]:
