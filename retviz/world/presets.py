@@ -72,6 +72,8 @@ PRESETS = {
         20.0, 0.3, "lookahead", "A current across a square", {"boundary": _SQUARE, "heading": -90.0}
     ),
     "evaders": Preset(20.0, 0.3, "nearest", "Targets that dodge the vehicle", {"evade": 0.3}),
+    "team": Preset(20.0, 0.3, "lookahead", "Three vehicles, one score", {"vehicles": 3}),
+    "fog": Preset(20.0, 0.3, "lookahead", "It sees only what is near", {"sensing": 0.35}),
 }
 DEFAULT_PRESET = "moderate"
 

@@ -237,8 +237,8 @@ def test_a_missing_file_or_a_folder_is_named(tmp_path):
 
 
 def test_a_newer_file_asks_for_an_upgrade(path):
-    header = json.dumps({"format": "retviz replay", "version": 3})
-    with pytest.raises(InputError, match=r"version 3 replay .* upgrade retviz"):
+    header = json.dumps({"format": "retviz replay", "version": 4})
+    with pytest.raises(InputError, match=r"version 4 replay .* upgrade retviz"):
         read_replay(store(path, {"retviz.json": header}))
 
 
