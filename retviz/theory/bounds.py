@@ -59,7 +59,7 @@ class Bounds:
         """The line that a chart compares with, and its name. None where no bound applies."""
         if self.upper_bound is None or "rho_star" in self.caveats:
             of_team = self.reliable("proven_upper_bound")
-            return None if of_team is None else (of_team, "the team's upper bound")
+            return None if of_team is None or of_team == 1 else (of_team, "the team's upper bound")
         name = "upper bound ρ*" if self.travel_bound is None else "the paper's bound"
         return self.upper_bound, name
 

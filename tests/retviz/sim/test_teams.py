@@ -254,6 +254,7 @@ def test_a_teams_bound_is_one_vehicles_times_their_number(world):
     bound = retviz.bounds(one).proven_upper_bound
     for vehicles in (2, 16):
         found = retviz.bounds(replace(one, vehicles=vehicles))
-        assert found.proven_upper_bound == found.ceiling[0] == min(1, vehicles * bound)
+        assert found.proven_upper_bound == min(1, vehicles * bound)
+        assert (found.ceiling or [1])[0] == found.proven_upper_bound
         assert found.reliable("rho_star") is found.reliable("sac_exact") is None
     assert retviz.bounds(replace(one, vehicles=2, evade=0.2)).ceiling is None
