@@ -128,6 +128,21 @@ class Run:
         recording = Recording.of(output, **options)
         return recording.take(output, Race(self._panels()), force=force, progress=progress)[0]
 
+    @with_keywords_of(Look)
+    def share(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        play: bool = False,
+        force: bool = False,
+        **look: Unpack[LookKeywords],
+    ) -> Path:
+        """Write a web page of this run or, with `play`, a round against it. Returns its path."""
+        from retviz.api.share import share
+
+        play, force = checked_switch("play", play), checked_switch("force", force)
+        return share(Path(path).expanduser(), self._traces, Look.of(**look), play=play, force=force)
+
     @with_keywords_of(Recording.of)
     def preview(self, **options: Unpack[RecordingKeywords]) -> Preview:
         """What a notebook shows for this run, with the keywords of `record` to choose the clip."""

@@ -108,6 +108,14 @@ def load_policy(
     The user's file and its own imports are read afresh each time. `site` says where it lies, if
     that is known, and `sources` stand in for the content of files.
     """
+    choice, options = find_policy(spec, site, sources)
+    return replace(choice, name=spec, options=parse_options(spec, choice.factory, options))
+
+
+def find_policy(
+    spec: str, site: Site | None = None, sources: Mapping[str, bytes] | None = None
+) -> tuple[PolicyChoice, str]:
+    """The policy with no options yet, and the text that gives them."""
     if match := FILE_SPEC.fullmatch(spec):
         path, options = Path(os.path.expanduser(match["path"])), match["options"] or ""  # noqa: PTH111
         if site is None:
@@ -119,7 +127,7 @@ def load_policy(
     else:
         target, _, options = spec.partition(",")
         choice = _import(target.strip(), site, sources)
-    return replace(choice, name=spec, options=parse_options(spec, choice.factory, options))
+    return choice, options
 
 
 def policy_class(target: str) -> Any:

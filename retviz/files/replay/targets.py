@@ -10,7 +10,7 @@ import numpy as np
 from retviz.files.replay.fields import Members, ascending, require, table_bytes
 from retviz.files.replay.physics import check_lines
 from retviz.kernels.arrays import Floats
-from retviz.sim.history.tables import first_lines
+from retviz.sim.history.tables import targets_of, turns_of
 from retviz.sim.history.trace import Trace
 from retviz.sim.tally import Tally
 from retviz.sim.targets.pool import LEAST_BATCH, LEAST_TURNS, NOBODY, Pool
@@ -28,26 +28,15 @@ def target_bytes(scenario: Scenario) -> int:
 
 
 def pack_targets(trace: Trace, end: float) -> dict[str, bytes]:
-    scenario, pools = trace.setup.scenario, [pool for pool, _ in trace.pools]
-    targets = first_lines(trace, end, target_bytes(scenario) // 8)
-    captors = np.full(targets.shape[1], NOBODY)
-    for pool in pools:  # A capture is marked only in the pool in which it happened.
-        caught = np.flatnonzero(pool.table[CAUGHT] <= end)
-        columns = np.searchsorted(targets[ID], pool.table[ID, caught])
-        targets[CAUGHT, columns] = pool.table[CAUGHT, caught]
-        if pool.earlier_by:
-            captors[columns] = pool.captors[caught]
-    targets[CAUGHT, targets[CAUGHT] > end] = math.inf
+    scenario = trace.setup.scenario
+    targets, captors = targets_of(trace, end, target_bytes(scenario) // 8)
     members = {"targets.f64": table_bytes(targets[:_BASIC_ROWS])}
     if not scenario.is_papers:
         members["lines.f64"] = table_bytes(targets[_BASIC_ROWS:])
     if scenario.vehicles > 1:
         members["captors.f64"] = table_bytes(captors.astype(float))
     if scenario.evade:
-        turns = [pool.turns.between(-math.inf, end).copy() for pool in pools]
-        for pool, part in zip(pools, turns, strict=True):
-            part[:, COLUMN] = pool.table[ID].take(part[:, COLUMN].astype(np.int64))
-        members["turns.f64"] = table_bytes(np.concatenate(turns).T)
+        members["turns.f64"] = table_bytes(turns_of(trace, end).T)
     return members
 
 

@@ -1,4 +1,4 @@
-"""A trace's arrivals and commands, as columns."""
+"""A trace's targets, turns and commands, each gathered into one table."""
 
 import math
 from itertools import pairwise
@@ -7,17 +7,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from retviz.kernels.arrays import Floats
+from retviz.kernels.arrays import Floats, Ints
 from retviz.sim.history.trace import Trace
 from retviz.sim.history.track import LEG_FIELDS, Track
 from retviz.sim.policy.command import NO_TARGET
-from retviz.world.lines import ANGLE, BIRTH, ROWS, UX, UY, arrival_columns, join_tables
+from retviz.sim.targets.pool import NOBODY
+from retviz.sim.targets.turns import COLUMN
+from retviz.world.lines import ANGLE, BIRTH, CAUGHT, ID, ROWS, UX, UY, arrival_columns, join_tables
 
 Columns = dict[str, NDArray[Any]]
 
 
-def first_lines(trace: Trace, end: float, rows: int = ROWS) -> Floats:
-    """The table of every target born by `end`, each on the earliest line that the trace holds."""
+def targets_of(trace: Trace, end: float, rows: int = ROWS) -> tuple[Floats, Ints]:
+    """The table of every target born by `end`, and in a team the vehicle that captured each.
+
+    A target is on the earliest line that the trace holds. A capture after `end` is left out.
+    """
     with trace.lock:
         pools = [pool for pool, _ in trace.pools]
     fresh = [
@@ -25,12 +30,30 @@ def first_lines(trace: Trace, end: float, rows: int = ROWS) -> Floats:
         for previous, pool in pairwise(pools)
     ]
     table = join_tables(pools[0].opening[:rows], *fresh)
-    return table[:, table[BIRTH] <= end]
+    table = table[:, table[BIRTH] <= end]
+    table[CAUGHT], captors = math.inf, np.full(table.shape[1], NOBODY)
+    for pool in pools:  # A capture is marked only in the pool in which it happened.
+        caught = np.flatnonzero(pool.table[CAUGHT] <= end)
+        columns = np.searchsorted(table[ID], pool.table[ID, caught])
+        table[CAUGHT, columns] = pool.table[CAUGHT, caught]
+        if pool.earlier_by:
+            captors[columns] = pool.captors[caught]
+    return table, captors
+
+
+def turns_of(trace: Trace, end: float) -> Floats:
+    """A row for each turn up to `end`, with the target's id in place of its column."""
+    with trace.lock:
+        pools = [pool for pool, _ in trace.pools]
+    turns = [pool.turns.between(-math.inf, end).copy() for pool in pools]
+    for pool, part in zip(pools, turns, strict=True):
+        part[:, COLUMN] = pool.table[ID].take(part[:, COLUMN].astype(np.int64))
+    return np.concatenate(turns)
 
 
 def arrivals(trace: Trace) -> Columns:
     """An evader that had turned in a part of the run that is forgotten has only its birth."""
-    table = first_lines(trace, trace.end)
+    table, _ = targets_of(trace, trace.end)
     columns, angles = arrival_columns(table), table[ANGLE]
     turned = np.hypot(np.cos(angles) - table[UX], np.sin(angles) - table[UY]) > 1e-12
     for name in ("x", "y", "vx", "vy", "deadline"):
