@@ -16,7 +16,7 @@ _log = logging.getLogger("retviz")
 def write_folder(folder: Path, shooting: Shooting, *, force: bool) -> None:
     if folder.is_file():
         raise InputError(f"{folder} is a file: give a folder, or a name with an ending.")
-    slides, notes = slides_in(folder, shooting), folder / "notes.txt"
+    slides, notes = slides_in(folder, shooting), folder / "speaker-notes.txt"
     files = [file for slide in slides for file in (slide.clip, slide.image)]
     with claiming(notes, force=force):  # It stands for the folder: a lock on each file is too many.
         for file in files:
