@@ -28,7 +28,7 @@ _ADVICE = (
 
 def read_toml(path: Path) -> dict[str, Any]:
     """In any encoding that Notepad saves."""
-    text = read_text(path, MAX_TOML_BYTES)
+    text = read_text(path, MAX_TOML_BYTES, form="plain text")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
