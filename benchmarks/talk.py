@@ -58,7 +58,10 @@ def cost(work: Callable[[], object]) -> tuple[float, float]:
 def compare(folder: Path, suffix: str, seconds: float) -> None:
     story, out = write_story(folder / "story.toml", SHOTS, seconds), folder / f"film{suffix}"
     rounds = [
-        (*cost(lambda: retviz.talk(story, out, force=True)), *cost(lambda: one_by_one(out, seconds)))
+        (
+            *cost(lambda: retviz.talk(story, out, force=True)),
+            *cost(lambda: one_by_one(out, seconds)),
+        )
         for _ in range(ROUNDS)
     ]
     cpu, wall, their_cpu, their_wall = map(min, zip(*rounds, strict=True))
@@ -82,7 +85,9 @@ def main() -> None:
         peak_megabytes(folder, ".mp4", len(SHOTS))
         for suffix in (".mp4", ".pptx"):
             few, many = (peak_megabytes(folder, suffix, count) for count in (8, 80))
-            print(f"{suffix}: peak {few:.0f} MB with 8 shots, {many:.0f} with 80, {many / few:.2f}×")
+            print(
+                f"{suffix}: peak {few:.0f} MB with 8 shots, {many:.0f} with 80, {many / few:.2f}×"
+            )
         compare(folder, ".mp4", 3)
         compare(folder, ".gif", 3)
 

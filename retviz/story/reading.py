@@ -1,6 +1,5 @@
 """Reading a story, and checking all of it before anything is drawn."""
 
-import logging
 import math
 import os
 from collections.abc import Sequence
@@ -10,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from retviz.api.filming import DEFAULT_SECONDS
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.files.toml import read_toml
 from retviz.limits import MAX_FRAMES, MAX_PANELS, MAX_SHOTS
 from retviz.render.canvas.sizes import SIZES
 from retviz.render.canvas.text import warn_of_missing_letters
 from retviz.render.look import OPTIONS as LOOK_OPTIONS
-from retviz.render.look import Look
+from retviz.render.look import Look, steadied
 from retviz.render.timeline import Timeline
 from retviz.sim.policy.shapes import printable
 from retviz.story.easing import Eased
@@ -29,7 +28,6 @@ PAPERS_TALK = Path(__file__).with_name("paper.toml")
 
 _USUAL_FPS = 60.0
 _STANDING = Eased(0.0, 0.0)
-_notice = logging.getLogger("retviz").warning
 
 
 def read_story(path: str | os.PathLike[str] | None = None, **overrides: Any) -> Story:
@@ -46,11 +44,11 @@ def read_story(path: str | os.PathLike[str] | None = None, **overrides: Any) -> 
     for table, panels in tables:
         shots.append(_shot(table, panels, sources, shots[-1] if shots else None))
     reread = partial(read_story, folder / file.name, **given)
-    story = Story(file, top.get("size", SIZES["720p"]), top.get("fps"), tuple(shots), reread)
+    story = Story(file, top.get("size", SIZES["720p"]), top.get("fps"), _steadied(shots), reread)
     _check_length(story)
     for table in (top, *(each for shot, panels in tables for each in (shot, *panels))):
         for key in table.unused:
-            _notice(
+            log.warning(
                 "%s: The key %s is outranked or not needed, so it has no effect.", table.where, key
             )
     warn_of_missing_letters("".join(shot.title + shot.text for shot in shots).replace("\n", ""))
@@ -94,7 +92,7 @@ def _shot(table: Table, panels: list[Table], sources: Sources, before: Shot | No
         loop=table.get("loop", False),
         cues=tuple(cues),
         carries_on=cues == left,
-        look=replace(_look(table, panels, runs), playback=max(playback)),
+        look=replace(_look(table, runs), playback=max(playback)),
         playback=playback,
         zoom=table.get("zoom"),
         place=place,
@@ -105,7 +103,9 @@ def _shot(table: Table, panels: list[Table], sources: Sources, before: Shot | No
         with each.blaming(*filter(each.__contains__, ("start", "seconds", "playback"))):
             setup.check_span(min(cue.time, setup.duration))
         if cue.time > setup.duration * (1 + 1e-9) and any(playback):
-            _notice("%s: The run ends before the shot does, and its last frame holds.", each.where)
+            log.warning(
+                "%s: The run ends before the shot does, and its last frame holds.", each.where
+            )
     return shot
 
 
@@ -177,14 +177,42 @@ def _whole_length(cues: Sequence[Cue], playback: Eased) -> float:
     return max(lengths, default=DEFAULT_SECONDS)
 
 
-def _look(table: Table, panels: list[Table], runs: Sequence[tuple[Table, Checked]]) -> Look:
+def _look(table: Table, runs: Sequence[tuple[Table, Checked]]) -> Look:
     keywords = table.values(LOOK_OPTIONS.keys() - {"zoom", "playback", "name"})
     if table.is_default("hide") and not table.is_default("show"):
         keywords["hide"] = [x for x in keywords.get("hide", ()) if x not in keywords["show"]]
     hidden = keywords.pop("hide") if table.is_default("show") and "hide" in table.own else ()
     with table.blaming():
-        look = Look.of(**keywords)
+        look = Look.of(**keywords, name=_names(table, runs))
+    with table.blaming("name"):
+        look.check_names(sum(run.panels for _, run in runs))
+    with table.blaming("background"):
+        look.check_opaque()
     return replace(look, hide=hidden) if hidden else look
+
+
+def _names(table: Table, runs: Sequence[tuple[Table, Checked]]) -> list[str]:
+    """The shot's list, in which each panel may write its own."""
+    names, place = list(table.get("name", ())), 0
+    for panel, run in runs:
+        if panel is not table and "name" in panel.own:
+            own = panel.get("name")
+            with panel.blaming("name"):
+                Look.of(name=own).check_names(run.panels)
+            names += [""] * (place + len(own) - len(names))
+            names[place : place + len(own)] = own
+        place += run.panels
+    return names
+
+
+def _steadied(shots: Sequence[Shot]) -> tuple[Shot, ...]:
+    """With one layout for each chain of shots that carry on, so that no field jumps."""
+    chains: list[list[Shot]] = []
+    for shot in shots:
+        chains += [] if shot.carries_on else [[]]
+        chains[-1].append(shot)
+    looks = (look for chain in chains for look in steadied([shot.look for shot in chain]))
+    return tuple(replace(shot, look=look) for shot, look in zip(shots, looks, strict=True))
 
 
 def _check_length(story: Story) -> None:

@@ -1,12 +1,11 @@
 """Giving a talk, or making it into a film or slides."""
 
-import logging
 import os
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
-from retviz.errors import InputError, PolicyError
+from retviz.errors import InputError, PolicyError, log
 from retviz.files.output import claiming, replacing
 from retviz.files.video import video_format
 from retviz.render.look import checked_switch
@@ -18,7 +17,6 @@ from retviz.story.reading import PAPERS_TALK, read_story
 
 _FRAMES_AS = {".mp4": ".mp4", ".gif": ".gif", ".pptx": ".mp4", ".html": ".mp4", ".pdf": ".pdf"}
 """Each kind of file, and the kind that its shots are drawn as."""
-_log = logging.getLogger("retviz")
 
 
 def talk(
@@ -72,7 +70,7 @@ def talk(
 def copy_papers_talk(path: Path, *, force: bool) -> None:
     with claiming(path, force=force) as claim, replacing(path) as scratch:
         scratch.write_bytes(PAPERS_TALK.read_bytes())
-    _log.info("Wrote %s.", claim.written)
+    log.info("Wrote %s.", claim.written)
 
 
 def _kind(out: str | os.PathLike[str]) -> str:
@@ -98,7 +96,7 @@ def _write_file(path: Path, kind: str, shooting: Shooting, force: bool) -> Path:
                 write_slides(path, shooting, _converter(kind), moving=kind != ".pdf")
         finally:  # Interrupted work leaves a file too.
             if claim.written:
-                _log.info("Wrote %s.", claim.written)
+                log.info("Wrote %s.", claim.written)
     return claim.written or path
 
 
@@ -120,4 +118,4 @@ def _converter(kind: str) -> Converter:
 def _warn_unused(reason: str, **values: object) -> None:
     for name, value in values.items():
         if value is not None and value is not False:
-            _log.warning("%s, so %s has no effect.", reason, name)
+            log.warning("%s, so %s has no effect.", reason, name)

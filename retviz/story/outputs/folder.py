@@ -1,16 +1,14 @@
 """A story as numbered clips and stills, for Keynote or Beamer."""
 
-import logging
 import re
 from pathlib import Path
 
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.files.output import claiming, prepare_output, replacing
 from retviz.story.outputs.shooting import Shooting
 from retviz.story.outputs.slides import Slide, slides_in
 
 _NUMBERED = re.compile(r"\d{2,3}\.(mp4|png)")
-_log = logging.getLogger("retviz")
 
 
 def write_folder(folder: Path, shooting: Shooting, *, force: bool) -> None:
@@ -28,10 +26,10 @@ def write_folder(folder: Path, shooting: Shooting, *, force: bool) -> None:
                 shooting.write_clip(index, slide.clip)
                 shooting.write_still(index, slide.image)
         finally:
-            _log.info("Wrote %s.", folder)
+            log.info("Wrote %s.", folder)
     names = {file.name for file in folder.iterdir() if _NUMBERED.fullmatch(file.name)}
     if others := sorted(names - {file.name for file in files}):
-        _log.warning("%s also holds %s, not from this story.", folder, ", ".join(others))
+        log.warning("%s also holds %s, not from this story.", folder, ", ".join(others))
 
 
 def _entry(slide: Slide) -> str:
