@@ -18,18 +18,9 @@ CRF = 28
 
 CLIPS = {
     "tour.gif": "--preset tour --start 55.3 --playback 2.4 --seconds 8.3 --fps 12.5 --size 832x468",
-    "tour.mp4": "--preset tour --start 54.8 --playback 1.6 --seconds 13.5 --fps 30 --theme light",
-    "snb.mp4": "--preset heavy --start 14.55 --playback 0.5 --seconds 5 --fps 30"
-    " --title 'Stay near the boundary'",
-    "heavy-zoomed.mp4": "--preset heavy --start 14.55 --playback 0.4 --seconds 8 --fps 30"
-    " --follow --zoom 6",
-    "sac.mp4": "--policy sac --rate 1.5 --speed 0.25 --start 60 --seconds 12"
-    " --title 'Stay at the centre'",
-    "sw.mp4": "--preset moderate --start 30 --playback 0.5 --seconds 10 --title Sector-wise",
     "perimeter.mp4": "--preset perimeter --start 12 --playback 0.7 --seconds 10 --fps 30",
     "evaders.mp4": "--preset evaders --speed 0.5 --evade 0.5 --start 12 --playback 0.5"
     " --seconds 12 --fps 30",
-    "comparison.mp4": "--replay recordings/comparison.retviz --start 14 --seconds 8 --fps 30",
 }
 COMPARISON = (
     "--rate 60 --speed 0.2 --duration 20 --policy sac --policy sw --policy snb --policy lookahead"
@@ -47,6 +38,9 @@ def make(name: str) -> None:
     stem, kind = name.split(".")
     if kind == "retviz":
         retviz("run --save recordings/comparison.retviz", COMPARISON)
+    elif stem == "talk":
+        retviz("talk --out recordings/talk.mp4 --size 720p")
+        compress(TOP / "recordings" / name)
     elif kind == "png":
         path = f"docs/images/worlds/{name}"
         retviz("record", path, "--preset", stem, "--start", WORLDS[stem], "--size 960x540")
@@ -72,7 +66,7 @@ def compress(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    every = ["comparison.retviz", *CLIPS, *(f"{world}.png" for world in WORLDS)]
+    every = ["comparison.retviz", "talk.mp4", *CLIPS, *(f"{world}.png" for world in WORLDS)]
     if unknown := set(sys.argv[1:]) - set(every):
         sys.exit(f"There is no {', '.join(sorted(unknown))}: choose from {', '.join(every)}.")
     for wanted in sys.argv[1:] or every:

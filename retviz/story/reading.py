@@ -118,7 +118,7 @@ def _check_panels(table: Table, count: int, key: str) -> None:
 def _parking(
     table: Table, runs: Sequence[tuple[Table, Checked]]
 ) -> tuple[tuple[Eased, Eased] | None, Eased | None]:
-    """The place of a parked vehicle, and the speed of the targets round it if that is the shot's."""
+    """The place of a parked vehicle, and the targets' speed if all panels have the same."""
     parked = ["place" in each for each, _ in runs]
     if not any(parked):
         return None, None

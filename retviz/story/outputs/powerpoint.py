@@ -63,7 +63,7 @@ _AUTOPLAY = """
 
 
 def write_deck(path: Path, slides: Sequence[Slide], size: tuple[int, int]) -> None:
-    """python-pptx keeps every clip in memory, so it gets stand-ins, which are swapped afterwards."""
+    """python-pptx keeps every clip in memory, so it gets stand-ins that are swapped later."""
     deck = Presentation()
     sides = (Emu(max(round(_LONGER_SIDE * side / max(size)), _SHORTEST_SIDE)) for side in size)
     deck.slide_width, deck.slide_height = sides
