@@ -36,8 +36,10 @@ class Performance:
         self._races: dict[Take, Race] = {}
         self._failures: dict[tuple[Take, str], str] = {}
         self._fastest: dict[Take, float] = {}
+        self._ends: dict[Take, float] = {}
         for shot in story.shots:
-            for take, _ in shot.cues:
+            for cue in shot.cues_at(shot.seconds):
+                self._ends[take := cue.take] = cue.time
                 self._fastest[take] = max(self._fastest.get(take, 0.0), shot.look.playback)
         self._index = -1
 
@@ -113,7 +115,7 @@ class Performance:
         if race is None or cue.time < race.earliest:
             if race is not None:
                 race.retire()
-            race = self._races[cue.take] = cue.take.source.open()
+            race = self._races[cue.take] = cue.take.source.open(self._ends[cue.take])
         return race
 
     def _reached(self, cue: Cue) -> Race:

@@ -98,11 +98,10 @@ def _shot(table: Table, panels: list[Table], sources: Sources, before: Shot | No
         place=place,
         speed=speed,
     )
-    for (each, _), cue in zip(runs, shot.cues_at(shot.seconds), strict=True):
-        setup = cue.take.source.setup
-        with each.blaming(*filter(each.__contains__, ("start", "seconds", "playback"))):
-            setup.check_span(min(cue.time, setup.duration))
-        if cue.time > setup.duration * (1 + 1e-9) and any(playback):
+    for (each, run), cue in zip(runs, shot.cues_at(shot.seconds), strict=True):
+        with each.blaming(*filter(each.__contains__, ("start", "seconds", "playback", "duration"))):
+            run.check_until(cue.time)
+        if cue.time > run.source.setup.duration * (1 + 1e-9) and any(playback):
             log.warning(
                 "%s: The run ends before the shot does, and its last frame holds.", each.where
             )

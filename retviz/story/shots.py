@@ -28,12 +28,14 @@ class Source:
     def entrants(self) -> list[Entrant]:
         """Loaded afresh, so that no shot meets what another left in a policy's module."""
         names = distinct(written for written, _ in self.policies)
-        return list(zip(names, choose_several([spec for _, spec in self.policies]), strict=True))
+        choices = choose_several([spec for _, spec in self.policies]) if names else []
+        return list(zip(names, choices, strict=True))
 
-    def open(self) -> Race:
+    def open(self, until: float = 0.0) -> Race:
+        """A policy that plans the whole of an endless run must know how far it will be shown."""
         if self.replay is not None:
             return Race(read_replay(self.replay).traces)
-        return Race.start(self.setup, self.entrants() if self.policies else [])
+        return Race.start(self.setup, self.entrants(), at_least=until)
 
 
 @dataclass(frozen=True, eq=False)

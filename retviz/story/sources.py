@@ -1,5 +1,6 @@
 """The run that a shot or a panel asks for, proved able to start."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -7,7 +8,8 @@ from typing import Any, NamedTuple
 from retviz.api.scenes import default_policy, setup_from
 from retviz.errors import InputError
 from retviz.files.replay.archive import read_replay
-from retviz.sim.engine import Engine
+from retviz.sim.policy.foresight import check_foreseeable, with_an_end
+from retviz.sim.policy.team import Team
 from retviz.sim.race import Race
 from retviz.sim.setup import Setup
 from retviz.story.settings import Table
@@ -20,6 +22,16 @@ class Checked(NamedTuple):
     panels: int
     earliest: float = 0.0
     """A replay may lack its beginning."""
+    seer: str | None = None
+    """A policy that plans the whole run."""
+
+    def check_until(self, time: float) -> None:
+        """Refuse a run that could not get so far."""
+        setup = self.source.setup
+        if self.seer is not None:
+            setup = with_an_end(setup, time) if setup.duration == math.inf else setup
+            check_foreseeable(setup, self.seer)
+        setup.check_span(min(time, setup.duration))
 
 
 class Sources:
@@ -28,7 +40,7 @@ class Sources:
     def __init__(self) -> None:
         self._setups: dict[str, Setup] = {}
         self._replays: dict[Path, Checked] = {}
-        self._tried: list[Source] = []
+        self._tried: list[Checked] = []
 
     def of(self, table: Table) -> Checked:
         if "replay" in table:
@@ -40,12 +52,13 @@ class Sources:
             fitting = default_policy(table.get("preset"), setup.scenario)
             policies = ((fitting, fitting),)
         source = Source(setup, policies)
-        if policies and source not in self._tried:
-            with table.blaming("policy"):
-                for name, build in source.entrants():
-                    Engine(setup, name, build).close()
-            self._tried.append(source)
-        return Checked(source, max(len(policies), 1))
+        if known := next((run for run in self._tried if run.source == source), None):
+            return known
+        with table.blaming("policy"):
+            teams = {name: Team(name, build, setup.scenario) for name, build in source.entrants()}
+        seer = next((name for name, team in teams.items() if team.foresees), None)
+        self._tried.append(run := Checked(source, max(len(policies), 1), seer=seer))
+        return run
 
     def _replay(self, path: Path) -> Checked:
         if path not in self._replays:
