@@ -38,6 +38,8 @@ def make(name: str) -> None:
     stem, kind = name.split(".")
     if kind == "retviz":
         retviz("run --save recordings/comparison.retviz", COMPARISON)
+    elif kind == "html":
+        retviz("share recordings/round.html --play")
     elif stem == "talk":
         retviz("talk --out recordings/talk.mp4 --size 720p")
         compress(TOP / "recordings" / name)
@@ -66,7 +68,13 @@ def compress(path: Path) -> None:
 
 
 if __name__ == "__main__":
-    every = ["comparison.retviz", "talk.mp4", *CLIPS, *(f"{world}.png" for world in WORLDS)]
+    every = [
+        "comparison.retviz",
+        "round.html",
+        "talk.mp4",
+        *CLIPS,
+        *(f"{world}.png" for world in WORLDS),
+    ]
     if unknown := set(sys.argv[1:]) - set(every):
         sys.exit(f"There is no {', '.join(sorted(unknown))}: choose from {', '.join(every)}.")
     for wanted in sys.argv[1:] or every:

@@ -23,6 +23,7 @@ from retviz.cli import (
     run,
     share,
     sweep,
+    talk,
     watch,
 )
 from retviz.cli.flags import with_groups_spread
