@@ -46,6 +46,7 @@ for _command in (
     run.run,
     replay.replay,
     record.record,
+    talk.talk,
     share.share,
     rank.rank,
     bounds.bounds,
