@@ -2,10 +2,7 @@
 
 from typing import NamedTuple
 
-
-def smooth(share: float) -> float:
-    share = min(max(share, 0.0), 1.0)
-    return share * share * (3 - 2 * share)
+from retviz.render.dissolve import smooth
 
 
 class Eased(NamedTuple):

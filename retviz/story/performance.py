@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from retviz.limits import HISTORY_BYTES
 from retviz.render.canvas.sizes import SIZES
+from retviz.render.dissolve import smooth
 from retviz.render.film import past_needed
 from retviz.render.look import Look
 from retviz.render.scene import Scene
 from retviz.sim.history.trace import Trace
 from retviz.sim.race import Race
-from retviz.story.easing import smooth
 from retviz.story.shots import Cue, Story, Take
 
 FADE_SECONDS = 0.4

@@ -51,7 +51,7 @@ def read_story(path: str | os.PathLike[str] | None = None, **overrides: Any) -> 
             log.warning(
                 "%s: The key %s is outranked or not needed, so it has no effect.", table.where, key
             )
-    warn_of_missing_letters("".join(shot.title + shot.text for shot in shots).replace("\n", ""))
+    warn_of_missing_letters(" ".join(shot.look.words for shot in shots).replace("\n", " "))
     return story
 
 

@@ -24,6 +24,8 @@ class Source:
     policies: tuple[tuple[str, str], ...] = ()
     """Each as it was written, and as it is loaded. With none there is no vehicle."""
     replay: Path | None = None
+    pace: float | None = None
+    """That of a saved run, which a person may have played."""
 
     def entrants(self) -> list[Entrant]:
         """Loaded afresh, so that no shot meets what another left in a policy's module."""
@@ -54,8 +56,10 @@ class Cue(NamedTuple):
 
     def later(self, seconds: float) -> "Cue":
         """After that long at playback speed 1."""
-        scenario = self.take.source.setup.scenario
-        return Cue(self.take, self.played + seconds * natural_pace(scenario.rate, scenario.radius))
+        source = self.take.source
+        scenario = source.setup.scenario
+        pace = source.pace or natural_pace(scenario.rate, scenario.radius)
+        return Cue(self.take, self.played + seconds * pace)
 
     @property
     def time(self) -> float:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from retviz.api.scenes import default_policy, setup_from
 from retviz.errors import InputError
 from retviz.files.replay.archive import read_replay
+from retviz.render.rounds import pace_of
 from retviz.sim.policy.foresight import check_foreseeable, with_an_end
 from retviz.sim.policy.team import Team
 from retviz.sim.race import Race
@@ -63,7 +64,8 @@ class Sources:
     def _replay(self, path: Path) -> Checked:
         if path not in self._replays:
             race = Race(read_replay(path).traces)
-            source = Source(replace(race.setup, duration=race.finish), replay=path)
+            setup = replace(race.setup, duration=race.finish)
+            source = Source(setup, replay=path, pace=pace_of(race.traces))
             self._replays[path] = Checked(source, len(race.traces), race.earliest)
         return self._replays[path]
 

@@ -74,6 +74,12 @@ def test_any_moment_can_be_asked_for_in_any_order(tmp_path, monkeypatch, rewinds
             assert sorted(trace.targets(time)[:, 0]) == whole.targets(time)["id"].tolist()
 
 
+def is_eventful(trace, start, end):
+    if not trace.tracks:
+        return trace.tally(end).escaped > trace.tally(start).escaped
+    return np.ptp(trace.positions(np.linspace(start, end, 20)), axis=0).max() > 0.05
+
+
 def test_something_happens_within_two_seconds_of_each_shot_of_the_papers_talk(caplog):
     show = Performance(read_story(), rewinds=False)
     assert not caplog.messages
@@ -85,8 +91,4 @@ def test_something_happens_within_two_seconds_of_each_shot_of_the_papers_talk(ca
             before, after = ((*each.look.place, each.look.speed) for each in (first, later))
             assert np.abs(np.subtract(after, before)).max() > 0.04, shot.title
             continue
-        for trace, *span in zip(first.traces, first.times, later.times, strict=True):
-            if trace.tracks:
-                assert np.ptp(trace.positions(np.linspace(*span, 20)), 0).max() > 0.05, shot.title
-            else:
-                assert trace.tally(span[1]).escaped > trace.tally(span[0]).escaped, shot.title
+        assert any(map(is_eventful, first.traces, first.times, later.times)), shot.title

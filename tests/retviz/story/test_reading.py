@@ -62,7 +62,7 @@ def runs(shot):
         ("policy = 'snb,band=paper' | rate = 0.1", "key policy: "),
         ("policy = 'sac,backlg=true'", "key policy: .*backlog"),
         ("duration = 5 | start = 6", "key start: .*from 0 to 5"),
-        ("start = 1e12", "key start: "),
+        ("start = 1e12", "keys start, seconds: "),
         ("rate = 1e9 | seed = 2", "key rate: .*population"),
     ],
     ids=lambda value: value[:24],

@@ -1,12 +1,14 @@
 """Opens a story's deck in LibreOffice, and plays its page in Chromium."""
 
+import os
 import shutil
 import subprocess
 
 import numpy as np
 import pypdfium2
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from browser import chromium
+from playwright.sync_api import expect
 from stories import story_file
 
 import retviz
@@ -21,6 +23,10 @@ def story(tmp_path_factory):
     return story_file(tmp_path_factory.mktemp("slides"), *shots)
 
 
+@pytest.mark.skipif(
+    not (shutil.which("soffice") or os.environ.get("RETVIZ_REQUIRE_LIBREOFFICE")),
+    reason="It needs LibreOffice.",
+)
 def test_libreoffice_opens_the_deck_and_finds_clips_that_start_by_themselves(story):
     deck = retviz.talk(story, story.with_name("deck.pptx"))
     profile = f"-env:UserInstallation={story.with_name('profile').as_uri()}"
@@ -38,8 +44,7 @@ def test_libreoffice_opens_the_deck_and_finds_clips_that_start_by_themselves(sto
 
 def test_the_page_plays_offline_and_obeys_a_clicker(story):
     file = retviz.talk(story, story.with_name("deck.html"))
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+    with chromium() as browser:
         page, troubles = browser.new_context(offline=True).new_page(), []
         page.on("pageerror", lambda error: troubles.append(error))
         page.on("console", lambda message: troubles.append(message.text))
