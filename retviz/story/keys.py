@@ -26,6 +26,13 @@ OF_SHOT = tuple(dict.fromkeys([*LOOK_OPTIONS, "notes", "seconds", "loop", "place
 OF_STORY = ("size", "fps", *OF_SHOT)
 
 _EASED = ("zoom", "playback", "speed")
+_CHOICES: dict[str, Iterable[str]] = {
+    "preset": PRESETS,
+    "theme": THEMES,
+    "size": SIZES,
+    "hide": LAYERS,
+    "show": LAYERS,
+}
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")  # XML cannot hold them.
 
 
@@ -127,14 +134,8 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
 
 def _suggestion(key: str, raw: Any) -> str:
     """For a value that is chosen from some words."""
-    choices: Iterable[str] = {
-        "preset": PRESETS,
-        "policy": installed_policies(),
-        "theme": THEMES,
-        "size": SIZES,
-        "hide": LAYERS,
-        "show": LAYERS,
-    }.get(key, getattr(OPTIONS.get(key), "choices", ()))
+    listed = installed_policies() if key == "policy" else _CHOICES.get(key)
+    choices = listed or getattr(OPTIONS.get(key), "choices", ())
     texts = [one for one in (raw if isinstance(raw, list) else [raw]) if isinstance(one, str)]
     for word in (word.strip() for text in texts for word in text.split(",")):
         if word not in choices and (meant := nearest_spelling(word, choices)):

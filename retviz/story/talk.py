@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
+from retviz.api.filming import checked_progress
 from retviz.errors import InputError, PolicyError, log
 from retviz.files.output import claiming, replacing
 from retviz.files.video import video_format
@@ -39,11 +40,9 @@ def talk(
     for name, given in (("story", story), ("output", out)):
         if given == "" or not isinstance(given, str | os.PathLike | None):
             raise InputError(f"The {name} must be a path, not {given!r:.60}.")
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress must be a function of the share done, not {progress!r}.")
-    force = checked_switch("force", force)
+    report, force = checked_progress(progress), checked_switch("force", force)
     if out is None:
-        from retviz.app.presenter import present  # Like `Run.watch`, against the order of layers.
+        from retviz.app.presenter.window import present  # Against the order of layers.
 
         _warn_unused("Nothing is written", size=size, fps=fps, force=force, progress=progress)
         present(read_story(story, theme=theme))
@@ -54,7 +53,6 @@ def talk(
     if kind == ".pdf":
         _warn_unused("A PDF holds stills", fps=fps)
     format = video_format(Path(f"shot{_FRAMES_AS.get(kind, '.mp4')}"), told.size, told.fps)
-    report = progress or (lambda _share: None)
     shooting = Shooting(told, format, report)
     with closing(shooting.performance):
         if kind:

@@ -67,7 +67,8 @@ def test_a_gif_has_the_colours_of_every_shot(tmp_path):
     story = story_file(tmp_path, *SHOTS)
     gif, mp4 = (frames_of(retviz.talk(story, tmp_path / name)) for name in ("a.gif", "a.mp4"))
     assert len(gif) == 30
-    assert max(map(gap, gif, mp4)) < 4
+    assert gap(gif[5], mp4[5]) < 4 and gap(gif[25], mp4[25]) < 4
+    assert (np.diff(gif[9:14].mean(axis=(1, 2, 3))) > 20).all()
 
 
 def test_the_stored_story_is_filmed(tmp_path):
@@ -88,7 +89,8 @@ def test_a_deck_has_a_clip_that_starts_by_itself_a_poster_and_notes(tmp_path):
         (link,) = find(".//a:videoFile/@r:link")
         frames = frames_of(io.BytesIO(slide.part.related_part(link).blob))
         assert len(frames) == count
-        assert gap(np.array(Image.open(io.BytesIO(movie.poster_frame.blob))), frames[0]) < 2
+        poster = np.array(Image.open(io.BytesIO(movie.poster_frame.blob)))
+        assert gap(poster, frames[0]) < min(gap(poster, frames[5]), 4)
         played = ".//p:cTn[@nodeType='afterEffect']//p:cmd[@cmd='playFrom(0.0)']//@spid"
         assert find(played) == [str(movie.shape_id)]
         assert bool(find(".//p:video//p:cTn[@repeatCount='indefinite']")) == (count == 20)

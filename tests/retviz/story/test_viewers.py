@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import zipfile
 
 import numpy as np
 import pypdfium2
@@ -30,14 +31,14 @@ def story(tmp_path_factory):
 def test_libreoffice_opens_the_deck_and_finds_clips_that_start_by_themselves(story):
     deck = retviz.talk(story, story.with_name("deck.pptx"))
     profile = f"-env:UserInstallation={story.with_name('profile').as_uri()}"
-    for kind in ("pdf", "fodp"):
+    for kind in ("pdf", "odp"):
         command = ["soffice", profile, "--headless", "--convert-to", kind, deck]
         subprocess.run(command, cwd=deck.parent, check=True, timeout=240)
     pages = pypdfium2.PdfDocument(deck.with_suffix(".pdf"))
     pictures = [np.array(page.render(0.5).to_pil().convert("L")) for page in pages]
     assert [picture.mean() > 128 for picture in pictures] == [False, True, False]
     assert all(picture.std() > 3 for picture in pictures)
-    understood = deck.with_suffix(".fodp").read_text("utf-8")
+    understood = zipfile.Path(deck.with_suffix(".odp"), "content.xml").read_text("utf-8")
     assert understood.count('anim:command="play"') == 3
     assert 'node-type="on-click"' not in understood
 
