@@ -64,6 +64,9 @@ def record_race(
         log.warning("The picture has room for the first %d of the %d players.", room, len(players))
     shown = {id(standing) for standing in players[:room]}
     traces = [s.trace(shared) for s in standings if s.policy is not None or id(s) in shown]
-    guests = tuple(Guest(trace, names_of([trace])[0].short) for trace in traces)
+    guests = tuple(
+        Guest(trace, names_of([trace])[0].short + " (knows the future)" * trace.knows_future)
+        for trace in traces
+    )
     recording = replace(recording, look=replace(recording.look, guests=guests))
     recording.take(path, Race.start(shared.setup, []), force=True, progress=progress)

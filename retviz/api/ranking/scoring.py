@@ -11,7 +11,7 @@ from retviz.errors import InputError, PolicyError
 from retviz.files.replay.fields import agrees
 from retviz.kernels.arrays import Floats
 from retviz.page.attempt import Attempt
-from retviz.page.moves import drive
+from retviz.page.moves import Move, drive
 from retviz.page.round import SharedRound
 from retviz.page.targets import targets_of
 from retviz.render.timeline import Timeline
@@ -44,7 +44,14 @@ class Try:
     """Before the round's own end if the person left early."""
     full_seconds: float
     """How long it takes to play as far as `end` at the round's pace."""
+    moves: tuple[Move, ...] | None
+    """None if it came as a replay."""
     _drive: Callable[..., Result]
+
+    def is_copy_of(self, other: "Try") -> bool:
+        """One try may come as a file, in a chat, and in a replay that was saved from those."""
+        alike = (self.captured, self.end, self.person) == (other.captured, other.end, other.person)
+        return alike and (self.moves == other.moves or None in (self.moves, other.moves))
 
     @property
     def speed(self) -> float:
@@ -55,7 +62,7 @@ class Try:
         """Made only when asked for, since most rankings draw nothing."""
         trace = Trace(shared.setup, self.name)
         self._drive(trace=trace)
-        trace.person = self.person._replace(pace=shared.pace)
+        trace.person = self.person
         return trace
 
 
@@ -72,7 +79,8 @@ def score(shared: SharedRound, play: Attempt | Trace, name: str, source: str) ->
     else:
         assert play.person is not None
         _check_same_round(shared, play)
-        person, stated = play.person._replace(finish=finish), play.tally(play.end).captured
+        person = play.person._replace(pace=shared.pace, finish=finish)
+        stated = play.tally(play.end).captured
         end = finish if math.isclose(play.end, finish, rel_tol=1e-14) else play.end
         legs = np.array(play.tracks[0].legs).reshape(-1, LEG_FIELDS)
         run = partial(_follow, shared.setup, legs, end, name)
@@ -82,7 +90,8 @@ def score(shared: SharedRound, play: Attempt | Trace, name: str, source: str) ->
         cause = str(error).rstrip(".")
         raise InputError(f"its moves are impossible ({cause[0].lower()}{cause[1:]})") from None
     full_seconds = Timeline(shared.setup).played(end) / shared.pace
-    return Try(name, source, captured, stated, person, end, full_seconds, run)
+    moves = play.moves if isinstance(play, Attempt) else None
+    return Try(name, source, captured, stated, person, end, full_seconds, moves, run)
 
 
 def _check_same_round(shared: SharedRound, trace: Trace) -> None:

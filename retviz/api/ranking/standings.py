@@ -82,7 +82,7 @@ def ranking(
     shared: SharedRound, entries: Iterable[Entry], left_out: Callable[[Entry], None]
 ) -> list[Standing]:
     """Best first. Equal scores share a rank, and `left_out` hears of all that cannot be ranked."""
-    by_player: dict[str, dict[object, Try]] = {}
+    by_player: dict[str, list[Try]] = {}
     for entry in entries:
         if entry.play is None:
             left_out(entry)
@@ -92,10 +92,10 @@ def ranking(
         except InputError as error:
             left_out(entry._replace(problem=str(error)))
             continue
-        # The same try may come as a file, in a chat, and in a replay that was saved from those.
-        same_try = one.captured, one.end, one.person._replace(pace=0.0)
-        by_player.setdefault(_player(one.name), {}).setdefault(same_try, one)
-    rows = [_best_of(tries.values()) for tries in by_player.values()]
+        tries = by_player.setdefault(_player(one.name), [])
+        if not any(map(one.is_copy_of, tries)):
+            tries.append(one)
+    rows = [_best_of(tries) for tries in by_player.values()]
     rows.sort(key=lambda row: _player(row.name))
     rows += [Standing(t.policy, t.tally(t.end).captured, policy=t) for t in shared.opponents]
     rows.sort(key=lambda row: -row.captured)
