@@ -20,11 +20,15 @@ _MOST_PLANNED = 5000
 """Targets. Planning a route through more would keep the user waiting for minutes."""
 
 
-def check_page(path: Path, look: Look, panels: int, *, force: bool) -> None:
+def check_page(path: Path, look: Look, panels: int, *, play: bool, force: bool) -> None:
     """Refuse now what `share` would, since running the policies can take a while."""
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"A page's name must end in .html, and {path.name or path} does not.")
     check_panels(panels)
+    look.check_names(panels)
+    look.check_opaque()
+    if play and look.bare:
+        raise InputError("A round needs its clock and its scores, so it cannot be bare.")
     prepare_output(path, force=force)
 
 
@@ -38,7 +42,7 @@ def share(
     unit: float | None = None,
 ) -> Path:
     """`unit` is the length that sets a round's pace, if that is not D."""
-    check_page(path, look, len(traces), force=force)
+    check_page(path, look, len(traces), play=play, force=force)
     shared = None
     if play:
         unit = unit or traces[0].setup.scenario.radius

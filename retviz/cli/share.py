@@ -50,7 +50,7 @@ def share(
     chosen, unit = Look.of(**look.keywords()), None
     flags.check_outputs({"OUT": out, "--replay": replay})
     if replay is None:
-        sharing.check_page(out, chosen, len(policy or [None]), force=force)
+        sharing.check_page(out, chosen, len(policy or [None]), play=play, force=force)
     if replay is not None:
         traces = read_replay(replay).traces
     elif play:

@@ -5,7 +5,7 @@ import json
 import math
 import string
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -15,25 +15,22 @@ from retviz.render.camera import MAX_ZOOM
 from retviz.render.canvas.fonts import bundled
 from retviz.render.canvas.install import pygame
 from retviz.render.canvas.protocol import Canvas, dot_radii
-from retviz.render.canvas.theme import THEMES, Theme
+from retviz.render.canvas.theme import THEMES, Colour, Theme
 from retviz.render.field import glyphs
 from retviz.render.field.detail import READABLE_SPACING, Detail, Sizes, past_shown, spacing
 from retviz.render.field.ground import draw_ground
-from retviz.render.field.lens import Lens
-from retviz.render.field.movers import shows_headings
+from retviz.render.field.lens import FIELD_MARGIN, Lens, panel_aspect
+from retviz.render.field.tags import _SYMBOLS as SYMBOLS
 from retviz.render.field.pen import Pen
 from retviz.render.frame import legend
-from retviz.render.frame.chart import Axes
-from retviz.render.frame.layout import FIELD_MARGIN
-from retviz.render.frame.panel import panel_aspect
-from retviz.render.frame.wording import captions, clock_text, fraction_text, heading, parameters
-from retviz.render.look import LAYERS, Look
-from retviz.render.scene import shows
+from retviz.render.frame.chart import Axes, curve_of
+from retviz.render.frame.composition import Composition
+from retviz.render.frame.wording import Name, caption, clock_text, fraction_text, parameters
+from retviz.render.look import EXTRA_LAYERS, LAYERS, Look
+from retviz.render.rounds import YOU
 from retviz.sim.history.trace import Trace
 from retviz.sim.policy.shapes import printable
 from retviz.sim.setup import Setup
-
-PLAYER = "You"
 
 _GROUND_SCALE = 4000
 """Pixels to a length of D at which the ground is drawn, so that it bears zooming."""
@@ -47,21 +44,34 @@ def appearance_of(
 ) -> dict[str, Any]:
     """In a round, the player has the first panel."""
     setup, scenario = traces[0].setup, traces[0].setup.scenario
+    shown = Composition.of(traces, look)
     offered = {name: label for name, label in LAYERS.items() if not (playable and name == "chart")}
-    entries, rows = _legend(traces, first, end, playable=playable)
+    entries, rows = _legend(traces, look, first, end, playable=playable)
+    families = [YOU] * playable + [*shown.families]
+    names = [(Name(caption(YOU), caption(YOU)), "")] * playable
+    names += zip(shown.names, shown.remarks, strict=True)
+    themes = THEMES | {look.colours.name: look.colours}
     return {
-        "title": printable(heading(look.title, scenario)),
+        "title": printable(shown.title),
+        "text": look.text or "",
+        "isBare": look.bare,
         "facts": parameters(setup, 1),
-        "names": [PLAYER] * playable + captions([trace.policy for trace in traces]),
+        "names": [
+            {"full": printable(name.full), "short": printable(name.short), "remark": remark}
+            for name, remark in names
+        ],
         "clockDecimals": len(clock_text(0.0, scenario).partition(".")[2]),
-        "theme": look.theme,
-        "themes": {name: _theme(theme, setup, entries) for name, theme in THEMES.items()},
-        "layers": [[name, label, shows(look, name, traces)] for name, label in offered.items()],
+        "theme": look.colours.name,
+        "themes": {
+            name: _theme(theme.for_policies(families), families, setup, entries)
+            for name, theme in themes.items()
+        },
+        "layers": [[name, label, name in shown.layers] for name, label in offered.items()],
         "legend": {"entries": list(entries.values()), **rows},
         "chart": None if playable else _chart(traces, end),
         "playback": 1.0 if playable else look.playback,
         "camera": {"zoom": look.zoom, "follow": look.follow},
-        "sizes": _sizes(setup, len(traces)),
+        "sizes": _sizes(setup, look, len(traces)),
     }
 
 
@@ -78,7 +88,7 @@ def fonts_for(scene: dict[str, Any]) -> list[bytes]:
     return [file.getvalue() for file in files]
 
 
-def _sizes(setup: Setup, panels: int) -> dict[str, Any]:
+def _sizes(setup: Setup, look: Look, panels: int) -> dict[str, Any]:
     scenario, ladder = setup.scenario, [Sizes.of(1.0, room) for room in _SPACINGS.tolist()]
     detail = Detail.of(setup, panels)
     return {
@@ -97,32 +107,35 @@ def _sizes(setup: Setup, panels: int) -> dict[str, Any]:
         "escapeSpan": detail.escape_span,
         "tailSpan": detail.tail_span,
         "escapeStride": detail.escape_stride,
-        "headings": shows_headings(scenario),
+        "samplesHeadings": look.asks_for("headings") or scenario.heading == "outward",
+        "textScale": look.text_scale,
+        "bandTint": glyphs.BAND_TINT,
         "setTint": glyphs.CAPTURABLE_TINT,
         "regionTint": glyphs.REGION_TINT,
         "apolloniusTint": glyphs.APOLLONIUS_TINT,
     }
 
 
-def _theme(theme: Theme, setup: Setup, entries: dict[legend.Entry, Any]) -> dict[str, Any]:
+def _theme(theme: Theme, families: list[str], setup: Setup, entries: dict[legend.Entry, Any]) -> dict[str, Any]:
     origin = np.zeros(2)
     named = {f.name: getattr(theme, f.name) for f in fields(theme)}
     colours = {n: css(c) for n, c in named.items() if np.shape(c) == (3,)}
 
-    def vehicle(colour: Any) -> dict[str, Any]:
+    def vehicle(colour: Colour, family: str) -> dict[str, Any]:
         return {
             "colour": css(colour),
+            "symbols": {kind: names for (who, kind), names in SYMBOLS.items() if who == family},
             "still": marks_of(lambda on: glyphs.vehicle(on, origin, 1, colour, theme)),
             "moving": marks_of(lambda on: glyphs.vehicle(on, origin, 1, colour, theme, (1, 0))),
             "marker": marks_of(lambda on: glyphs.diamond(on, origin, 1, colour)),
         }
 
     def symbol(entry: legend.Entry) -> list[Mark]:
-        return marks_of(lambda on: legend._symbol(on, entry, origin, 1, theme))
+        return marks_of(lambda on: legend.draw_symbol(on, entry, origin, 1, theme))
 
     return {
         "colours": colours,
-        "vehicles": [vehicle(colour) for colour in theme.vehicles],
+        "vehicles": list(map(vehicle, theme.vehicles, families)),
         "ground": marks_of(lambda on: _draw_ground(on, setup, theme)),
         "aim": marks_of(lambda on: glyphs.cross(on, origin, 1, theme.ink)),
         "symbols": [symbol(entry) for entry in entries],
@@ -137,7 +150,7 @@ def _draw_ground(canvas: Canvas, setup: Setup, theme: Theme) -> None:
 
 
 def _legend(
-    traces: Sequence[Trace], first: float, end: float, *, playable: bool
+    traces: Sequence[Trace], look: Look, first: float, end: float, *, playable: bool
 ) -> tuple[dict[legend.Entry, Any], dict[str, Any]]:
     """Each entry's label and the layers that it needs, and which entries are listed when."""
 
@@ -145,7 +158,8 @@ def _legend(
         found = legend.entries(traces, time, look)
         return [e._replace(idle=False, panel=e.panel + (playable and e not in own)) for e in found]
 
-    whole = Look().with_layers(**dict.fromkeys(LAYERS, True))
+    usual = [layer for layer in LAYERS if layer not in EXTRA_LAYERS]
+    whole = replace(look, bare=False, hide=(), show=(*look.show, *usual) if "legend" in look.show else ())
     own = legend.entries(traces, first, whole.with_layers(plan=False))
     entries: dict[legend.Entry, Any] = {}
     times: list[float] = []
@@ -154,7 +168,7 @@ def _legend(
         shown = listed(time, whole)
         for entry in (entry for entry in shown if entry not in entries):
             needs = [
-                n for n in LAYERS if entry not in listed(time, whole.with_layers(**{n: False}))
+                n for n in usual if entry not in listed(time, whole.with_layers(**{n: False}))
             ]
             entries[entry] = [entry.label, needs]
         if values[-1:] != [numbers := [list(entries).index(entry) for entry in shown]]:
@@ -167,17 +181,17 @@ def _chart(traces: Sequence[Trace], end: float) -> dict[str, Any]:
     """Its axes are those of the whole run. Times count from where the data begin."""
     setup = traces[0].setup
     span = max(end - setup.begin, math.ulp(1.0))
-    pairs = [trace.tally(end).running_fraction() for trace in traces]
-    curves = [(a - (setup.begin, 0), b - (setup.begin, 0)) for a, b in pairs]
+    curves = [curve_of(trace.tally(end)) for trace in traces]
     axes = Axes.of(traces, span, curves)
-    levels = [] if axes.ceiling is None else [(*axes.ceiling, -1)]
-    levels += [(g, "guarantee", panel) for panel, g in enumerate(axes.guarantees) if g]
     return {
         "begin": axes.begin,
         "span": axes.time_span,
         "top": axes.top,
-        "warmup": axes.warmup,
+        "settling": axes.settling,
         "times": axes.time_labels(),
-        "levels": [[value, f"{name} {fraction_text(value)}", at] for value, name, at in levels],
-        "curves": [[part.tolist() for part in pair] for pair in curves],
+        "levels": [
+            [value, f"{name} {fraction_text(value)}" if panel is None else name, panel]
+            for value, name, panel in axes.levels
+        ],
+        "curves": [curve.tolist() for curve in curves],
     }

@@ -102,5 +102,6 @@ def _shapes(shapes: list[Shape], scenario: Scenario, tables: Tables) -> dict[str
         rows = np.where(np.isinf(rows), rows, rows.clip(-_FARTHEST, _FARTHEST))
         if kind == "tour":  # A skipped stop is drawn until it escapes.
             rows = np.column_stack([rows, scenario.stays(rows[:, :2], rows[:, 2:4])])
-        kinds[kind] = [tables.add(column, _UNSEEN * scenario.radius) for column in rows.T]
+        slack = 0.0 if kind == "label" else _UNSEEN * scenario.radius  # A label may hold an id.
+        kinds[kind] = [tables.add(column, slack) for column in rows.T]
     return {"shapes": index, "shapeColumns": kinds}

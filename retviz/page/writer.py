@@ -16,6 +16,7 @@ from retviz.page import attempt
 from retviz.page.appearance import appearance_of, fonts_for
 from retviz.page.bundle import script
 from retviz.page.limits import MAX_PAGE_BYTES
+from retviz.page.marks import css
 from retviz.page.moves import GRID
 from retviz.page.round import ELEMENT, SharedRound, pack_round
 from retviz.page.tables import Tables
@@ -42,8 +43,8 @@ def write_page(
     if shared is not None:
         stored = f'<script type="application/json" id="{ELEMENT}">{pack_round(shared)}</script>'
     page = Template((_FOLDER / "page.html").read_text(encoding="utf-8")).substitute(
-        title=html.escape(scene["title"]),
-        paper=scene["themes"][look.theme]["colours"]["page"],
+        title=html.escape(scene["title"] or "retviz"),
+        paper=css(look.colours.page),
         style=(_FOLDER / "page.css").read_text(encoding="utf-8"),
         scene=base64.b64encode(tables.packed(scene)).decode(),
         round=stored,

@@ -21,7 +21,7 @@ export class Stage {
     this.panels = traces.map((trace, number) => new Panel(scene, number, trace));
     this.counters = new Counters(this.panels);
     this.legend = new Legend(scene);
-    this.chart = scene.chart && new ChartPainter(scene.chart);
+    this.chart = scene.chart && new ChartPainter(scene.chart, scene.names.map(({ short }) => short));
     /** @type {Look} */
     this.look = {
       theme: scene.themes[scene.theme],
@@ -38,6 +38,8 @@ export class Stage {
     });
 
     write(byId("title"), scene.title);
+    write(byId("story"), scene.text);
+    document.body.classList.toggle("bare", scene.isBare);
     write(byId("facts"), scene.facts.map((fact) => fact.replaceAll(" ", "\u00a0")).join("  ·  "));
     for (const panel of this.panels) {
       const isOpponent = scene.round && panel.number > 0;
@@ -148,7 +150,8 @@ export class Stage {
     const { look, scene } = this;
     if (this.legend.list(time, look) || !this.isArranged || this.density !== devicePixelRatio) {
       document.body.dataset.layers = [...look.layers].join(" ");
-      const u = arrange(this.panels, scene.sizes.aspect);
+      const u = arrange(this.panels, scene.sizes);
+      for (const panel of this.panels) panel.showName();
       this.legend.paint(look, Math.max(u, 0.7));
       this.chart?.resize(u);
       this.isArranged = true;

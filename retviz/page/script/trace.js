@@ -67,6 +67,13 @@ export class Trace {
     return this.lines.birth[target] <= time && time < gone;
   }
 
+  /** @param {number} time */
+  present(time) {
+    const [first, end] = this.range(time);
+    const targets = Array.from({ length: Math.max(end - first, 0) }, (_, k) => first + k);
+    return targets.filter((target) => this.isPresent(target, time));
+  }
+
   /**
    * The row of `turns` that a target is on, or −1 before its first turn.
    * @param {number} target

@@ -33,6 +33,8 @@
  * @property {number} speed
  * @property {number} reach The capture radius.
  * @property {number} evade
+ * @property {number} area
+ * @property {boolean} isRound
  * @property {boolean} hasSet
  * @property {Column | null} hull The corners of the vehicle's limit, x and y in turn.
  * @property {Lanes | null} lanes
@@ -69,7 +71,12 @@
 
 /**
  * (appearance.py)
- * @typedef {{colour: string, still: Mark[], moving: Mark[], marker: Mark[]}} VehicleLook
+ * @typedef {object} VehicleLook
+ * @property {string} colour
+ * @property {Mark[]} still
+ * @property {Mark[]} moving
+ * @property {Mark[]} marker
+ * @property {Record<string, string[]>} symbols The paper's names for its shapes, by kind.
  *
  * @typedef {object} Theme
  * @property {Record<string, string>} colours
@@ -80,18 +87,18 @@
  *
  * @typedef {Record<"spacing" | "readableSpacing" | "aspect" | "margin" | "mostZoom" | "groundScale"
  *   | "pastShown" | "trailSpan" | "captureSpan" | "escapeSpan" | "tailSpan" | "escapeStride"
- *   | "setTint" | "regionTint" | "apolloniusTint", number>
+ *   | "textScale" | "setTint" | "bandTint" | "regionTint" | "apolloniusTint", number>
  *   & {ladder: [spacing: number, dot: number, glyph: number, crowded: boolean][],
- *   smallDots: Point[], largeDots: Point[], headings: boolean}} Sizes
+ *   smallDots: Point[], largeDots: Point[], samplesHeadings: boolean}} Sizes
  *
  * @typedef {object} Chart
  * @property {number} begin
  * @property {number} span
  * @property {number} top
- * @property {number} warmup
+ * @property {number} settling Until then the fraction swings widely.
  * @property {[share: number, align: string, label: string][]} times
- * @property {[value: number, label: string, panel: number][]} levels The bound has panel −1.
- * @property {Point[][][]} curves For each panel, the curve of the warm-up and the one after it.
+ * @property {[value: number, label: string, panel: number | null][]} levels The bound is nobody's.
+ * @property {Point[][]} curves
  */
 
 /**
@@ -112,7 +119,9 @@
  * @typedef {object} Scene
  * @property {string} title
  * @property {string[]} facts
- * @property {string[]} names
+ * @property {string} text
+ * @property {boolean} isBare
+ * @property {{full: string, short: string, remark: string}[]} names
  * @property {number} clockDecimals
  * @property {string} theme
  * @property {Record<string, Theme>} themes

@@ -3,7 +3,8 @@
 import { entryAt, TAU, valueAt } from "../numbers.js";
 import { drawOverTargets, drawUnderTargets, shapesAt } from "./plans.js";
 import { apollonius, reachOf } from "./sets.js";
-import { drawCaptures, drawEscapes, drawTails, drawTargets } from "./targets.js";
+import { Tags } from "./tags.js";
+import { drawCaptures, drawEscapes, drawSomeHeadings, drawTails, drawTargets } from "./targets.js";
 
 /** @import { Trace } from "../trace.js" */
 /** @import { Track } from "../types.js" */
@@ -11,7 +12,6 @@ import { drawCaptures, drawEscapes, drawTails, drawTargets } from "./targets.js"
 /** @import { Outline } from "./sets.js" */
 
 const BODY = 9;
-const GHOST_OPACITY = 0.45;
 
 /**
  * @param {Pen} pen
@@ -26,13 +26,18 @@ export function drawField(pen, trace, time, layers, zoom, ghost) {
   const { tracks } = trace.stored;
   const places = tracks.map((track) => pen.pixel(trace.vehicle(time, track)));
   const shapes = tracks.map((track) => (layers.has("plan") ? shapesAt(track, time) : []));
-  const reach = layers.has("capturable") ? reachOf(world, trace.vehicle(time)) : null;
+  const reaches = tracks.flatMap((track) =>
+    layers.has("capturable") ? (reachOf(world, trace.vehicle(time, track)) ?? []) : [],
+  );
   pen.ground();
-  if (reach) drawSet(pen, reach, false);
-  for (const own of shapes) drawUnderTargets(pen, own);
+  // Two tints together would be muddy.
+  if (!shapes.flat().some((shape) => shape.kind === "band")) {
+    for (const reach of reaches) drawSet(pen, reach, false);
+  }
+  drawUnderTargets(pen, shapes.flat());
   if (layers.has("trail")) drawTails(pen, trace, time);
-  drawTargets(pen, trace, time);
-  if (reach) drawSet(pen, reach, true);
+  drawTargets(pen, trace, time, layers.has("headings"));
+  for (const reach of reaches) drawSet(pen, reach, true);
   for (const [k, track] of tracks.entries()) {
     if (world.evade && world.evade < 2 * world.radius && layers.has("capturable")) {
       const range = world.evade * pen.lens.scale;
@@ -46,14 +51,28 @@ export function drawField(pen, trace, time, layers, zoom, ghost) {
     const stride = 2 ** Math.ceil(Math.log2(Math.max(pen.sizes.escapeStride / zoom, 1)));
     drawEscapes(pen, trace, time, stride);
   }
-  if (ghost) {
-    const [x, y] = pen.pixel(ghost.vehicle(time));
-    painter.ring(x, y, BODY * pen.glyph, pen.vehicle.colour, GHOST_OPACITY, 2.5 * pen.glyph);
-  }
-  for (const track of tracks) {
-    if (layers.has("aim")) drawAim(pen, trace, track, time);
-    drawVehicle(pen, trace.vehicle(time, track));
-  }
+  if (layers.has("aim")) for (const track of tracks) drawAim(pen, trace, track, time);
+  if (layers.has("headings") && pen.sizes.samplesHeadings) drawSomeHeadings(pen, trace, time);
+  const tags = new Tags(pen);
+  for (const place of places) tags.keepClear(place, 10 * u);
+  if (ghost) drawGhost(tags, ghost, time);
+  if (layers.has("labels")) tags.symbols(shapes[0] ?? []);
+  tags.labels(shapes.flat(), trace, time);
+  if (layers.has("ids")) tags.ids(trace, time, places[0]);
+  if (layers.has("vehicle")) for (const track of tracks) drawVehicle(pen, trace.vehicle(time, track));
+}
+
+/**
+ * @param {Tags} tags
+ * @param {Trace} ghost
+ * @param {number} time
+ */
+function drawGhost(tags, ghost, time) {
+  const { painter, glyph, colours } = tags.pen;
+  const at = tags.pen.pixel(ghost.vehicle(time));
+  painter.ring(...at, 10 * glyph, colours.muted, 0.25);
+  painter.ring(...at, 10 * glyph, colours.muted, 0.8, 2 * glyph);
+  tags.beside(at, `Best try: ${ghost.score(time).captured}`, colours.muted, 15, 19);
 }
 
 /**

@@ -160,14 +160,36 @@ export class Painter {
    * @param {string} colour
    * @param {string} align
    */
-  text(text, x, y, size, colour, align = "left") {
+  text(text, x, y, size, colour, align = "left", isBold = false, room = FAR) {
     const { context } = this;
-    context.font = `${size}px retviz, system-ui, sans-serif`;
+    this.measure(text, size, isBold);
     context.textAlign = /** @type {CanvasTextAlign} */ (align === "centre" ? "center" : align);
     context.textBaseline = "middle";
     context.globalAlpha = 1;
     context.fillStyle = colour;
-    context.fillText(text, x, y);
+    context.fillText(text, x, y, room);
+  }
+
+  /**
+   * @param {string} text
+   * @param {number} size
+   */
+  measure(text, size, isBold = false) {
+    this.context.font = `${isBold ? 600 : 400} ${size}px retviz, system-ui, sans-serif`;
+    return this.context.measureText(text).width;
+  }
+
+  /**
+   * @param {number} left
+   * @param {number} top
+   * @param {number} width
+   * @param {number} height
+   * @param {string} colour
+   */
+  card(left, top, width, height, colour, opacity = 1) {
+    this.context.beginPath();
+    this.context.rect(left, top, width, height);
+    this.fill(colour, opacity);
   }
 
   /** @param {Pixels} points */

@@ -40,8 +40,8 @@ export function drawUnderTargets(pen, shapes) {
       const radii = [a, b].map((radius) => Math.min(Math.abs(radius) * scale, 1e6));
       painter.context.beginPath();
       for (const radius of radii) painter.context.arc(x, y, radius, 0, TAU);
-      painter.fill(colour, pen.sizes.regionTint);
-      for (const radius of radii) painter.circle(x, y, radius, 1.5 * u, colour, 0.7);
+      painter.fill(colour, pen.sizes.bandTint);
+      for (const radius of radii) painter.circle(x, y, radius, 1.8 * u, colour, 0.85);
     } else if (kind === "region" && end > first) {
       const edge = [];
       for (let k = first; k < end; k++)

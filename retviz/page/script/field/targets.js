@@ -5,10 +5,11 @@ import { drawDots } from "./dots.js";
 import { apollonius } from "./sets.js";
 
 /** @import { Trace } from "../trace.js" */
-/** @import { Lines } from "../types.js" */
+/** @import { Lines, Point } from "../types.js" */
 /** @import { Pen } from "./pen.js" */
 
 const LEAST_DOT_WITH_HEADING = 1.6;
+const SAMPLED_HEADINGS = 150;
 const LEAST_DOT_WITH_TAIL = 0.9;
 
 /** The pixels of the lost targets and of the capturable ones. Kept, to spare each frame the room. */
@@ -18,14 +19,15 @@ let found = [new Float64Array(0), new Float64Array(0)];
  * @param {Pen} pen
  * @param {Trace} trace
  * @param {number} time
+ * @param {boolean} hasHeadings
  */
-export function drawTargets(pen, trace, time) {
+export function drawTargets(pen, trace, time, hasHeadings) {
   const { world, dot, painter } = pen;
   const { caught, deadlines, stored } = trace;
-  const vehicle = trace.vehicle(time);
+  const vehicles = stored.tracks.map((track) => trace.vehicle(time, track));
   const [first, end] = trace.range(time);
   const reach = world.reach + 1e-9 * world.scale;
-  const hasArrows = pen.sizes.headings && dot >= LEAST_DOT_WITH_HEADING;
+  const hasArrows = hasHeadings && dot >= LEAST_DOT_WITH_HEADING;
   const colours = [pen.colours.lost, pen.colours.capturable];
   const counts = [0, 0];
   if (found[0].length < 2 * (end - first))
@@ -44,16 +46,21 @@ export function drawTargets(pen, trace, time) {
     if (!pen.sees(across, down, 4 * dot)) continue;
     // It is capturable if the vehicle can be at its exit in time.
     const stay = Math.min(lines.deadline[row] - time, 2 * world.radius);
-    const dx = x + vx * stay - vehicle.x;
-    const dy = y + vy * stay - vehicle.y;
-    const kind = Number(
-      world.evade
-        ? apollonius(world, vehicle, x, y, Math.sqrt(vx * vx + vy * vy)).isSure
-        : dx * dx + dy * dy <= (stay + reach) * (stay + reach),
-    );
+    let kind = 0;
+    for (const vehicle of vehicles) {
+      const dx = x + vx * stay - vehicle.x;
+      const dy = y + vy * stay - vehicle.y;
+      kind ||= Number(
+        world.evade
+          ? apollonius(world, vehicle, x, y, Math.sqrt(vx * vx + vy * vy)).isSure
+          : dx * dx + dy * dy <= (stay + reach) * (stay + reach),
+      );
+    }
     found[kind][counts[kind]++] = across;
     found[kind][counts[kind]++] = down;
-    if (hasArrows) painter.line(arrowhead(pen, across, down, vx, -vy), 0.36 * dot, colours[kind]);
+    if (!hasArrows) continue;
+    const haste = Math.hypot(vx, vy) / world.speed;
+    drawArrowhead(pen, [across, down], [vx, -vy], dot, haste, colours[kind]);
   }
   drawDots(
     painter,
@@ -64,20 +71,37 @@ export function drawTargets(pen, trace, time) {
 }
 
 /**
- * Ahead of a dot, and further ahead the faster it goes.
+ * Where dots are too small for an arrowhead each, a few stand for all.
  * @param {Pen} pen
- * @param {number} x
- * @param {number} y
- * @param {number} across
- * @param {number} down
+ * @param {Trace} trace
+ * @param {number} time
  */
-function arrowhead(pen, x, y, across, down) {
-  const speed = Math.hypot(across, down);
-  const [ux, uy] = [(pen.dot * across) / speed, (pen.dot * down) / speed];
-  const tip = 1.7 + 0.7 * Math.min(speed / pen.world.speed, 2);
+export function drawSomeHeadings(pen, trace, time) {
+  if (pen.dot >= LEAST_DOT_WITH_HEADING) return;
+  const inView = Math.min(pen.painter.width * pen.painter.height, pen.world.area * pen.lens.scale ** 2);
+  const stride = Math.max(Math.round(inView / pen.spacing ** 2 / SAMPLED_HEADINGS), 1);
+  for (const i of trace.present(time).filter((i) => trace.ids[i] % stride === 0)) {
+    const target = trace.target(i, time);
+    drawArrowhead(pen, pen.pixel(target), [target.vx, -target.vy], 6 * pen.u, 0, pen.colours.ink);
+  }
+}
+
+/**
+ * Ahead of a dot, and further ahead the greater its `haste`.
+ * @param {Pen} pen
+ * @param {Point} at
+ * @param {Point} onward
+ * @param {number} dot
+ * @param {number} haste
+ * @param {string} colour
+ */
+function drawArrowhead(pen, [x, y], onward, dot, haste, colour) {
+  const [ux, uy] = onward.map((part) => (dot * part) / Math.hypot(...onward));
+  const tip = 1.7 + 0.7 * Math.min(haste, 2);
   /** @type {(ahead: number, aside: number) => number[]} */
   const corner = (ahead, aside) => [x + ux * ahead - uy * aside, y + uy * ahead + ux * aside];
-  return [...corner(tip - 0.75, 0.7), ...corner(tip, 0), ...corner(tip - 0.75, -0.7)];
+  const points = [...corner(tip - 0.75, 0.7), ...corner(tip, 0), ...corner(tip - 0.75, -0.7)];
+  pen.painter.line(points, 0.36 * dot, colour);
 }
 
 /**

@@ -2,27 +2,28 @@
 
 import { add, byId } from "../dom.js";
 import { Painter } from "../field/painter.js";
+import { clamp } from "../numbers.js";
 
 /** @import { Chart, Theme } from "../types.js" */
 
 export class ChartPainter {
-  /** @param {Chart} chart */
-  constructor(chart) {
+  /**
+   * @param {Chart} chart
+   * @param {string[]} names
+   */
+  constructor(chart, names) {
     this.chart = chart;
-    this.painter = new Painter(add(byId("plot"), "canvas"));
+    this.names = names;
+    this.painter = new Painter(add(byId("chart"), "canvas"));
     this.painter.canvas.role = "img";
     this.painter.canvas.ariaLabel = "The capture fraction over time";
     this.u = 1;
     this.drawn = "";
-    for (const [, label, panel] of chart.levels) {
-      const key = add(byId("levels"), "span", panel < 0 ? "bound" : "guarantee", label);
-      if (panel >= 0) key.style.setProperty("--accent", `var(--vehicle-${panel})`);
-    }
   }
 
   /** @param {number} u */
   resize(u) {
-    const { clientWidth, clientHeight } = byId("plot");
+    const { clientWidth, clientHeight } = byId("chart");
     this.painter.resize(clientWidth, clientHeight);
     this.u = u;
     this.drawn = "";
@@ -36,7 +37,7 @@ export class ChartPainter {
     const { chart, painter, u } = this;
     const until = time - chart.begin;
     const state = `${Math.round((2 * painter.width * until) / chart.span)} ${colours.page}`;
-    if (state === this.drawn || painter.height < 40) return;
+    if (state === this.drawn || painter.height < 60) return;
     this.drawn = state;
     const size = Math.max(17 * u, 11);
     const step = roundedUp(chart.top / (painter.height > 160 * u ? 5 : 3));
@@ -44,37 +45,56 @@ export class ChartPainter {
       Number((k * step).toPrecision(3)),
     );
     const left = size * (0.5 * Math.max(...levels.map((level) => `${level}`.length)) + 0.5);
-    const [right, top, bottom] = [painter.width - 6 * u, 0.6 * size, painter.height - 1.5 * size];
+    const ends = [...this.names, ...chart.levels.slice(1).map(([, label]) => label)];
+    const widest = Math.max(...ends.map((name) => painter.measure(name, size, true)));
+    const right = painter.width - Math.min(widest, 0.3 * painter.width) - 10 * u;
+    const [top, bottom] = [1.7 * size, painter.height - 1.5 * size];
     /** @param {number} when */
     const across = (when) => left + (right - left) * Math.min(when / chart.span, 1);
     /** @param {number} value */
     const down = (value) => bottom - ((bottom - top) * value) / chart.top;
-    /** @param {number} value */
-    const level = (value) => [left, down(value), right, down(value)];
     painter.clear();
-    const warm = across(chart.warmup);
-    painter.polygon([left, top, warm, top, warm, bottom, left, bottom], colours.disk);
+    painter.text("capture fraction F", left, 0.7 * size, size, colours.muted);
     for (const value of levels) {
-      painter.line(level(value), 1, colours.rule);
+      painter.line([left, down(value), right, down(value)], 1, colours.rule);
       painter.text(`${value}`, left - 8 * u, down(value), size, colours.muted, "right");
     }
     for (const [share, align, label] of chart.times) {
+      if (align === "centre" && right - left < 13 * size) continue;
       const x = across(share * chart.span);
       painter.text(label, x, bottom + 0.85 * size, size, colours.muted, align);
     }
-    for (const [value, , panel] of chart.levels) {
-      const [colour, dash] = panel < 0 ? [colours.ink, 7] : [vehicles[panel].colour, 2.5];
-      painter.line(level(Math.min(value, chart.top)), 2 * u, colour, 1, dash * u);
+    /** @type {{x: number, y: number, name: string, colour: string}[]} */
+    const tips = [];
+    for (const [value, name, panel] of chart.levels) {
+      const [colour, dash] = panel === null ? [colours.ink, 7] : [vehicles[panel].colour, 2.5];
+      const y = down(Math.min(value, chart.top));
+      painter.line([left, y, right, y], 2 * u, colour, 1, dash * u);
+      const side = y - 1.4 * size < top ? 0.8 : -0.8;
+      const room = painter.width - left;
+      const x = Math.max(right - painter.measure(name, size), left);
+      if (panel === null) painter.text(name, x, y + side * size, size, colour, "left", false, room);
+      else tips.push({ x: right, y, name, colour: colours.muted });
     }
-    for (const [panel, parts] of chart.curves.entries()) {
+    for (const [panel, curve] of chart.curves.entries()) {
       const { colour } = vehicles[panel];
-      const [early, settled] = parts.map((part) =>
-        part.flatMap(([when, value]) => (when <= until ? [across(when), down(value)] : [])),
-      );
-      painter.line(early, 2 * u, colour, settled.length ? 0.45 : 0.8);
-      painter.line(settled, 2.6 * u, colour);
-      const [x, y] = (settled.length ? settled : early).slice(-2);
-      if (y >= top) painter.ring(x, y, 4.5 * u, colour);
+      const shown = curve.filter(([when]) => when <= until);
+      const points = shown.flatMap(([when, value]) => [across(when), Math.max(down(value), top)]);
+      const trust = shown.map(([when]) => clamp(when / chart.settling, 0.5, 1) ** 2);
+      if (!shown.length) continue;
+      painter.fading(points, 2.6 * u, colour, trust);
+      const [x, y] = points.slice(-2);
+      painter.ring(x, y, 4.5 * u, colour);
+      tips.push({ x, y, name: this.names[panel], colour });
+    }
+    // Each line is named where it ends, and names that would collide move up.
+    let lowest = bottom + 0.6 * size;
+    for (const { x, y, name, colour } of tips.sort((a, b) => b.y - a.y)) {
+      lowest = Math.min(y, lowest - size);
+      const room = painter.width - x - 9 * u;
+      const wide = Math.min(painter.measure(name, size, true), room);
+      painter.card(x + 7 * u, lowest - size / 2, wide + 4 * u, size, colours.page);
+      painter.text(name, x + 9 * u, lowest, size, colour, "left", true, room);
     }
   }
 }

@@ -25,7 +25,7 @@ export class Counters {
     const best = Math.max(...scores.map((score) => score.captured));
     for (const [k, { captured, escaped }] of scores.entries()) {
       const { row, name, cells } = this.rows[k];
-      write(name, this.panels[k].name.textContent ?? "");
+      write(name, this.panels[k].names.short);
       write(cells[0], captured.toLocaleString("en"));
       write(cells[1], escaped.toLocaleString("en"));
       write(cells[2], fractionText(captured / (captured + escaped)));

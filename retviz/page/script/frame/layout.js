@@ -3,6 +3,7 @@
 import { byId } from "../dom.js";
 import { clamp } from "../numbers.js";
 
+/** @import { Sizes } from "../types.js" */
 /** @import { Panel } from "./panel.js" */
 
 const GAP = 10;
@@ -11,15 +12,16 @@ const GAP = 10;
  * Puts the figures beside or below the fields, whichever leaves them larger, or on a narrow screen
  * after them. Returns the unit of the text.
  * @param {Panel[]} panels
- * @param {number} aspect A field's width over its height.
+ * @param {Sizes} sizes
  */
-export function arrange(panels, aspect) {
+export function arrange(panels, { aspect, textScale }) {
   const { body } = document;
   const large = panels.filter((panel) => panel.element.parentElement === byId("fields"));
   const isNarrow = innerWidth < 1.1 * innerHeight;
-  const u = isNarrow
+  const fitting = isNarrow
     ? clamp(innerWidth / 520, 0.72, 1.3)
     : Math.max(Math.min(innerWidth / 1280, innerHeight / 760), 0.55);
+  const u = fitting * textScale;
   body.style.setProperty("--u", `${u}px`);
   /** @param {string} name */
   const tried = (name) => {
@@ -28,7 +30,7 @@ export function arrange(panels, aspect) {
     const heading = large[0].element.contains(large[0].heading) ? large[0].heading.offsetHeight : 0;
     // On a narrow screen, a lone field leaves room for its figures and several leave a hint of them.
     const room = byId("stage").clientHeight - byId("header").offsetHeight;
-    const height = isNarrow ? room * (large.length > 1 ? 0.9 : 0.72) : clientHeight;
+    const height = name === "narrow" ? room * (large.length > 1 ? 0.9 : 0.72) : clientHeight;
     const grids = [1, 2, 3, 4].slice(0, large.length).map((columns) => {
       const rows = Math.ceil(large.length / columns);
       const high = (height - GAP * (rows - 1)) / rows - heading;
@@ -41,7 +43,7 @@ export function arrange(panels, aspect) {
     return grids.reduce((best, grid) => (grid.size > best.size ? grid : best));
   };
   const wide = large.length > 1 || aspect > 1.5 ? ["beside", "below"] : ["beside"];
-  const names = isNarrow ? ["narrow"] : wide;
+  const names = body.matches(".bare") ? ["below"] : isNarrow ? ["narrow"] : wide;
   const best = names.map(tried).reduce((a, b) => (b.size > 1.05 * a.size ? b : a));
   const size = Math.max(best.size, 40);
   body.dataset.layout = best.name;
@@ -49,7 +51,8 @@ export function arrange(panels, aspect) {
   for (const panel of large) panel.resize(size * aspect, size);
 
   const small = panels.filter((panel) => !large.includes(panel));
-  const [wideEach, highEach] = shared(byId("opponents"), small.length, aspect, 58 * u);
+  const heading = small[0]?.heading.offsetHeight ?? 0;
+  const [wideEach, highEach] = shared(byId("opponents"), small.length, aspect, heading);
   for (const panel of small) panel.resize(wideEach, highEach);
   const [across] = shared(byId("insets"), large.length, 1, 0);
   for (const panel of large) panel.inset.resize(across, across);

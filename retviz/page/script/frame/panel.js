@@ -33,14 +33,16 @@ export class Panel {
     this.element.style.setProperty("--accent", `var(--vehicle-${number})`);
     this.heading = add(this.element, "figcaption");
     const line = add(this.heading, "div", "line");
-    this.name = add(line, "bdi", "name", scene.names[number]);
+    this.names = scene.names[number];
+    this.name = add(line, "bdi", "name");
     this.count = add(line, "span", "count");
+    if (scene.names.some(({ remark }) => remark)) add(this.heading, "div", "remark", this.names.remark);
     this.step = add(this.heading, "div", "step");
     this.step.dir = "auto";
     this.stepSince = -Infinity;
     this.painter = new Painter(add(this.element, "canvas"));
     this.painter.canvas.role = "img";
-    this.painter.canvas.ariaLabel = `The field of ${scene.names[number]}`;
+    this.painter.canvas.ariaLabel = `The field of ${this.names.full}`;
     this.failure = add(this.element, "p", "failure");
     this.inset = new Painter(document.createElement("canvas"));
     this.u = 1;
@@ -66,6 +68,14 @@ export class Panel {
     this.u = (radius / 310) ** (radius < 310 ? 0.65 : 1);
     const readable = (sizes.readableSpacing * this.u) / sizes.spacing / this.home.scale;
     this.closeZoom = clamp(readable, 2, sizes.mostZoom);
+  }
+
+  /** In full if there is room. */
+  showName() {
+    write(this.name, this.names.full);
+    // Room is left for the count to grow.
+    const room = this.heading.clientWidth - 3 * this.count.offsetHeight;
+    if (this.name.scrollWidth > room) write(this.name, this.names.short);
   }
 
   /** @param {Camera} camera */
@@ -102,7 +112,11 @@ export class Panel {
     painter.clear();
     drawField(pen, trace, time, layers, zoom, this.ghost);
     if (this.inset.canvas.offsetParent) this.drawInset(time, look, pen);
-    else if (pen.glyph < 0.7 * u) this.spotlight(pen, pen.pixel(trace.vehicle(time)), 18 * u);
+    else if (pen.glyph < 0.7 * u && layers.has("vehicle")) {
+      for (const track of trace.stored.tracks) {
+        this.spotlight(pen, pen.pixel(trace.vehicle(time, track)), 18 * u);
+      }
+    }
     const isHome = zoom === 1 && !centre;
     painter.canvas.classList.toggle("framed", !isHome);
     if (!isHome) this.drawLocator(time, theme);
@@ -188,7 +202,8 @@ export class Panel {
     inset.context.arc(radius, radius, Math.max(radius - u, 0), 0, TAU);
     inset.context.clip();
     const pen = this.pen(inset, { centre, scale }, theme);
-    drawField(pen, this.trace, time, layers, this.closeZoom, this.ghost);
+    const close = new Set([...layers].filter((layer) => layer !== "labels"));
+    drawField(pen, this.trace, time, close, this.closeZoom, this.ghost);
     inset.context.restore();
     inset.ring(radius, radius, radius, main.vehicle.colour, 1, 2.4 * u);
     if (main.lens.scale >= scale) return;
@@ -203,7 +218,7 @@ export class Panel {
    * @param {number} radius
    */
   spotlight({ painter, colours, vehicle, u }, at, radius) {
-    painter.circle(...at, radius, 5 * u, colours.page, 0.7);
+    painter.circle(...at, radius, 5 * u, colours.disk, 0.7);
     painter.circle(...at, radius, 2.4 * u, vehicle.colour);
   }
 

@@ -9,9 +9,10 @@ import { recall, remember } from "./memory.js";
 /** @param {Round} round */
 export function showResult(round) {
   const { engine, rules, stage } = round;
-  const scores = stage.panels.map(({ trace, name, number }) => ({
+  const scores = stage.panels.map(({ trace, names, number }) => ({
     number,
-    name: name.textContent ?? "",
+    name: names.short,
+    remark: names.remark,
     captured: trace.score(Infinity).captured,
     hasFailed: Boolean(trace.stored.failure),
   }));
@@ -35,6 +36,7 @@ export function showResult(round) {
       "",
       score.hasFailed ? "stopped" : `${score.captured.toLocaleString("en")} caught`,
     );
+    if (score.remark) add(byId("standings"), "li", "remark", score.remark);
   }
   const marks = [
     round.tries > 1 ? `This was try ${round.tries}` : "",

@@ -45,7 +45,7 @@ export class Round {
     this.length = (1000 * player.timeline.length) / player.timeline.span.pace;
 
     const rivals = new Intl.ListFormat("en").format(
-      stage.scene.names.slice(1).map((name) => `\u2068${name}\u2069`),
+      stage.scene.names.slice(1).map(({ full }) => `\u2068${full}\u2069`),
     );
     const seconds = Math.round(this.length / 1000);
     write(byId("task"), `You have ${seconds} seconds to catch more targets than ${rivals}.`);
@@ -123,7 +123,8 @@ export class Round {
     }
     this.tries = recall(identity).tries + 1;
     remember(identity, { name: this.name, tries: this.tries });
-    write(this.stage.panels[0].name, this.name);
+    this.stage.panels[0].names = { full: this.name, short: this.name, remark: "" };
+    this.stage.rearrange();
     this.pauses = this.pausedMilliseconds = 0;
     this.playedMilliseconds = -COUNTDOWN_MILLISECONDS;
     this.last = performance.now();

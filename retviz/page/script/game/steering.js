@@ -113,13 +113,12 @@ export class Steering {
     const { trace, lens, u } = this.panel;
     const [x, y] = this.panel.place(event);
     const time = this.round.shownTime;
-    const [first, end] = trace.range(time);
     const slack = event.pointerType === "mouse" ? SLACK.mouse * u : SLACK.touch;
     let [nearest, least] = [-1, slack / lens.scale];
-    for (let i = first; i < end; i++) {
+    for (const i of trace.present(time)) {
       const target = trace.target(i, time);
       const miss = Math.hypot(target.x - x, target.y - y);
-      if (miss <= least && trace.isPresent(i, time)) [nearest, least] = [i, miss];
+      if (miss <= least) [nearest, least] = [i, miss];
     }
     return nearest;
   }
