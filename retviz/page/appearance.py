@@ -20,8 +20,9 @@ from retviz.render.field import glyphs
 from retviz.render.field.detail import READABLE_SPACING, Detail, Sizes, past_shown, spacing
 from retviz.render.field.ground import draw_ground
 from retviz.render.field.lens import FIELD_MARGIN, Lens, panel_aspect
-from retviz.render.field.tags import _SYMBOLS as SYMBOLS
 from retviz.render.field.pen import Pen
+from retviz.render.field.strokes import STROKES
+from retviz.render.field.tags import _SYMBOLS as SYMBOLS
 from retviz.render.frame import legend
 from retviz.render.frame.chart import Axes, curve_of
 from retviz.render.frame.composition import Composition
@@ -92,6 +93,7 @@ def _sizes(setup: Setup, look: Look, panels: int) -> dict[str, Any]:
     scenario, ladder = setup.scenario, [Sizes.of(1.0, room) for room in _SPACINGS.tolist()]
     detail = Detail.of(setup, panels)
     return {
+        "strokes": {name: stroke._asdict() for name, stroke in STROKES.items()},
         "spacing": spacing(scenario),
         "readableSpacing": READABLE_SPACING,
         "ladder": [[size.spacing, size.dot, size.glyph, size.crowded] for size in ladder],
@@ -116,7 +118,9 @@ def _sizes(setup: Setup, look: Look, panels: int) -> dict[str, Any]:
     }
 
 
-def _theme(theme: Theme, families: list[str], setup: Setup, entries: dict[legend.Entry, Any]) -> dict[str, Any]:
+def _theme(
+    theme: Theme, families: list[str], setup: Setup, entries: dict[legend.Entry, Any]
+) -> dict[str, Any]:
     origin = np.zeros(2)
     named = {f.name: getattr(theme, f.name) for f in fields(theme)}
     colours = {n: css(c) for n, c in named.items() if np.shape(c) == (3,)}
@@ -159,7 +163,9 @@ def _legend(
         return [e._replace(idle=False, panel=e.panel + (playable and e not in own)) for e in found]
 
     usual = [layer for layer in LAYERS if layer not in EXTRA_LAYERS]
-    whole = replace(look, bare=False, hide=(), show=(*look.show, *usual) if "legend" in look.show else ())
+    whole = replace(
+        look, bare=False, hide=(), show=(*look.show, *usual) if "legend" in look.show else ()
+    )
     own = legend.entries(traces, first, whole.with_layers(plan=False))
     entries: dict[legend.Entry, Any] = {}
     times: list[float] = []
@@ -167,9 +173,7 @@ def _legend(
     for time in np.linspace(first, end, _LEGEND_SAMPLES).tolist():
         shown = listed(time, whole)
         for entry in (entry for entry in shown if entry not in entries):
-            needs = [
-                n for n in usual if entry not in listed(time, whole.with_layers(**{n: False}))
-            ]
+            needs = [n for n in usual if entry not in listed(time, whole.with_layers(**{n: False}))]
             entries[entry] = [entry.label, needs]
         if values[-1:] != [numbers := [list(entries).index(entry) for entry in shown]]:
             times.append(time)

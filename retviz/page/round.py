@@ -108,8 +108,6 @@ def check_playable(setup: Setup, opponents: int, end: float) -> None:
             "Evaders cannot be played on a page, since their paths depend on the player: "
             "use `retviz play`."
         )
-    if setup.scenario.vehicles > 1 or setup.scenario.sensing is not None:
-        raise InputError("A team or a sensing range cannot be played on a page: use `retviz play`.")
     if opponents >= MAX_PANELS:
         raise InputError(f"A round has room for {MAX_PANELS - 1} opponents, not {opponents}.")
     if end <= setup.begin:

@@ -21,7 +21,12 @@ export class Stage {
     this.panels = traces.map((trace, number) => new Panel(scene, number, trace));
     this.counters = new Counters(this.panels);
     this.legend = new Legend(scene);
-    this.chart = scene.chart && new ChartPainter(scene.chart, scene.names.map(({ short }) => short));
+    this.chart =
+      scene.chart &&
+      new ChartPainter(
+        scene.chart,
+        scene.names.map(({ short }) => short),
+      );
     /** @type {Look} */
     this.look = {
       theme: scene.themes[scene.theme],

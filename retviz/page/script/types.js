@@ -89,6 +89,7 @@
  *   | "pastShown" | "trailSpan" | "captureSpan" | "escapeSpan" | "tailSpan" | "escapeStride"
  *   | "textScale" | "setTint" | "bandTint" | "regionTint" | "apolloniusTint", number>
  *   & {ladder: [spacing: number, dot: number, glyph: number, crowded: boolean][],
+ *   strokes: Record<string, {width: number, opacity: number, dash: number, unit: "u" | "glyph"}>,
  *   smallDots: Point[], largeDots: Point[], samplesHeadings: boolean}} Sizes
  *
  * @typedef {object} Chart

@@ -41,7 +41,7 @@ export function drawField(pen, trace, time, layers, zoom, ghost) {
   for (const [k, track] of tracks.entries()) {
     if (world.evade && world.evade < 2 * world.radius && layers.has("capturable")) {
       const range = world.evade * pen.lens.scale;
-      painter.circle(...places[k], range, 1.6 * u, pen.vehicle.colour, 0.8, 7 * u);
+      painter.circle(...places[k], range, ...pen.stroke("range", pen.vehicle.colour));
     }
     drawOverTargets(pen, shapes[k], time, places[k]);
     if (layers.has("trail")) drawTrail(pen, trace, track, time);
@@ -59,7 +59,8 @@ export function drawField(pen, trace, time, layers, zoom, ghost) {
   if (layers.has("labels")) tags.symbols(shapes[0] ?? []);
   tags.labels(shapes.flat(), trace, time);
   if (layers.has("ids")) tags.ids(trace, time, places[0]);
-  if (layers.has("vehicle")) for (const track of tracks) drawVehicle(pen, trace.vehicle(time, track));
+  if (layers.has("vehicle"))
+    for (const track of tracks) drawVehicle(pen, trace.vehicle(time, track));
 }
 
 /**
@@ -92,7 +93,7 @@ function drawSet(pen, outline, isEdge) {
     painter.context.arc(pen.across(0), pen.down(0), radius * pen.lens.scale, 0, TAU);
     painter.context.clip();
   }
-  if (isEdge) painter.line(pixels, 1.5 * pen.u, pen.colours.capturable, 0.75);
+  if (isEdge) painter.line(pixels, ...pen.stroke("set", pen.colours.capturable));
   else painter.polygon(pixels, pen.colours.capturable, pen.sizes.setTint, outline.rule);
   painter.context.restore();
 }
@@ -111,7 +112,7 @@ function drawTrail(pen, trace, track, time) {
   times.push(time);
   const points = times.flatMap((when) => pen.pixel(trace.vehicle(when, track)));
   const freshness = times.map((when) => 1 - (time - when) / span);
-  pen.route(points, 3.5, pen.vehicle.colour, freshness);
+  pen.route(points, "trail", pen.vehicle.colour, freshness);
 }
 
 /**
@@ -131,11 +132,11 @@ function drawAim(pen, trace, track, time) {
     const colour = disk.isSure ? colours.capturable : colours.escape;
     const radius = disk.radius * pen.lens.scale;
     painter.ring(...pen.pixel(disk), radius, colour, pen.sizes.apolloniusTint);
-    painter.circle(...pen.pixel(disk), radius, 2.2 * pen.u, colour);
+    painter.circle(...pen.pixel(disk), radius, ...pen.stroke("apollonius", colour));
   }
   const aim = pen.pixel({ x: track.legs.aimX[vehicle.leg], y: track.legs.aimY[vehicle.leg] });
   if (Number.isNaN(aim[0])) return;
-  painter.line([...pen.pixel(vehicle), ...aim], 1.5 * glyph, colours.ink, 0.6, 4 * glyph);
+  painter.line([...pen.pixel(vehicle), ...aim], ...pen.stroke("aim", colours.ink));
   painter.stamp(pen.theme.aim, ...aim, glyph);
 }
 

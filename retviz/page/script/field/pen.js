@@ -78,20 +78,32 @@ export class Pen {
   }
 
   /**
-   * A line that the vehicle has taken or will take. `width` is in glyph units.
-   * @param {Pixels} points
-   * @param {number} width
+   * The width, colour, opacity and dash of a named line, as a painter takes them.
+   * @param {string} name
    * @param {string} colour
-   * @param {number | number[]} opacity
+   * @returns {[number, string, number, number]}
    */
-  route(points, width, colour, opacity = 1, cased = true) {
+  stroke(name, colour) {
+    const { width, opacity, dash, unit } = this.sizes.strokes[name];
+    return [width * this[unit], colour, opacity, dash * this[unit]];
+  }
+
+  /**
+   * A line that the vehicle has taken or will take.
+   * @param {Pixels} points
+   * @param {string} name
+   * @param {string} colour
+   * @param {number[] | null} freshness An opacity for each point.
+   */
+  route(points, name, colour, freshness = null, cased = true) {
     const { painter, u } = this;
-    const wide = Math.max(width * this.glyph, 1.5 * u);
+    const [width, , opacity] = this.stroke(name, colour);
+    const wide = Math.max(width, 1.5 * u);
     /** @type {(width: number, colour: string) => void} */
     const draw = (width, colour) =>
-      typeof opacity === "number"
-        ? painter.line(points, width, colour, opacity)
-        : painter.fading(points, width, colour, opacity);
+      freshness
+        ? painter.fading(points, width, colour, freshness)
+        : painter.line(points, width, colour, opacity);
     // A casing lifts the line off a dense field of targets.
     if (cased && this.crowded) draw(wide + 2 * u, this.colours.disk);
     draw(wide, colour);

@@ -28,26 +28,26 @@ export function shapesAt(track, time) {
  * @param {Shown[]} shapes
  */
 export function drawUnderTargets(pen, shapes) {
-  const { painter, u } = pen;
+  const { painter } = pen;
   const { colour } = pen.vehicle;
   const { scale } = pen.lens;
   for (const { kind, first, end, columns } of shapes) {
     const [a, b, c] = columns.map((column) => column[first]);
     if (kind === "ring") {
-      painter.circle(pen.across(a), pen.down(b), c * scale, 1.5 * u, colour, 0.8, 6 * u);
+      painter.circle(pen.across(a), pen.down(b), c * scale, ...pen.stroke("ring", colour));
     } else if (kind === "band") {
       const [x, y] = [pen.across(pen.world.centre[0]), pen.down(pen.world.centre[1])];
       const radii = [a, b].map((radius) => Math.min(Math.abs(radius) * scale, 1e6));
       painter.context.beginPath();
       for (const radius of radii) painter.context.arc(x, y, radius, 0, TAU);
       painter.fill(colour, pen.sizes.bandTint);
-      for (const radius of radii) painter.circle(x, y, radius, 1.8 * u, colour, 0.85);
+      for (const radius of radii) painter.circle(x, y, radius, ...pen.stroke("band", colour));
     } else if (kind === "region" && end > first) {
       const edge = [];
       for (let k = first; k < end; k++)
         edge.push(pen.across(columns[0][k]), pen.down(columns[1][k]));
       painter.polygon(edge, colour, pen.sizes.regionTint);
-      painter.line([...edge, edge[0], edge[1]], 1.5 * u, colour, 0.7);
+      painter.line([...edge, edge[0], edge[1]], ...pen.stroke("region", colour));
     }
   }
 }
@@ -85,7 +85,7 @@ function drawPath(pen, { first, end, columns: [x, y, reached] }, time, vehicle) 
   }
   if (!ahead.length) return;
   const isTimed = reached[first] < Infinity;
-  pen.route(isTimed ? [...vehicle, ...ahead] : ahead, 2, pen.colours.ink, 0.9);
+  pen.route(isTimed ? [...vehicle, ...ahead] : ahead, "path", pen.colours.ink);
   if (isTimed && !pen.crowded) {
     drawDots(pen.painter, [pen.dots(ahead, pen.colours.ink, true, 3 * pen.glyph)]);
   }
@@ -114,15 +114,15 @@ function drawTour(pen, { first, end, columns: [x, y, vx, vy, epoch, reached] }, 
   const served = stops.filter((k) => reached[k] <= time);
   const coming = stops.slice(served.length);
   const behind = coming.length ? [...pixels(served), ...vehicle] : pixels(served);
-  pen.route(behind, 2.6, pen.vehicle.colour, 1, false);
+  pen.route(behind, "served", pen.vehicle.colour, null, false);
   if (coming.length) {
     const ahead = [...vehicle, ...pixels(coming)];
     // The way home is long, and must not pass for a next leg.
     if (!isTarget(coming[coming.length - 1])) {
-      pen.painter.line(ahead.slice(-4), 1.3 * pen.u, ink, 0.55, 5 * pen.u);
+      pen.painter.line(ahead.slice(-4), ...pen.stroke("home", ink));
       ahead.length -= 2;
     }
-    pen.route(ahead, 2, ink);
+    pen.route(ahead, "to come", ink);
   }
   const met = pen.crowded ? [] : pixels(served.filter(isTarget));
   drawDots(pen.painter, [
@@ -138,7 +138,7 @@ function drawTour(pen, { first, end, columns: [x, y, vx, vy, epoch, reached] }, 
  * @param {number} time
  */
 function drawSkipped(pen, { first, end, columns: [x, y, vx, vy, epoch, reached, stay] }, time) {
-  const { escape: colour } = pen.colours;
+  const [width, colour, opacity] = pen.stroke("skipped", pen.colours.escape);
   const age = time - epoch[first];
   const margin = 120 * pen.u;
   /** @param {number} k */
@@ -148,7 +148,7 @@ function drawSkipped(pen, { first, end, columns: [x, y, vx, vy, epoch, reached, 
   // A browser strokes many short paths far faster than one long one.
   const flush = () => {
     if (links.length > 2 && pen.dot >= LEAST_DOT_WITH_LINKS) {
-      pen.painter.line(links, Math.max(1.3 * pen.glyph, 1), colour, 0.65);
+      pen.painter.line(links, Math.max(width, 1), colour, opacity);
     }
   };
   for (let k = first; k < end; k++) {

@@ -46,9 +46,11 @@ export class Tags {
       [x, y + clear + high],
     ];
     const place = places.slice(Number(gap !== null)).find(([across, down]) => {
-      const fits = pen.sees(across - wide, down - high, 0) && pen.sees(across + wide, down + high, 0);
+      const fits =
+        pen.sees(across - wide, down - high, 0) && pen.sees(across + wide, down + high, 0);
       /** @param {number[]} other */
-      const covers = ([a, b, c, d]) => Math.abs(a - across) < c + wide && Math.abs(b - down) < d + high;
+      const covers = ([a, b, c, d]) =>
+        Math.abs(a - across) < c + wide && Math.abs(b - down) < d + high;
       return fits && !this.taken.some(covers);
     });
     if (!place) return;

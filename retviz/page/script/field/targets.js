@@ -78,7 +78,10 @@ export function drawTargets(pen, trace, time, hasHeadings) {
  */
 export function drawSomeHeadings(pen, trace, time) {
   if (pen.dot >= LEAST_DOT_WITH_HEADING) return;
-  const inView = Math.min(pen.painter.width * pen.painter.height, pen.world.area * pen.lens.scale ** 2);
+  const inView = Math.min(
+    pen.painter.width * pen.painter.height,
+    pen.world.area * pen.lens.scale ** 2,
+  );
   const stride = Math.max(Math.round(inView / pen.spacing ** 2 / SAMPLED_HEADINGS), 1);
   for (const i of trace.present(time).filter((i) => trace.ids[i] % stride === 0)) {
     const target = trace.target(i, time);
@@ -140,12 +143,13 @@ export function drawTails(pen, trace, time) {
 export function drawCaptures(pen, trace, time) {
   const { captures, captureTimes } = trace;
   const span = pen.sizes.captureSpan;
+  const [width, colour, opacity] = pen.stroke("capture", pen.colours.ink);
   const growth = Math.min(3.6 * pen.dot, 0.24 * pen.spacing);
   for (let k = countTo(captureTimes, time - span); captureTimes[k] <= time; k++) {
     const age = (time - captureTimes[k]) / span;
     const [x, y] = pen.pixel(trace.target(captures[k], captureTimes[k]));
     const radius = 1.4 * pen.dot + pen.glyph + growth * Math.sqrt(age);
-    pen.painter.ring(x, y, radius, pen.colours.ink, 0.9 * (1 - age), 2.2 * pen.glyph);
+    pen.painter.ring(x, y, radius, colour, opacity * (1 - age), width);
   }
 }
 

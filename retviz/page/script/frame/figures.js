@@ -7,6 +7,8 @@ import { clamp, countTo } from "../numbers.js";
 /** @import { Scene } from "../types.js" */
 /** @import { Look, Panel } from "./panel.js" */
 
+const WHOLE = new Intl.NumberFormat("en");
+
 export class Counters {
   /** @param {Panel[]} panels */
   constructor(panels) {
@@ -25,10 +27,16 @@ export class Counters {
     const best = Math.max(...scores.map((score) => score.captured));
     for (const [k, { captured, escaped }] of scores.entries()) {
       const { row, name, cells } = this.rows[k];
-      write(name, this.panels[k].names.short);
-      write(cells[0], captured.toLocaleString("en"));
-      write(cells[1], escaped.toLocaleString("en"));
-      write(cells[2], fractionText(captured / (captured + escaped)));
+      const panel = this.panels[k];
+      const figures = [
+        WHOLE.format(captured),
+        WHOLE.format(escaped),
+        fractionText(captured / (captured + escaped)),
+      ];
+      for (const [column, cell] of cells.entries()) write(cell, figures[column]);
+      write(name, panel.names.short);
+      write(panel.count, figures[0]);
+      write(panel.figures, `${figures[1]} escaped  ·  F = ${figures[2]}`);
       row.classList.toggle("leads", captured === best && best > 0);
     }
   }

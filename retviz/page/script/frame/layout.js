@@ -27,7 +27,7 @@ export function arrange(panels, { aspect, textScale }) {
   const tried = (name) => {
     body.dataset.layout = name;
     const { clientWidth: width, clientHeight } = byId("fields");
-    const heading = large[0].element.contains(large[0].heading) ? large[0].heading.offsetHeight : 0;
+    const heading = large[0].element.offsetHeight - large[0].painter.canvas.offsetHeight;
     // On a narrow screen, a lone field leaves room for its figures and several leave a hint of them.
     const room = byId("stage").clientHeight - byId("header").offsetHeight;
     const height = name === "narrow" ? room * (large.length > 1 ? 0.9 : 0.72) : clientHeight;

@@ -36,13 +36,15 @@ export class Panel {
     this.names = scene.names[number];
     this.name = add(line, "bdi", "name");
     this.count = add(line, "span", "count");
-    if (scene.names.some(({ remark }) => remark)) add(this.heading, "div", "remark", this.names.remark);
+    if (scene.names.some(({ remark }) => remark))
+      add(this.heading, "div", "remark", this.names.remark);
     this.step = add(this.heading, "div", "step");
     this.step.dir = "auto";
     this.stepSince = -Infinity;
     this.painter = new Painter(add(this.element, "canvas"));
     this.painter.canvas.role = "img";
     this.painter.canvas.ariaLabel = `The field of ${this.names.full}`;
+    this.figures = add(this.element, "p", "figures");
     this.failure = add(this.element, "p", "failure");
     this.inset = new Painter(document.createElement("canvas"));
     this.u = 1;
@@ -74,7 +76,7 @@ export class Panel {
   showName() {
     write(this.name, this.names.full);
     // Room is left for the count to grow.
-    const room = this.heading.clientWidth - 3 * this.count.offsetHeight;
+    const room = this.heading.clientWidth - this.count.offsetWidth - this.count.offsetHeight;
     if (this.name.scrollWidth > room) write(this.name, this.names.short);
   }
 
@@ -120,7 +122,6 @@ export class Panel {
     const isHome = zoom === 1 && !centre;
     painter.canvas.classList.toggle("framed", !isHome);
     if (!isHome) this.drawLocator(time, theme);
-    write(this.count, trace.score(time).captured.toLocaleString("en"));
     write(this.failure, (now >= trace.stored.end && trace.stored.failure) || "");
     this.showStep(valueAt(trace.stored.tracks[0].captions, time, ""), isMoving);
   }
