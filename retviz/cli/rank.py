@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from retviz.api.ranking.limits import MAX_RESULT_FILE_BYTES
 from retviz.cli.flags import Force, Json, changed, flag, warn_unused
 from retviz.cli.look import LookFlags
 from retviz.cli.report import print_table, progress_bar, say, scenario_text, tell
 from retviz.errors import InputError
+from retviz.limits import MAX_RESULT_FILE_BYTES
 
 if TYPE_CHECKING:
     from retviz.api.ranking.sources import Entry, Pasted

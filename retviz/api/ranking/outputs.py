@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from retviz.api.ranking.limits import MAX_RACERS
 from retviz.api.ranking.standings import Standing
 from retviz.errors import log
 from retviz.files.output import replacing, spreadsheet_text
 from retviz.files.replay.archive import write_replay
+from retviz.limits import MAX_RACERS
 from retviz.page.round import SharedRound
 from retviz.plugins.naming import distinct
 from retviz.sim.race import Race

@@ -7,10 +7,10 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from retviz.api.ranking.limits import MAX_RESULT_FILE_BYTES, MAX_RESULTS
 from retviz.errors import InputError
 from retviz.files.replay.archive import read_replay
 from retviz.files.text import read_text
+from retviz.limits import MAX_RESULT_FILE_BYTES, MAX_RESULTS
 from retviz.page.attempt import MARK, Attempt, clean_name, find_attempts
 from retviz.sim.history.trace import Trace
 

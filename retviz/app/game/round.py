@@ -11,6 +11,8 @@ from retviz.app.game.records import Record, Stopwatch
 from retviz.app.live import LiveSession
 from retviz.render.look import Look
 from retviz.sim.history.person import YOU, Person
+from retviz.sim.policy.contract import Policy
+from retviz.sim.policy.numbering import numbered
 from retviz.sim.race import Entrant, Race
 from retviz.sim.result import Result
 from retviz.sim.setup import Setup
@@ -134,8 +136,13 @@ class Round(LiveSession):
         self.stick.forget_taps()
         self.stick.click = None
         opponents = self._opponents(setup)
-        person = partial(pilot.Pilot, stick=self.stick, setup=setup)
-        return [(self.name, person), *opponents]
+
+        def team(scenario: Scenario, vehicle: int = 0) -> Policy:
+            if vehicle == 0:
+                return pilot.Pilot(scenario, self.stick, setup)
+            return numbered(opponents[0][1], scenario, vehicle)
+
+        return [(self.name, team), *opponents]
 
     def _opponents(self, setup: Setup) -> list[Entrant]:
         return super()._entrants(setup)

@@ -61,7 +61,7 @@ def test_keys_steer_by_position_and_a_diagonal_is_no_faster(rig):
     rig.key(pygame.KEYDOWN, "q", pygame.KSCAN_A)
     rig.key(pygame.KEYDOWN, "up")
     rig.run_to(0.5)
-    (start, *_), (time, x, y) = own(rig).trail[-2:]
+    (start, *_), (time, x, y) = own(rig).vehicles[0].trail[-2:]
     assert (x, y) == pytest.approx(np.array([-1, 1]) * (time - start) / math.sqrt(2))
     assert rig.window.open
 
@@ -71,8 +71,8 @@ def test_losing_focus_releases_the_keys(rig):
     rig.run_to(0.2)
     pygame.event.post(pygame.Event(pygame.WINDOWFOCUSLOST))
     rig.run_to(0.9)
-    assert own(rig).heading is None
-    assert 0.1 < own(rig).position[0] < 0.5
+    assert own(rig).vehicles[0].heading is None
+    assert 0.1 < own(rig).vehicles[0].position[0] < 0.5
 
 
 def test_the_vehicle_slides_along_the_boundary(rig):
@@ -81,8 +81,8 @@ def test_the_vehicle_slides_along_the_boundary(rig):
     rig.key(pygame.KEYUP, "right")
     rig.key(pygame.KEYDOWN, "up")
     rig.run_to(4)
-    assert math.hypot(*own(rig).position) == pytest.approx(1, abs=1e-3)
-    assert own(rig).position[1] > 0.8
+    assert math.hypot(*own(rig).vehicles[0].position) == pytest.approx(1, abs=1e-3)
+    assert own(rig).vehicles[0].position[1] > 0.8
 
 
 def test_a_click_near_a_target_intercepts_it_on_a_constant_bearing(rig):
@@ -90,18 +90,19 @@ def test_a_click_near_a_target_intercepts_it_on_a_constant_bearing(rig):
     rig.run_to(1)
     moment = own(rig)
     assert (moment.tally.captured, len(moment.targets)) == (1, 1)
-    moved = moment.trail[moment.trail[:, 0] > 0.2]
+    trail = moment.vehicles[0].trail
+    moved = trail[trail[:, 0] > 0.2]
     assert np.arctan2(moved[:, 2], moved[:, 1]) % math.tau == pytest.approx(4)
 
 
 def test_a_click_on_nothing_goes_there_and_a_key_takes_over(rig):
     rig.click(rig.pixel_of((0.4, 0.0)))
     rig.run_to(0.8)
-    assert own(rig).position == pytest.approx((0.4, 0.0), abs=1e-6)
+    assert own(rig).vehicles[0].position == pytest.approx((0.4, 0.0), abs=1e-6)
     rig.click(rig.pixel_of((0.4, 0.8)))
     rig.tap("down")
     rig.run_to(1.6)
-    assert own(rig).position[1] < 0.1
+    assert own(rig).vehicles[0].position[1] < 0.1
 
 
 def test_zoomed_in_a_click_steers_and_a_drag_only_pans(rig):
@@ -111,7 +112,7 @@ def test_zoomed_in_a_click_steers_and_a_drag_only_pans(rig):
     beside = (0.3 * math.cos(2) + 0.05, 0.3 * math.sin(2) - 0.05)  # A hit on the whole field.
     rig.click(rig.pixel_of(beside))
     rig.run_to(0.8)
-    assert own(rig).position == pytest.approx(beside, abs=1e-6)
+    assert own(rig).vehicles[0].position == pytest.approx(beside, abs=1e-6)
 
 
 def test_a_click_keeps_after_a_target_that_turns_and_rewinding_repeats_it(show):
@@ -135,9 +136,9 @@ def test_a_click_beyond_an_outline_stops_at_its_edge(show):
     rig = show(session_of("nearest", kind=Round, scenario=scenario, duration=9))
     rig.click(rig.pixel_of((5.9, 5.5)))
     rig.run_to(1.5)
-    x, y = own(rig).position
+    x, y = own(rig).vehicles[0].position
     assert 2 * (x - 5) + y == pytest.approx(6, abs=1e-4)
-    assert own(rig).heading is None
+    assert own(rig).vehicles[0].heading is None
 
 
 def test_a_round_cannot_be_skipped_and_ends_with_a_rematch(begun):
@@ -170,3 +171,13 @@ def test_the_verdict_is_against_the_best_opponent():
         "You lose by 4",
     ]
     assert verdict([5, 2], "Ana") == "Ana wins by 3"
+
+
+def test_in_a_team_the_person_steers_one_vehicle_and_the_policy_the_rest(begun):
+    scenario = Scenario(1, 0.05, capture_radius=0.03, vehicles=2)
+    arrivals = Arrivals([0.0], [0.4], [math.pi])
+    rig = begun(session_of("nearest", kind=Round, scenario=scenario, arrivals=arrivals))
+    rig.key(pygame.KEYDOWN, "right")
+    rig.run_to(0.8)
+    person, teammate = own(rig).vehicles
+    assert (person.position[0] > 0.5, person.captured, teammate.captured) == (True, 0, 1)
