@@ -14,6 +14,7 @@ from retviz.limits import MAX_TOML_BYTES
 _POSITION = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.S)
 _LONGEST_QUOTE = 60
 _ADVICE = (
+    (r"^[^\"']*[\xa0\u2000-\u200b]", "Type its spaces again: one is not an ordinary space."),
     (r"[=\[,]\s*[“”„‘’]|[“”’]\s*$", 'Use straight quotes, ".'),
     (r'"[^"]*\\', "Put a text that has backslashes in single quotes, as in 'runs\\a.retviz'."),
     (r"=\s*(True|False|TRUE|FALSE|yes|no)\b", "Write true or false."),

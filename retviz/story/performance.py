@@ -75,8 +75,10 @@ class Performance:
         old = replace(before.look_at(before.seconds), playback=shot.look.playback)
         first, picture = shot.look_at(0.0), self.picture(index, second)
         # What eases on from where it stood moves in both pictures, or the field would be doubled.
-        for name in ("zoom", "place", "speed"):
-            if (getattr(old, name) or 1) == (getattr(first, name) or 1):
+        if old.camera == first.camera or (_sees_all(old) and _sees_all(first)):
+            old = old.with_camera(picture.look.camera)
+        for name in ("place", "speed"):
+            if getattr(old, name) == getattr(first, name):
                 old = replace(old, **{name: getattr(picture.look, name)})
         return None if old == picture.look else picture._replace(look=old)
 
@@ -140,3 +142,7 @@ class Performance:
             if excess > 0 or not self._rewinds:
                 excess -= (race := self._races.pop(take)).nbytes
                 race.retire()
+
+
+def _sees_all(look: Look) -> bool:
+    return look.zoom == 1 or look.camera.is_home

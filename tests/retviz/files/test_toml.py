@@ -23,6 +23,7 @@ def test_every_encoding_of_notepad_opens(tmp_path, encoding):
         ("speed = .3", "0.5"),
         ("policy = sw", "in quotes"),
         ("size = 1080p", "in quotes"),
+        ("rate =\xa02", "ordinary space"),
         ("rate: 2", "Put ="),
         ("seed = 2", "twice"),
     ],
