@@ -1,7 +1,7 @@
 """How the window looks at the moment, as opposed to what it runs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from retviz.render.camera import Camera
 from retviz.render.canvas.pixels import PixelCanvas
@@ -9,6 +9,7 @@ from retviz.render.canvas.theme import THEMES
 from retviz.render.look import Look
 from retviz.render.scene import Scene, shows
 from retviz.sim.history.trace import Trace
+from retviz.sim.race import Race
 from retviz.world.places import Point
 
 ZOOM_STEP = 1.25
@@ -23,6 +24,8 @@ class Appearance:
     """The one menu or card that is open, by its action's label."""
     scene: Scene[PixelCanvas] | None = None
     """As last drawn, which is what the camera moves over."""
+    _names: dict[str, str] = field(default_factory=dict, init=False)
+    _backgrounds: dict[str, str | None] = field(default_factory=dict, init=False)
 
     @property
     def camera(self) -> Camera:
@@ -40,8 +43,23 @@ class Appearance:
             self.move_camera(self.scene.follow_toggled(self.camera))
 
     def toggle_theme(self) -> None:
-        other = next(name for name in THEMES if name != self.look.theme)
-        self.look = replace(self.look, theme=other)
+        """A background belongs to the theme that suits it, and comes back with that."""
+        shown = self.look.colours.name
+        other = next(name for name in THEMES if name != shown)
+        self._backgrounds[shown] = self.look.background
+        self.look = replace(self.look, theme=other, background=self._backgrounds.get(other))
+
+    def follow_change(self, before: Race | None, after: Race | None) -> None:
+        """A new run keeps the camera and the panels' names, as far as they still fit."""
+        if before is None or after is None or after is before:
+            return
+        moved = before.setup.scenario.region.box != after.setup.scenario.region.box
+        if moved and self.camera.centre is not None:  # It might see nothing there.
+            self.move_camera(Camera())
+        self._names |= zip((trace.policy for trace in before.traces), self.look.name, strict=False)
+        if self._names:
+            names = tuple(self._names.get(trace.policy, "") for trace in after.traces)
+            self.look = replace(self.look, name=names)
 
     def toggle_layer(self, layer: str, traces: Sequence[Trace]) -> None:
         if traces:

@@ -165,10 +165,12 @@ class Shelf:
         """Read policy files afresh at their next use."""
         self._loaded = {}
 
-    def _build(self, name: str, spec: str, of_users: int, scenario: Scenario) -> Policy:
+    def _build(
+        self, name: str, spec: str, of_users: int, scenario: Scenario, vehicle: int = 0
+    ) -> Policy:
         loaded = self._loaded
         if name not in loaded:
             loaded[name] = load_policy(spec)
         # Its rivals may not be loaded yet, and all that matters of them is their number.
         choice = next(side_by_side([loaded[name]] * max(of_users, 1)))
-        return choice(scenario)
+        return choice(scenario, vehicle=vehicle)

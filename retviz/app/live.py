@@ -1,6 +1,7 @@
 """A session that starts a new run whenever its experiment changes."""
 
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -24,7 +25,7 @@ class LiveSession(Session):
         self._due: Setup | None = None
         self._launched = time.monotonic()
         setup = experiment.setup()
-        super().__init__(partial(Race.start, setup, self._entrants(setup)), playback)
+        super().__init__(self._starter(setup, lenient=False), playback)
         self._warmup_yields = experiment.warmup is None
 
     @property
@@ -88,8 +89,10 @@ class LiveSession(Session):
         if self._due is not None and (self.slow_to_start or not self.starting):
             setup, self._due, self._launched = self._due, None, time.monotonic()
             self._runner.stop()
-            start = partial(Race.start, setup, self._entrants(setup), lenient=True)
-            self._runner = Runner(partial(wound, start))
+            self._runner = Runner(partial(wound, self._starter(setup, lenient=True)))
+
+    def _starter(self, setup: Setup, *, lenient: bool) -> Callable[[], Race]:
+        return partial(Race.start, setup, self._entrants(setup), lenient=lenient)
 
     def _with_preset(self, preset: Preset) -> Experiment:
         return self.experiment.with_preset(preset)

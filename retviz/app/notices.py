@@ -28,5 +28,8 @@ class Notices:
     def withdraw(self, message: str) -> None:
         self._posted = [notice for notice in self._posted if notice[0] != message]
 
+    def clear(self) -> None:
+        self._posted = []
+
     def current(self) -> list[str]:
         return [message for message, until in self._posted if until > time.monotonic()]

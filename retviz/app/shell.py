@@ -56,7 +56,7 @@ class Shell(ABC):
         own_help = [
             (None, "F", "Full screen, or a window"),
             (None, "H", "This card"),
-            (None, "Esc", "Back. Twice, quit"),
+            (None, "Esc", "Back, or twice to quit"),
             (None, "Ctrl Q" if stick else "Q", "Quit"),
         ]
         self._popups = Popups(appearance, actions, menus, [*help, *own_help])

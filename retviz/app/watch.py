@@ -10,6 +10,7 @@ from retviz.app.appearance import Appearance
 from retviz.app.display import Display, has_display, window_size
 from retviz.app.playhead import checked_playback
 from retviz.app.session import Session
+from retviz.app.shell import Shell
 from retviz.app.window import Window
 from retviz.errors import InputError
 from retviz.files.output import claiming
@@ -21,7 +22,9 @@ from retviz.sim.race import Race
 
 def window_look(**keywords: Unpack[LookKeywords]) -> Look:
     checked_playback(keywords.get("playback", 1))  # First, since a clip's range is wider.
-    return Look.of(**keywords)
+    look = Look.of(**keywords)
+    look.check_opaque()
+    return look
 
 
 def watch(
@@ -35,6 +38,7 @@ def watch(
     recordings: Path = Path("recordings"),
     save: Path | None = None,
     force: bool = False,
+    kind: Callable[..., Shell] = Window,
     on_close: Callable[[Session], None] = lambda _session: None,
 ) -> None:
     """Show the session that `start(playback)` makes. `instead` says what to use with no display.
@@ -44,17 +48,18 @@ def watch(
     pixels, paused = window_size(size), checked_switch("paused", paused)
     if not has_display():
         raise InputError(f"There is no display to open a window on: use {instead} for a video.")
-    warn_of_missing_letters(look.title or "")
+    warn_of_missing_letters(look.words)
     # Absolute before any policy runs, since one may change the working folder.
     folder, save = recordings.absolute(), save and save.absolute()
     with nullcontext() if save is None else claiming(save, force=force):
         session = start(look.playback)
         session.playhead.paused = paused
         try:
-            Window(Display(pixels), session, Appearance(look, present), folder, save).run()
+            kind(Display(pixels), session, Appearance(look, present), folder, save).run()
         finally:
             on_close(session)
 
 
 def watch_traces(traces: Sequence[Trace], look: Look, **window: Any) -> None:
+    look.check_names(len(traces))
     watch(partial(Session, partial(Race, traces)), look, instead="`record`", **window)

@@ -22,10 +22,8 @@ from retviz.app.running.inspector import Inspector
 from retviz.app.running.status import starting_line, status_lines
 from retviz.app.session import Session
 from retviz.app.shell import Shell
-from retviz.render.camera import Camera
 from retviz.render.frame.wording import captions, heading
 from retviz.render.scene import Pick
-from retviz.sim.race import Race
 
 
 class Window(Shell):
@@ -41,7 +39,9 @@ class Window(Shell):
         self.inspector, self._precompiler = Inspector(session), Precompiler()
         self._round = session if isinstance(session, Round) else None
         self._actions = actions = run_actions(session, appearance, self.exports)
-        if self._round is None:
+        if self._round is not None:
+            self._round.stick.on_any_key = self._round.begin
+        else:
             actions["Last chance"] = Action(("j",), self.inspector.go_to_last_chance)
         menus: Menus = {
             "Layers": partial(layer_menu, actions, session, appearance),
@@ -66,9 +66,12 @@ class Window(Shell):
         session.playhead.held = reading or self.screen.widgets.dragging == "timeline"
         before = session.race
         session.update(elapsed)
-        if appearance.camera.centre is not None and _moved(before, session.race):
-            appearance.move_camera(Camera())
-        appearance.set_playback(session.playhead.playback)
+        appearance.follow_change(before, session.race)
+        # A caption that is held for reading might contradict the card, which tells of an instant.
+        is_examined = session.playhead.paused and self.inspector.fate is not None
+        appearance.set_playback(0.0 if is_examined else session.playhead.playback)
+        if self._round is not None:
+            appearance.look = self._round.dressed(appearance.look)
         self.inspector.update()
         self.exports.follow(appearance.look)
         session.trim_history(self.exports.earliest_needed)
@@ -81,20 +84,23 @@ class Window(Shell):
 
     def _draw(self) -> None:
         session, screen, traces = self.session, self.screen, self.session.traces
-        stage = screen.begin(self._bar, keeps_pointer=session.steered)
+        stage, look = screen.begin(self._bar, keeps_pointer=session.steered), self.appearance.look
         if session.race is None:
-            title = heading(self.appearance.look.title, None)
+            title = heading(look.title, None)
             screen.draw_splash(stage, title, *starting_line(session.search))
         else:
             scene = screen.draw_scene(stage, traces, session.playhead.time)
             screen.name_window(", ".join(captions([trace.policy for trace in traces])))
             if self._round is not None:
-                draw_round(screen.widgets, stage, scene.layout, self._round, self._actions)
+                draw_round(screen.widgets, stage, scene.layout, self._round, self._actions, look)
             else:
                 jump = self._actions["Last chance"]
-                draw_fate(screen.widgets, scene, traces, self.inspector, jump)
+                draw_fate(screen.widgets, scene, traces, look.name, self.inspector, jump)
         self._popups.draw(screen.widgets, stage)
-        screen.end(status_lines(session, self.exports, screen.widgets.theme))
+        lines = status_lines(session, self.exports, theme := screen.widgets.theme)
+        if traces and not (self.appearance.presenting or traces[0].setup.listed):
+            lines.insert(0, (f"Seed {traces[0].setup.seed}", theme.rule))  # Not for an audience.
+        screen.end(lines)
 
     def _aim(self, pick: Pick, slack: float) -> Touch:
         if self._round is None:
@@ -113,10 +119,3 @@ class Window(Shell):
             self.exports.finish(impatient)
         finally:
             self.session.close()
-
-
-def _moved(before: Race | None, after: Race | None) -> bool:
-    """Whether a new run is on other ground, where a panned camera might see nothing."""
-    if before is None or after is None or after is before:
-        return False
-    return before.setup.scenario.region.box != after.setup.scenario.region.box

@@ -34,4 +34,6 @@ def replay(
     from retviz.app.session import Session
     from retviz.sim.race import Race
 
-    open_window(partial(Session, partial(Race, saved.traces)), look, window)
+    open_window(
+        partial(Session, partial(Race, saved.traces)), look, window, panels=len(saved.traces)
+    )

@@ -21,8 +21,9 @@ def watch(
     from retviz.app.live import LiveSession
 
     flags.check_outputs({"--save": save})
-    start = partial(LiveSession, *experiment_from(flags, policy))
-    open_window(start, look, window, save=save, force=force, json=json)
+    experiment, shelf = experiment_from(flags, policy)
+    start, panels = partial(LiveSession, experiment, shelf), len(experiment.policies)
+    open_window(start, look, window, panels=panels, save=save, force=force, json=json)
 
 
 def default_scene() -> None:

@@ -10,6 +10,7 @@ import typer
 from retviz.cli.flags import ScenarioFlags, changed, flag
 from retviz.cli.look import LookFlags
 from retviz.cli.report import print_results, tell
+from retviz.limits import MAX_PANELS
 from retviz.world.options import OF_VEHICLE
 
 if TYPE_CHECKING:
@@ -55,6 +56,7 @@ def open_window(
     look: LookFlags,
     window_flags: WindowFlags,
     *,
+    panels: int = MAX_PANELS,
     hidden: tuple[str, ...] = (),
     save: Path | None = None,
     force: bool = False,
@@ -74,6 +76,7 @@ def open_window(
         tell("--force has no effect without --save.")
     instead, flags = "`retviz run` for the figures, or `retviz record`", vars(window_flags)
     checked = window_look(**look.keywords(hidden))
+    checked.check_names(panels)
     watch(start, checked, **flags, save=save, force=force, on_close=report, instead=instead)
 
 

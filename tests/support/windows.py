@@ -35,9 +35,9 @@ def session_of(*policies, kind=LiveSession, scenario=None, **settings):
 
 
 class Rig:
-    def __init__(self, session, folder, size=(1280, 824), save_to=None):
+    def __init__(self, session, folder, size=(1280, 824), save_to=None, kind=Window):
         self.session, self.playhead = session, session.playhead
-        self.window = Window(Display(size), session, Appearance(Look()), folder, save_to)
+        self.window = kind(Display(size), session, Appearance(Look()), folder, save_to)
         pygame.event.clear()
         self.settle()
 

@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 from retviz.app.appearance import ZOOM_STEP, Appearance
 from retviz.app.capture.exports import Exports
+from retviz.app.live import LiveSession
 from retviz.app.session import Session
 from retviz.render.camera import Camera
 from retviz.render.look import LAYERS
+from retviz.world.presets import PRESETS
 
+_KEYED_PRESETS = 3
 _LAYER_KEYS = {
     "capturable": "4",
     "trail": "5",
@@ -58,7 +61,7 @@ def picture_actions(session: Session, appearance: Appearance, exports: Exports) 
         "Reset view": Action(("b", "backspace"), partial(appearance.move_camera, Camera())),
         "Layers": Action(("o",), partial(appearance.toggle_popup, "Layers")),
         "Theme": Action(("t",), appearance.toggle_theme),
-        "Export": Action(unless_steering(session, "e"), export),
+        "Export": Action(_unless_steering(session, "e"), export),
         "Screenshot": Action(("i", "f12"), partial(screenshot, ".png")),
         "SVG": Action(("shift+i",), partial(screenshot, ".svg")),
         "PDF": Action(("ctrl+i",), partial(screenshot, ".pdf")),
@@ -68,6 +71,19 @@ def picture_actions(session: Session, appearance: Appearance, exports: Exports) 
     return actions
 
 
-def unless_steering(session: Session, key: str) -> tuple[str, ...]:
+def preset_actions(session: LiveSession, appearance: Appearance) -> Actions:
+    """Those that bring other targets."""
+    actions = {
+        "New seed": Action(("n",), session.new_seed),
+        "Presets": Action(("m",), partial(appearance.toggle_popup, "Presets")),
+        "Original": Action((), session.return_to_original),
+    }
+    for number, name in enumerate(PRESETS, 1):
+        keys = _unless_steering(session, str(number)) if number <= _KEYED_PRESETS else ()
+        actions[name.title()] = Action(keys, partial(session.choose_preset, name))
+    return actions
+
+
+def _unless_steering(session: Session, key: str) -> tuple[str, ...]:
     """In a round, a finger that slips off W must not end it."""
     return () if session.steered else (key,)

@@ -67,6 +67,16 @@ class Bar(ABC):
         )
         return Item(button_width(name, action.hint, self._widgets.u), draw)
 
+    def _speed_slider(
+        self, speed: float, limits: tuple[float, float], choose: Callable[[float], None]
+    ) -> Item:
+        low, high = limits
+
+        def drag(share: float) -> None:
+            choose(min(max(round(low + share * (high - low), 2), low), high))
+
+        return self._slider("v", f"v = {speed:.3g}", 60, (speed - low) / (high - low or 1.0), drag)
+
     def _slider(
         self, name: str, label: str, label_width: float, share: float, drag: Callable[[float], None]
     ) -> Item:

@@ -28,11 +28,14 @@ class Keyboard:
             return
         if self._stick is not None and event.scancode in STEERING and not event.mod & COMMAND:
             if not repeated:
+                self._stick.on_any_key()
                 self._stick.press(event.scancode)
             return
         action = next((self._bound[name] for name in names if name in self._bound), None)
         if action is not None and (action.repeats or not repeated):
             action.run()
+        elif action is None and self._stick is not None and not _is_modified(event):
+            self._stick.on_any_key()
 
     def release(self, event: pygame.Event) -> None:
         self._down.discard(event.scancode)
@@ -43,3 +46,9 @@ class Keyboard:
         self._down.clear()
         if self._stick is not None:
             self._stick.release_all()
+
+
+def _is_modified(event: pygame.Event) -> bool:
+    """Whether it is, or comes with, Shift, Ctrl, Alt or the command key."""
+    is_modifier = pygame.KSCAN_LCTRL <= event.scancode <= pygame.KSCAN_RGUI
+    return is_modifier or bool(event.mod & (COMMAND | pygame.KMOD_ALT))

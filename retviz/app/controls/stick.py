@@ -1,6 +1,7 @@
 """What a person who steers is asking for."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import pygame
@@ -27,6 +28,8 @@ class Stick:
         self._held: frozenset[int] = frozenset()
         self._tapped: frozenset[int] = frozenset()
         self.click: Click | None = None
+        self.on_any_key: Callable[[], None] = lambda: None
+        """Called for a key that steers, or that means nothing else."""
 
     def press(self, scancode: int) -> None:
         self._held |= {scancode}

@@ -4,14 +4,12 @@ from functools import partial
 
 from retviz.app.appearance import Appearance
 from retviz.app.capture.exports import Exports
-from retviz.app.controls.actions import Action, Actions, picture_actions, unless_steering
+from retviz.app.controls.actions import Action, Actions, picture_actions, preset_actions
 from retviz.app.controls.help_card import PICTURE_HELP, HelpLine
 from retviz.app.live import LiveSession
 from retviz.app.session import Session
-from retviz.world.presets import PRESETS
 
 _SKIP_SECONDS = 2.0
-_KEYED_PRESETS = 3
 _RATE_STOPS = [step * 10.0**power for power in range(-1, 5) for step in (1, 2, 5)] + [1e5]
 _SPEED_STOPS = [0.01, 0.02, *(step / 20 for step in range(1, 20)), 0.99]
 
@@ -34,9 +32,8 @@ def run_actions(session: Session, appearance: Appearance, exports: Exports) -> A
     }
     if isinstance(session, LiveSession):
         actions.update(
-            _live_actions(session),
+            _live_actions(session) | preset_actions(session, appearance),
             Policies=Action((), partial(appearance.toggle_popup, "Policies")),
-            Presets=Action(("m",), partial(appearance.toggle_popup, "Presets")),
             Save=Action(("k", "ctrl+s"), exports.save),
         )
     return actions
@@ -89,20 +86,14 @@ def _live_actions(session: LiveSession) -> Actions:
         stops = [low, *(stop for stop in _SPEED_STOPS if low < stop < high), high]
         session.change(experiment.with_speed(_next_stop(stops, experiment.scenario.speed, way)))
 
-    actions = {
-        "New seed": Action(("n",), session.new_seed),
+    return {
         "Next policy": Action(("p",), session.next_policy),
-        "Original": Action((), session.return_to_original),
         "Reload": Action(("l", "f5"), session.reload),
         "Higher rate": Action(("up", "ctrl+up"), partial(nudge_rate, 1)),
         "Lower rate": Action(("down", "ctrl+down"), partial(nudge_rate, -1)),
         "Faster targets": Action(("shift+up", "ctrl+shift+up"), partial(nudge_speed, 1), True),
         "Slower targets": Action(("shift+down", "ctrl+shift+down"), partial(nudge_speed, -1), True),
     }
-    for number, name in enumerate(PRESETS, 1):
-        keys = unless_steering(session, str(number)) if number <= _KEYED_PRESETS else ()
-        actions[name.title()] = Action(keys, partial(session.choose_preset, name))
-    return actions
 
 
 def _next_stop(stops: list[float], value: float, way: int) -> float:

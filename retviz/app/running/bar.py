@@ -11,6 +11,7 @@ from retviz.app.controls.actions import Actions
 from retviz.app.controls.bar import Bar, Item, Rows
 from retviz.app.controls.widgets import TEXT_SIZE, Widgets, mix
 from retviz.app.experiment import RATE_RANGE
+from retviz.app.game.round import Round
 from retviz.app.live import LiveSession
 from retviz.app.playhead import PLAYBACK_RANGE
 from retviz.app.session import Session
@@ -31,8 +32,9 @@ class RunBar(Bar):
 
     def _choices(self) -> list[Rows]:
         export = self._button("Export", on=self._exports.recording is not None)
-        if self._session.steered:  # A player's eyes are on the field, and a slider ends the round.
-            round_ = [self._pause(), *self._buttons("Restart", "New seed", "Presets", "Policies")]
+        if isinstance(self._session, Round):  # A player's eyes are on the field.
+            changes = () if self._session.fixed else ("New seed", "Presets", "Policies")
+            round_ = [self._pause(), *self._buttons("Restart", *changes)]
             return [[[*round_, export, *self._buttons("Present", "Help")]]]
         time, scenario = self._time(), self._scenario()
         camera = [
@@ -66,17 +68,14 @@ class RunBar(Bar):
         if not isinstance(session := self._session, LiveSession):
             return []
         experiment, scenario = session.experiment, session.experiment.scenario
-        low, high = experiment.speed_range
 
         def set_rate(load: float) -> None:
             session.change(session.experiment.with_rate(_two_figures(load / scenario.radius)))
 
-        def drag_speed(share: float) -> None:
-            speed = min(max(round(low + share * (high - low), 2), low), high)
+        def set_speed(speed: float) -> None:
             session.change(session.experiment.with_speed(speed))
 
-        share = (scenario.speed - low) / (high - low or 1.0)
-        speed = self._slider("v", f"v = {scenario.speed:.3g}", 60, share, drag_speed)
+        speed = self._speed_slider(scenario.speed, experiment.speed_range, set_speed)
         policy = self._button("Policies")
         if experiment.arrivals is not None:
             return [policy] if experiment.speed_is_listed else [speed, policy]

@@ -1,6 +1,6 @@
 """A ring round the chosen target, and the card that tells its fate."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import pygame
 from pygame import Rect
@@ -10,7 +10,7 @@ from retviz.app.controls.widgets import Widgets
 from retviz.app.running.inspector import Inspector
 from retviz.render.canvas import text
 from retviz.render.canvas.pixels import PixelCanvas
-from retviz.render.frame.wording import captions
+from retviz.render.frame.wording import names_of
 from retviz.render.scene import Scene
 from retviz.sim.history.fate import Fate
 from retviz.sim.history.trace import Trace
@@ -24,6 +24,7 @@ def draw_fate(
     widgets: Widgets,
     scene: Scene[PixelCanvas],
     traces: Sequence[Trace],
+    names: Iterable[str],
     inspector: Inspector,
     jump: Action,
 ) -> None:
@@ -42,7 +43,7 @@ def draw_fate(
 
     title, *sentences = fate.lines()
     if len(traces) > 1:
-        title += f", with {captions([trace.policy for trace in traces])[inspector.panel]}"
+        title += f", with {names_of(traces, names)[inspector.panel].short}"
     room = (_WIDTH - 2 * _MARGIN) * u
     lines = [line for sentence in sentences for line in text.wrap(sentence, _SIZE * u, room)]
     size = (_WIDTH * u, (98 + _PITCH * len(lines)) * u)
@@ -80,15 +81,16 @@ def _pixels(scene: Scene[PixelCanvas], panel: int, place: Point) -> Iterator[Poi
 def _clearest_corner(
     scene: Scene[PixelCanvas], size: Point, gap: float, panel: int, rings: list[Point]
 ) -> Rect:
-    """Off the target above all, then off its field, then off the other fields."""
+    """Off the target above all, then off its field, the clock and the other fields."""
     room = Rect((0, 0), scene.size).inflate(-2 * gap, -2 * gap)
     if scene.layout.notices:
         room.height = scene.layout.notices.top - room.top
-    fields = [each.area for each in scene.layout.panels]
+    fields, clock = [each.area for each in scene.layout.panels], scene.layout.clock
 
-    def hidden(card: Rect) -> tuple[bool, int, int]:
+    def hidden(card: Rect) -> tuple[bool, int, bool, int]:
         covered = [card.clip(field).width * card.clip(field).height for field in fields]
-        return any(map(card.inflate(gap, gap).collidepoint, rings)), covered[panel], sum(covered)
+        on_target = any(map(card.inflate(gap, gap).collidepoint, rings))
+        return on_target, covered[panel], bool(clock and card.colliderect(clock)), sum(covered)
 
     corners = ("bottomright", "bottomleft", "topright", "topleft")
     cards = (Rect((0, 0), size).move_to(**{corner: getattr(room, corner)}) for corner in corners)

@@ -56,8 +56,8 @@ class Inspector:
         if fate.in_reach:
             raise InputError("As far as the run has gone, this target can still be caught.")
         moment = fate.known_from
-        if fate.last_chance is not None:  # A hair before a capture, while it is there to see.
-            moment = max(min(fate.last_chance, fate.time - 1e-6 * (fate.time - moment)), moment)
+        if fate.last_chance is not None:  # A hair before, while it is there and in reach.
+            moment = max(fate.last_chance - 1e-6 * (fate.time - moment), moment)
         self._session.playhead.paused = True
         self._session.seek(moment)
 
