@@ -5,7 +5,7 @@ import unicodedata
 from contextlib import ExitStack
 from itertools import combinations
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -54,7 +54,7 @@ def rank(
     named = {"--out": out, "--save": save, "--picture": picture}
     files = {name: path for name, path in named.items() if path}
     _check_files(files, [page, *(source for source in sources if isinstance(source, Path))])
-    clip = {"seconds": seconds, "start": start, "fps": fps}
+    clip: dict[str, Any] = {"seconds": seconds, "start": start, "fps": fps}
     if picture:
         from retviz.api.filming import Recording
 
