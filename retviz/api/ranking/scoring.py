@@ -13,10 +13,10 @@ from retviz.kernels.arrays import Floats
 from retviz.page.attempt import Attempt
 from retviz.page.moves import Move, drive
 from retviz.page.round import SharedRound
-from retviz.page.targets import targets_of
 from retviz.render.timeline import Timeline
 from retviz.sim.engine import Engine
 from retviz.sim.history.person import Person
+from retviz.sim.history.tables import targets_of
 from retviz.sim.history.trace import Trace
 from retviz.sim.history.track import LEG_FIELDS
 from retviz.sim.policy.command import Command
@@ -107,7 +107,7 @@ def _check_same_round(shared: SharedRound, trace: Trace) -> None:
     if trace.start > 0:
         raise InputError("it has lost the beginning of the round")
     rows = [BIRTH, ALONG, ANGLE, SPEED]
-    met = targets_of(trace, trace.end)[rows]
+    met = targets_of(trace, trace.end)[0][rows]
     due = shared.targets[rows].compress(shared.targets[BIRTH] <= trace.end, axis=1)
     if met.shape != due.shape or not np.allclose(met, due, _SAME, _SAME):
         raise InputError(_ANOTHER_ROUND)

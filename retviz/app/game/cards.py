@@ -24,7 +24,7 @@ def draw_round(
     layout: Layout,
     session: Round,
     actions: dict[str, Action],
-    look: Look = Look(),  # noqa: B008
+    look: Look,
 ) -> None:
     if session.race is None or session.starting:
         return
