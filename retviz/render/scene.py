@@ -20,9 +20,9 @@ from retviz.render.frame.labels import draw_failure, draw_line, draw_name, draw_
 from retviz.render.frame.layout import Layout, arrange
 from retviz.render.frame.panel import PanelPainter
 from retviz.render.frame.steps import step_shown
-from retviz.render.frame.wording import clock_text
+from retviz.render.frame.wording import BETWEEN, clock_text, team_shares
 from retviz.render.look import Look
-from retviz.render.rounds import verdict_at
+from retviz.render.rounds import is_decided, verdict_at
 from retviz.sim.history.moment import Moment
 from retviz.sim.history.trace import Trace
 from retviz.world.places import Point
@@ -86,7 +86,11 @@ class Scene(Generic[AnyCanvas]):
             self._asked = asked
             self._arrange(traces, times, look)
         painters, layout, history = self._painters, self.layout, self._history
-        moments = [p.aim(t, at, look) for p, t, at in zip(painters, traces, times, strict=True)]
+        playing = look.featured and not is_decided(traces, times[0])
+        moments = [
+            painter.aim(trace, time, look, playing=playing)
+            for painter, trace, time in zip(painters, traces, times, strict=True)
+        ]
         if self._composition.is_charted and layout.chart is not None:
             history.update(traces, [moment.tally for moment in moments], times)
         else:
@@ -189,10 +193,14 @@ class Scene(Generic[AnyCanvas]):
             patch(layout.clock, draw_clock, u, theme, _clock(traces, times))
         for index, panel in enumerate(layout.panels):
             trace, time, outlook = traces[index], times[index], painters[index].outlook
-            patch(panel.note, draw_line, panel.align, theme.muted, notes[index])
+            shares = (
+                team_shares(moments[index].vehicles) if "counters" in composition.layers else ""
+            )
+            note = BETWEEN.join(filter(None, (notes[index], shares)))
+            patch(panel.note, draw_line, panel.align, theme.muted, note)
             if panel.step is not None:
-                stopped = not trace.tracks or (trace.failure and time >= trace.end)
-                step = "" if stopped else step_shown(trace, time, look.playback)
+                is_mute = len(trace.tracks) != 1 or (trace.failure and time >= trace.end)
+                step = "" if is_mute else step_shown(trace, time, look.playback)
                 patch(panel.step, draw_line, panel.align, theme.ink, step)
             if panel.score is not None:
                 if outlook is not None:

@@ -1,7 +1,6 @@
 """Measuring, fitting and drawing a line of text."""
 
 import re
-import unicodedata
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +14,8 @@ from retviz.sim.policy.shapes import printable
 ALIGNMENTS = {"left": 0.0, "centre": 0.5, "right": 1.0}
 """The share of a line that lies to the left of its anchor."""
 
+_SHAPED = range(0x590, 0x1E00)
+"""From Hebrew and Arabic to the scripts of South and South-East Asia."""
 _UNSPACED = "\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef"
 _WORDS = re.compile(f" ?(?:[{_UNSPACED}][、。，！？）」]*|[^ {_UNSPACED}]+)")
 
@@ -96,36 +97,45 @@ def _set(text: str, size: int, bold: bool) -> Line:
     with fonts.lock:
         for font, part in fonts.runs(text, bold):
             # A lone combining mark has no width, and SDL refuses to draw it.
-            if advance := _face(font, size, _is_leftward(part)).size(part)[0]:
+            if advance := _face(font, size, _script_of(part)).size(part)[0]:
                 runs.append(Run(font, part, left))
                 left += advance
-        own = _face(fonts.bundled(bold), size, False)
+        own = _face(fonts.bundled(bold), size, "")
         return Line(tuple(runs), size, left, own.size(" ")[1], own.get_ascent())
 
 
 @lru_cache(maxsize=512)
 def _lettering(font: Path, text: str, size: int, colour: Colour) -> tuple[pygame.Surface, int]:
     with fonts.lock:
-        face = _face(font, size, _is_leftward(text))
+        face = _face(font, size, _script_of(text))
         return face.render(text, True, colour), face.get_ascent()
 
 
-def _face(font: Path, size: int, leftward: bool) -> pygame.font.Font:
+def _face(font: Path, size: int, script: str) -> pygame.font.Font:
     try:
-        _opened(font, size, leftward).get_height()
+        _opened(font, size, script).get_height()
     except pygame.error:  # The program has called pygame.quit(), which ends every font.
         _opened.cache_clear()
-    return _opened(font, size, leftward)
+    return _opened(font, size, script)
 
 
 @lru_cache(maxsize=64)
-def _opened(font: Path, size: int, leftward: bool) -> pygame.font.Font:
+def _opened(font: Path, size: int, script: str) -> pygame.font.Font:
     pygame.font.init()
     face = pygame.font.Font(font, size)
-    if leftward:
-        face.set_direction(pygame.DIRECTION_RTL)
+    if script:
+        from fontTools.unicodedata import script_horizontal_direction
+
+        face.set_script(script)
+        if script_horizontal_direction(script, "LTR") == "RTL":
+            face.set_direction(pygame.DIRECTION_RTL)
     return face
 
 
-def _is_leftward(text: str) -> bool:
-    return not text.isascii() and unicodedata.bidirectional(text[0]) in ("R", "AL")
+def _script_of(text: str) -> str:
+    """Its four-letter code, without which letters would not be joined. Empty if none is needed."""
+    if not any(ord(letter) in _SHAPED for letter in text):
+        return ""
+    from fontTools.unicodedata import script
+
+    return script(next(letter for letter in text if ord(letter) in _SHAPED))

@@ -25,6 +25,7 @@ class Theme:
     capturable: Colour
     lost: Colour
     escape: Colour
+    fog: Colour
     vehicles: tuple[Colour, ...]
 
     @property
@@ -40,13 +41,16 @@ class Theme:
 
     def for_policies(self, policies: Sequence[str]) -> "Theme":
         """With their colours first. A policy with none of its own borrows one that is free."""
-        families = [family_of(policy) for policy in policies]
-        own = {families.index(name): k for k, name in enumerate(OWNERS) if name in families}
         if not any(policies):
             return self
-        free = [k for k in _LENDING_ORDER if k not in own.values()]
-        order = [own[panel] if panel in own else free.pop(0) for panel in range(len(policies))]
-        return replace(self, vehicles=tuple(self.vehicles[k] for k in order + free))
+        owners = {family_of(policy): policy for policy in reversed(policies)}
+        slots = {owners[name]: k for k, name in enumerate(OWNERS) if name in owners}
+        free = [k for k in _LENDING_ORDER if k not in slots.values()]
+        for policy in policies:
+            if policy not in slots:
+                slots[policy] = free.pop(0)
+        order = [*(slots[policy] for policy in policies), *free]
+        return replace(self, vehicles=tuple(self.vehicles[k] for k in order))
 
 
 def family_of(policy: str) -> str:
@@ -82,14 +86,15 @@ THEMES = {
         capturable=(240, 169, 20),
         lost=(116, 128, 147),
         escape=(240, 88, 66),
+        fog=(6, 8, 12),
         vehicles=(
-            (102, 166, 255),
-            (60, 250, 185),
-            (224, 96, 172),
-            (204, 196, 255),
-            (140, 208, 204),
-            (222, 240, 60),
-            (95, 115, 255),
+            (85, 169, 252),
+            (74, 244, 168),
+            (229, 102, 182),
+            (205, 196, 255),
+            (166, 218, 207),
+            (233, 246, 81),
+            (109, 113, 243),
         ),
     ),
     "light": Theme(
@@ -102,14 +107,15 @@ THEMES = {
         capturable=(217, 135, 0),
         lost=(140, 150, 165),
         escape=(204, 48, 36),
+        fog=(214, 219, 227),
         vehicles=(
-            (17, 132, 240),
-            (0, 122, 76),
-            (168, 72, 138),
-            (85, 34, 128),
-            (0, 85, 90),
-            (138, 142, 60),
-            (0, 76, 212),
+            (18, 133, 247),
+            (0, 129, 83),
+            (179, 69, 140),
+            (94, 37, 138),
+            (0, 68, 80),
+            (82, 102, 20),
+            (39, 63, 203),
         ),
     ),
 }

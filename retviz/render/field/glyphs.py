@@ -60,9 +60,10 @@ def vehicle(
     theme: Theme,
     heading: tuple[float, float] | None = None,
     reach: float = 0.0,
+    number: str = "",
 ) -> None:
     """`reach` is the capture radius in pixels. Near the body's own size, the body is that."""
-    body = reach if 4 * u <= reach < 14 * u else 9 * u
+    body = reach if (9 if number else 4) * u <= reach < 14 * u else 9 * u
     if reach > body:
         canvas.rings(at, reach, colour, 0.3)
         canvas.rings(at, reach, colour, width=1.5 * u)
@@ -74,4 +75,9 @@ def vehicle(
         canvas.polygon(nose, colour)
         canvas.line(nose, 1.5 * u, colour)
     canvas.rings(at, body, colour)
-    canvas.rings(at, 0.4 * body, theme.disk if theme.name == "light" else theme.ink)
+    if number:
+        x, y = np.asarray(at).tolist()
+        size = (1.7 if len(number) == 1 else 1.4) * body
+        canvas.text(number, (x, y - 0.02 * size), size, theme.disk, align="centre", bold=True)
+    else:
+        canvas.rings(at, 0.4 * body, theme.disk if theme.name == "light" else theme.ink)

@@ -16,7 +16,7 @@ from retviz.render.look import Guest
 from retviz.sim.history.moment import Pose
 from retviz.sim.history.trace import Trace
 
-_MOST_NAMED = 30
+_MOST_NAMED = 40
 
 
 class Visitor(NamedTuple):
@@ -62,14 +62,16 @@ def draw_visitors(
             elif prominent:
                 glyphs.vehicle(canvas, at, glyph, colour, theme, pose.heading)
             else:
-                glyphs.vehicle(canvas, at, 0.6 * glyph, colour, theme, pose.heading)
+                glyphs.vehicle(canvas, at, 0.6 * glyph, theme.lost, theme, pose.heading)
 
 
 def name_visitors(tags: Tags, visitors: Sequence[Visitor]) -> None:
+    for pose in (p for v in visitors if v.colour != tags.pen.theme.muted for p in v.poses):
+        tags.keep_clear(pose.position, 10)
     for guest, poses, colour, captured in visitors[:_MOST_NAMED]:
         words = f"{guest.name}: {captured:,}" if guest.ghost else guest.name
         for pose in poses[:1]:
-            tags.beside(pose.position, words, colour, gap=15, size=19)
+            tags.beside(pose.position, words, colour, gap=13, size=19)
 
 
 @lru_cache(maxsize=16)

@@ -6,7 +6,7 @@ import numpy as np
 
 from retviz.kernels.arrays import Floats
 from retviz.render.canvas.theme import Colour
-from retviz.render.field import evasion, glyphs, plans
+from retviz.render.field import evasion, glyphs, plans, sensing
 from retviz.render.field.pen import Pen
 from retviz.render.field.reach import Reach, has_set
 from retviz.sim.history.moment import Moment, Pose
@@ -22,19 +22,20 @@ def needs_velocities(pen: Pen) -> bool:
     return _draws_headings(pen) or (bool(scenario.evade) and not has_set(scenario))
 
 
-def draw_field(pen: Pen, moment: Moment, reaches: Sequence[Reach], layers: frozenset[str]) -> None:
+def draw_field(pen: Pen, moment: Moment, reach: Reach | None, layers: frozenset[str]) -> None:
     """All but the vehicles themselves."""
     canvas, lens, theme, sizes = pen.canvas, pen.lens, pen.theme, pen.sizes
     poses, evade, planned = moment.vehicles, pen.scenario.evade, "plan" in layers
     shapes = [shape for pose in poses for shape in pose.shapes] if planned else []
-    if all(shape.kind != "band" for shape in shapes):  # Two tints together would be muddy.
-        for reach in reaches:
-            canvas.polygon(lens.pixels(reach.fill), theme.capturable, glyphs.CAPTURABLE_TINT)
+    if reach and all(shape.kind != "band" for shape in shapes):  # Two tints would be muddy.
+        canvas.polygon(lens.pixels(reach.fill), theme.capturable, glyphs.CAPTURABLE_TINT)
     plans.draw_under_targets(pen, shapes)
     if evade and "trail" in layers:
         evasion.draw_tails(pen, moment)
     _targets(pen, moment)
-    for reach in reaches:
+    if poses and not pen.scenario.sees_all:
+        sensing.draw_fog(pen, moment)
+    if reach:
         canvas.line(lens.pixels(reach.edge), 1.5 * sizes.u, theme.capturable, 0.75)
     for pose in poses:
         if evade and "capturable" in layers:
@@ -55,9 +56,13 @@ def draw_field(pen: Pen, moment: Moment, reaches: Sequence[Reach], layers: froze
             glyphs.cross(canvas, line[1], sizes.glyph, theme.ink)
 
 
-def draw_vehicle(pen: Pen, pose: Pose) -> None:
-    at, grasp = pen.lens.pixels(pose.position), pen.scenario.capture_radius * pen.lens.scale
-    glyphs.vehicle(pen.canvas, at, pen.sizes.glyph, pen.colour, pen.theme, pose.heading, grasp)
+def draw_vehicles(pen: Pen, poses: Sequence[Pose]) -> None:
+    """Those of a team bear their numbers, and stay large enough for them."""
+    grasp, in_team = pen.scenario.capture_radius * pen.lens.scale, len(poses) > 1
+    u = max(1.3 * pen.sizes.glyph, 1.1 * pen.sizes.u) if in_team else pen.sizes.glyph
+    for number, pose in reversed(list(enumerate(poses))):
+        at, mark = pen.lens.pixels(pose.position), str(number) * in_team
+        glyphs.vehicle(pen.canvas, at, u, pen.colour, pen.theme, pose.heading, grasp, mark)
 
 
 def draw_trail(pen: Pen, pose: Pose, time: float, opacity: float = 1.0) -> None:

@@ -27,9 +27,10 @@ def with_parked_vehicle(moment: Moment, scenario: Scenario, outlook: Outlook) ->
         stays = world.stays(targets[:, :2], velocities)
         gaps = targets[:, :2] + velocities * stays[:, None] - outlook.place
         targets[:, 2] = np.hypot(*gaps.T) <= stays + world.capture_radius
-    pose = Pose(outlook.place)
     crowd = vars(moment)["_crowd"]
-    return replace(moment, targets=targets, velocities=velocities, vehicles=(pose,), crowd=crowd)
+    return replace(
+        moment, targets=targets, velocities=velocities, vehicles=(Pose(outlook.place),), crowd=crowd
+    )
 
 
 def draw_station(pen: Pen, outlook: Outlook) -> None:

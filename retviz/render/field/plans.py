@@ -18,7 +18,8 @@ Fixtures = tuple[tuple[float, ...], ...]
 
 
 def fixtures_of(shapes: Sequence[Shape]) -> Fixtures:
-    return tuple(tuple(s.numbers[0].tolist()) for s in shapes if s.kind in ("band", "ring"))
+    found = (tuple(s.numbers[0].tolist()) for s in shapes if s.kind in ("band", "ring"))
+    return tuple(dict.fromkeys(found))  # Teammates may all draw the same one.
 
 
 def draw_fixtures(pen: Pen, fixtures: Fixtures) -> None:

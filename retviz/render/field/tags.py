@@ -5,14 +5,15 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from pygame import Rect
 
 from retviz.kernels.arrays import Floats
 from retviz.render.canvas import text
+from retviz.render.canvas.install import Rect
 from retviz.render.canvas.theme import Colour
 from retviz.render.field.pen import Pen
 from retviz.sim.policy.shapes import Shape
 
+_SIDES = ((0, 0), (1, 0), (0, 1), (0, -1), (-1, 0), (-0.6, 1), (-0.6, -1), (0.6, 1), (0.6, -1))
 _MOST_IDS = 120
 _SYMBOL_SIZE = 27
 _SYMBOLS = {("sac", "marker"): ["x*"], ("sw", "ring"): ["X"], ("snb", "band"): ["g", "h"]}
@@ -31,19 +32,19 @@ class Tags:
     def beside(
         self, place: Sequence[float], words: str, colour: Colour, *, gap: float | None, size: float
     ) -> None:
-        """At the right of a place, or else left, above or below. With no `gap`, on it if it can."""
+        """At the right of a place, or else round it. With no `gap`, on it if it can."""
         pen, u = self.pen, self._u
         (x, y), area, clear = pen.lens.pixel(place), pen.lens.area, (gap or 14) * pen.sizes.u
         if not words or not (area.left <= x <= area.right and area.top <= y <= area.bottom):
             return
         line = text.fitted(words, size * u, True, room := min(260 * u, area.width / 2))
         across, down = clear + line.width / 2 + 3 * u, clear + 0.55 * line.size
-        for dx, dy in ((0, 0), (across, 0), (-across, 0), (0, -down), (0, down))[gap is not None :]:
+        for dx, dy in _SIDES[gap is not None :]:
             card = Rect(0, 0, line.width + 6 * u, 1.1 * line.size)
-            card.center = (round(x + dx), round(y + dy))
+            card.center = (round(x + dx * across), round(y + dy * down))
             if area.contains(card) and card.collidelist(self._taken) < 0:
                 self._taken.append(card)
-                pen.canvas.rectangle(card, pen.theme.disk, 0.7)
+                pen.canvas.rectangle(card, pen.theme.disk, 0.8)
                 pen.canvas.text(
                     words, card.center, size * u, colour, align="centre", bold=True, room=room
                 )
@@ -51,7 +52,7 @@ class Tags:
 
     def keep_clear(self, place: Sequence[float], radius: float) -> None:
         """Of a mark with this radius in slide pixels."""
-        (x, y), half = np.clip(self.pen.lens.pixel(place), -1e6, 1e6), radius * self.pen.sizes.u
+        (x, y), half = self.pen.lens.pixel(place), radius * self.pen.sizes.u
         self._taken.append(Rect(x - half, y - half, 2 * half, 2 * half))
 
 

@@ -7,10 +7,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from pygame import Rect
 
 from retviz.kernels.arrays import Floats
 from retviz.render.canvas import text
+from retviz.render.canvas.install import Rect
 from retviz.render.canvas.protocol import Canvas
 from retviz.render.canvas.theme import Colour, Theme
 from retviz.render.frame.flow import spread

@@ -45,7 +45,7 @@ def shows(look: Look, layer: str, traces: Sequence[Trace]) -> bool:
         case "headings":
             return any(scenario.heading != "outward" for scenario in scenarios)
         case "caption":
-            return is_driven and not look.bare
+            return any(len(trace.tracks) == 1 for trace in traces) and not look.bare
         case "chart":
             return bool(look.guests) or (is_driven and len(set(scenarios)) == 1)
     return True
@@ -70,7 +70,7 @@ class Composition:
     def of(cls, traces: Sequence[Trace], look: Look) -> "Composition":
         headings = {heading(look.title, trace.setup.scenario) for trace in traces}
         title = headings.pop() if len(headings) == 1 else heading(None, None)
-        policies = [trace.policy if trace.person is None else YOU for trace in traces]
+        policies = [t.policy if t.person is None else f"{YOU} ({t.policy})" for t in traces]
         return cls(
             look,
             frozenset(layer for layer in LAYERS if shows(look, layer, traces)),
@@ -142,7 +142,7 @@ class Composition:
             titles=tuple(dict.fromkeys(each.title for each in family)),
             texts=tuple(dict.fromkeys(each.text for each in looks if each.text)),
             named=any(each.is_named for each in family),
-            noted=any(notes),
+            noted=any(notes) or ("counters" in layers and any(len(t.tracks) > 1 for t in traces)),
             needs_chart=self.has_leaders or any(each.asks_for("chart") for each in looks),
             bare=look.bare,
             featured=look.featured,

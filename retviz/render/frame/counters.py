@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pygame import Rect
-
 from retviz.render.canvas import text
+from retviz.render.canvas.install import Rect
 from retviz.render.canvas.protocol import Canvas
 from retviz.render.canvas.theme import Colour, Theme
 from retviz.render.field.guests import Visitor
@@ -42,9 +41,9 @@ def figures_of(tally: Tally, *, driven: bool) -> tuple[Figure, ...]:
 
 def figures_of_outlook(outlook: Outlook) -> tuple[Figure, ...]:
     return (
-        Figure(f"{outlook.scenario.speed:.2f}", "target speed v", "v ="),
-        Figure(fraction_text(outlook.share), "share in reach ρ", "ρ =", True),
-        Figure(fraction_text(outlook.best_share), "at best station ρ*", "ρ* ="),
+        Figure(f"{outlook.scenario.speed:.2f}", "speed v", "v ="),
+        Figure(fraction_text(outlook.share), "in reach ρ", "ρ =", True),
+        Figure(fraction_text(outlook.best_share), "at best ρ*", "ρ* ="),
     )
 
 
@@ -94,17 +93,30 @@ def leaders(
     counts = [visitor.captured for visitor in order]
     return [
         (counts.index(visitor.captured) + 1, visitor.guest.name, visitor.captured, visitor.colour)
-        for visitor in order[: int(area.height / (_BOARD_ROW * u))]
+        for visitor in order[: len(_cells(area, u, len(order)))]
     ]
 
 
 def draw_leaders(
     canvas: Canvas, area: Rect, u: float, theme: Theme, rows: Sequence[tuple[int, str, int, Colour]]
 ) -> None:
-    for place, (rank, name, count, colour) in enumerate(rows):
-        top = area.top + _BOARD_ROW * u * place
-        y, room = top + _BOARD_ROW * u / 2, area.width - 130 * u
-        canvas.rectangle((area.left, top, area.width, max(u, 1)), theme.rule)
-        canvas.text(str(rank), (area.left + 36 * u, y), 22 * u, theme.muted, align="right")
-        canvas.text(name, (area.left + 52 * u, y), 25 * u, colour, bold=True, room=room)
-        canvas.text(f"{count:,}", (area.right, y), 25 * u, theme.ink, align="right", bold=True)
+    for cell, (rank, name, count, colour) in zip(_cells(area, u, len(rows)), rows, strict=False):
+        y, size = cell.centery, (25 if cell.width > 300 * u else 21) * u
+        canvas.rectangle((*cell.topleft, cell.width, max(u, 1)), theme.rule)
+        canvas.text(str(rank), (cell.left + size, y), 0.85 * size, theme.muted, align="right")
+        score = canvas.text(f"{count:,}", cell.midright, size, theme.ink, align="right", bold=True)
+        left = cell.left + 1.5 * size
+        canvas.text(name, (left, y), size, colour, bold=True, room=score.left - left - 8 * u)
+
+
+def _cells(area: Rect, u: float, count: int) -> list[Rect]:
+    """Down one column, or down as many as are needed and fit."""
+    pitch, gap = int(_BOARD_ROW * u), int(22 * u)
+    rows = max(area.height // max(pitch, 1), 1)
+    columns = max(min(-(-count // rows), int((area.width + gap) / (220 * u))), 1)
+    width = (area.width + gap) // columns
+    return [
+        Rect(area.left + column * width, area.top + row * pitch, width - gap, pitch)
+        for column in range(columns)
+        for row in range(rows)
+    ]

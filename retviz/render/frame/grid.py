@@ -3,8 +3,7 @@
 import math
 from typing import NamedTuple
 
-from pygame import Rect
-
+from retviz.render.canvas.install import Rect
 from retviz.render.field.lens import FIELD_MARGIN
 
 _INSET_SHARE = 0.46

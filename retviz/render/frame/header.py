@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from pygame import Rect
-
 from retviz.render.canvas import text
+from retviz.render.canvas.install import Rect
 from retviz.render.canvas.protocol import Canvas
 from retviz.render.canvas.theme import Colour, Theme
 from retviz.render.frame.flow import LEADING, lines_of, paragraph

@@ -1,8 +1,7 @@
 """The words that belong to one panel: its policy's name, its step, and why it stopped."""
 
-from pygame import Rect
-
 from retviz.render.canvas import text
+from retviz.render.canvas.install import Rect
 from retviz.render.canvas.protocol import Canvas
 from retviz.render.canvas.theme import Colour, Theme
 from retviz.render.frame.grid import Panel

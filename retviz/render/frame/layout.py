@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from pygame import Rect
-
+from retviz.render.canvas.install import Rect
 from retviz.render.frame.flow import legend_columns, legend_rows, lines_of, paragraph_height
 from retviz.render.frame.grid import Panel, bounding, grid
 
@@ -154,10 +153,11 @@ def _beside(page: Rect, u: float, contents: Contents) -> Layout | None:
     field = field._replace(
         name=side.top(38 * u * contents.named),
         note=side.top(26 * u * contents.noted),
-        step=side.top(28 * u * ("caption" in layers), 8 * u),
-        score=side.top(_COUNTERS * u * ("counters" in layers), 10 * u),
+        step=side.top(28 * u * ("caption" in layers)),
         align="left",
     )
+    side.top(8 * u)
+    field = field._replace(score=side.top(_COUNTERS * u * ("counters" in layers), 10 * u))
     rows = len(legend_columns(contents.legend_widths, width)[0]) * ("legend" in layers)
     if contents.panels > 1 and side.rest.height - rows * LEGEND_ROW * u < 260 * u:
         rows = 0  # The other panels matter more.

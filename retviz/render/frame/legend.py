@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from pygame import Rect
 
 from retviz.render.canvas import text
+from retviz.render.canvas.install import Rect
 from retviz.render.canvas.protocol import Canvas, circle, closed
 from retviz.render.canvas.theme import Theme
 from retviz.render.field import glyphs
@@ -99,6 +99,7 @@ def _entries_of_world(
         (alone and manned and has_inlets(scenario), "hull", "vehicle's limit"),
         (alone and manned and "vehicle" in layers, "vehicle", "vehicle"),
         (sets and has_set(scenario), "set", "sure set" if evade else "capturable set"),
+        (manned and not scenario.sees_all, "fog", "not sensed"),
         (sets and evade, "range", "notice range"),
         (detailed and "trail" in layers and evade, "tail", "has turned"),
         (detailed and "aim" in layers, "aim", "intercept point"),
@@ -177,6 +178,10 @@ def draw_symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: T
             canvas.rings(at, 11 * u, theme.capturable, glyphs.APOLLONIUS_TINT)
             canvas.rings(at, 11 * u, theme.capturable, width=1.6 * u)
             canvas.rings(at - (3 * u, 0), 3.5 * u, theme.capturable)
+        case "fog":
+            canvas.polygon(at + u * _BOX, theme.fog)
+            canvas.line(closed(at + u * _BOX), 1.5 * u, theme.lost, 0.6)
+            canvas.rings(at, 4 * u, theme.capturable, 0.35)
         case "escape":
             canvas.line(at + u * np.array([(-5, 4), (5, -4)]), 4 * u, theme.escape)
         case "vehicle":

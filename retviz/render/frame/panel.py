@@ -6,18 +6,20 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from pygame import Rect
 
 from retviz.kernels.arrays import Floats
 from retviz.render.camera import MAX_ZOOM, Camera
+from retviz.render.canvas.install import Rect
 from retviz.render.canvas.protocol import Canvas, circle, closed, corners_of
 from retviz.render.dissolve import smooth
 from retviz.render.field import guests, movers, parked, plans
+from retviz.render.field.bearing import draw_bearing
 from retviz.render.field.detail import READABLE_SPACING, Detail, Sizes, spacing
 from retviz.render.field.ground import draw_ground
 from retviz.render.field.lens import Lens, whole_field
 from retviz.render.field.pen import Pen
 from retviz.render.field.reach import Reach
+from retviz.render.field.sensing import is_sensed, only_sensed
 from retviz.render.field.tags import Tags, tag_ids, tag_symbols
 from retviz.render.frame.composition import Composition
 from retviz.render.frame.grid import Panel
@@ -32,7 +34,6 @@ _LEAST_MAGNIFICATION = 2
 _LOCATOR_SHARE = 0.19
 _CULL_MARGIN = 24
 _SETTLING_FRAMES = 30
-_WORDY = ("labels", "ids")
 _EASED_ZOOM = 2.0
 """Up to this zoom, following, the frame and the locator all come in gradually."""
 
@@ -51,6 +52,7 @@ class PanelPainter:
         self._canvas, self._panel, self._family = canvas, panel, composition.families[index]
         self._scenario, self._theme = setup.scenario, composition.theme
         self._colour, self._layers = self._theme.vehicles[index], composition.layers
+        self._name = composition.names[index].short
         self._guests, self._text_scale = () if index else look.guests, look.text_scale
         self._all_headings = look.asks_for("headings")
         self._headings = self._all_headings or (
@@ -97,8 +99,11 @@ class PanelPainter:
         centre = lens.place((lens.middle[0] - by[0], lens.middle[1] - by[1]))
         return Camera(self.zoom(camera), self._within(centre, 1))
 
-    def aim(self, trace: Trace, time: float, look: Look) -> Moment:
-        """Point the lenses, fetch what the main one sees, and settle what is `standing`."""
+    def aim(self, trace: Trace, time: float, look: Look, *, playing: bool) -> Moment:
+        """Point the lenses, fetch what the main one sees, and settle what is `standing`.
+
+        While a person is `playing`, what is out of sensing range is not drawn.
+        """
         camera, scenario, home = look.camera, self._scenario, self._home
         place = None if trace.tracks else look.place
         self.outlook = place and outlook(scenario, (place[0], place[1]), look.speed)
@@ -125,7 +130,8 @@ class PanelPainter:
         box = EVERYWHERE if camera.is_home else self.lens.box(_CULL_MARGIN * self._u)
         detail = trail_span, tail_span, target_stride, escape_stride
         moment = trace.moment(time, *detail, box=box, velocities=self._needs_velocities(pen))
-        self._trace = trace
+        is_limited = playing and trace.tracks and not scenario.sees_all
+        self._trace, self._sight = trace, scenario.sensing if is_limited else None
         self.visitors = guests.visitors_at(self._guests, time, trail_span, self._theme)
 
         poses = moment.vehicles if "plan" in self._layers else ()
@@ -151,15 +157,15 @@ class PanelPainter:
     def draw(self, moment: Moment) -> None:
         """Through the lenses as `aim` left them."""
         canvas, area, pen = self._canvas, self._panel.area, self._pen(self.lens)
-        shown, fixtures = self._with_any_parked(moment), self._fixtures or ()
+        shown, fixtures = self._as_shown(moment), self._fixtures or ()
         poses = shown.vehicles if "capturable" in self._layers else ()
-        reaches = [reach for pose in poses if (reach := Reach.of(pen.scenario, pose.position))]
+        reach = Reach.of(pen.scenario, [pose.position for pose in poses])
         with canvas.clipped(area):
             if not self.standing.ground:
                 draw_ground(pen)
             if self.standing.fixtures is None:
                 plans.draw_fixtures(pen, fixtures)
-            self._draw_view(pen, shown, reaches)
+            self._draw_view(pen, shown, reach)
             self._spotlight(pen, shown)
         if not self.standing.ground and self._closeness:
             if area.size != canvas.size:
@@ -173,42 +179,53 @@ class PanelPainter:
             with canvas.clipped(pen.lens.area.inflate(-rim, -rim), oval=True):
                 draw_ground(pen)
                 plans.draw_fixtures(pen, fixtures)
-                self._draw_view(pen, self._with_any_parked(near), reaches)
+                self._draw_view(pen, self._as_shown(near), reach)
 
-    def _draw_view(self, pen: Pen, moment: Moment, reaches: list[Reach]) -> None:
+    def _draw_view(self, pen: Pen, moment: Moment, reach: Reach | None) -> None:
         layers, time, poses = self._layers, moment.time, moment.vehicles
-        movers.draw_field(pen, moment, reaches, layers)
+        movers.draw_field(pen, moment, reach, layers)
         if self._all_headings:
-            movers.draw_some_headings(pen, self._trace.targets(time))
+            movers.draw_some_headings(pen, self._targets(moment))
+        if "labels" in layers and "aim" in layers:
+            for track in self._trace.tracks:
+                with track.lock:
+                    leg = track.legs_between(time, time)[-1]
+                draw_bearing(pen, leg, self._targets(moment), time)
         if self.outlook is not None and "plan" in layers:
             parked.draw_station(pen, self.outlook)
         tags = Tags(pen, max(self._u, 0.8) * self._text_scale)
         guests.draw_visitors(pen, self.visitors, time, layers)
-        if self.outlook or self.visitors or moment.labels or not layers.isdisjoint(_WORDY):
-            for pose in poses:
-                tags.keep_clear(pose.position, 10)
-            self._draw_tags(tags, moment)
-        for pose in poses if "vehicle" in layers else ():
-            movers.draw_vehicle(pen, pose)
+        self._draw_tags(tags, moment)
+        if "vehicle" in layers:
+            movers.draw_vehicles(pen, poses)
 
     def _draw_tags(self, tags: Tags, moment: Moment) -> None:
         """In order of importance, since one that finds no room is left out."""
         layers, pen, poses = self._layers, tags.pen, moment.vehicles
-        if self.outlook is not None:
-            parked.tag_outlook(tags, self.outlook, layers)
-        guests.name_visitors(tags, self.visitors)
+        for pose in poses:
+            tags.keep_clear(pose.position, 10)
         if "labels" in layers and pen.lens is self.lens:
             tag_symbols(tags, self._family, poses[0].shapes if poses and "plan" in layers else ())
+        if self.outlook is not None:
+            parked.tag_outlook(tags, self.outlook, layers)
+        if self._trace.person is not None and len(poses) > 1 and "vehicle" in layers:
+            tags.beside(poses[0].position, self._name, pen.theme.ink, gap=17, size=20)
+        guests.name_visitors(tags, self.visitors)
         for words, point, on_target in moment.labels if "plan" in layers else ():
             gap = pen.sizes.dot / pen.sizes.u + 2 if on_target else None
             tags.beside(point, words, pen.theme.ink, gap=gap, size=18)
         if "ids" in layers:
             near = poses[0].position if poses else pen.lens.centre
-            tag_ids(tags, self._trace.targets(moment.time), near)
+            tag_ids(tags, self._targets(moment), near)
 
-    def _with_any_parked(self, moment: Moment) -> Moment:
+    def _targets(self, moment: Moment) -> Floats:
+        """Rows (id, x, y, vx, vy) of all that may be shown."""
+        rows = self._trace.targets(moment.time)
+        return rows[is_sensed(rows[:, 1:3], moment, self._sight)] if self._sight else rows
+
+    def _as_shown(self, moment: Moment) -> Moment:
         if self.outlook is None:
-            return moment
+            return only_sensed(moment, self._sight) if self._sight else moment
         return parked.with_parked_vehicle(moment, self._scenario, self.outlook)
 
     def _needs_velocities(self, pen: Pen) -> bool:
@@ -239,14 +256,13 @@ class PanelPainter:
         u = self._u
         if self.inset is not None and self.lens.scale < self.inset.scale:
             radius = max(self.inset.reach * self.lens.scale, 12 * u)
-            rings = [circle(self.lens.pixel(self.inset.centre), radius)]
-        elif pen.sizes.glyph < 0.7 * u and "vehicle" in self._layers:
-            rings = [circle(self.lens.pixel(pose.position), 18 * u) for pose in moment.vehicles]
+            ring = circle(self.lens.pixel(self.inset.centre), radius)
+        elif pen.sizes.glyph < 0.7 * u and "vehicle" in self._layers and len(moment.vehicles) == 1:
+            ring = circle(self.lens.pixel(moment.vehicles[0].position), 18 * u)
         else:
             return
-        for ring in rings:
-            self._canvas.line(ring, 5 * u, pen.theme.disk, 0.7)
-            self._canvas.line(ring, 2.4 * u, self._colour)
+        self._canvas.line(ring, 5 * u, pen.theme.disk, 0.7)
+        self._canvas.line(ring, 2.4 * u, self._colour)
 
     def _locator(self, moment: Moment, slot: Rect | None) -> None:
         """The whole field in small, with the part in view framed."""

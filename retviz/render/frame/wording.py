@@ -8,6 +8,7 @@ from os.path import commonprefix
 from typing import NamedTuple
 
 from retviz.render.rounds import YOU
+from retviz.sim.history.pose import Pose
 from retviz.sim.history.trace import Trace
 from retviz.sim.policy.shapes import printable
 from retviz.sim.setup import Setup
@@ -54,13 +55,15 @@ def caption(policy: str) -> str:
 
 def captions(policies: Sequence[str]) -> list[str]:
     """Headings for policies shown together. Those that would read alike keep what differs."""
-    short = [caption(policy) for policy in policies]
-    alike = [policy for policy, text in zip(policies, short, strict=True) if short.count(text) > 1]
+    short = {policy: caption(policy) for policy in policies}
+    alike = [policy for policy, text in short.items() if [*short.values()].count(text) > 1]
     folders = len(re.sub(r"[^\\/]*$", "", commonprefix(alike)))  # noqa: RUF071
-    return [
-        printable(policy[folders:]) if policy in alike else text
-        for policy, text in zip(policies, short, strict=True)
-    ]
+    return [printable(p[folders:]) if p in alike else short[p] for p in policies]
+
+
+def team_shares(poses: Sequence[Pose]) -> str:
+    """Each vehicle's captures, in order of number. Nothing for a lone vehicle."""
+    return "" if len(poses) < 2 else "caught " + " + ".join(f"{pose.captured:,}" for pose in poses)
 
 
 def time_text(time: float) -> str:
@@ -109,8 +112,13 @@ def parameters(setup: Setup, stride: int, moving: Scenario | None = None) -> tup
     if not isinstance(scenario.heading, str):
         parts.append(f"heading {scenario.heading:g}°".replace("-", "−"))
     lengths = {"inner radius": scenario.inner_radius, "evade within": scenario.evade}
-    lengths |= {o.label: v for o in OF_VEHICLE if (v := getattr(scenario, o.name)) != o.default}
     parts += [f"{name} {number_text(length)}" for name, length in lengths.items() if length]
+    for option in OF_VEHICLE:
+        if (value := getattr(scenario, option.name)) != option.default:
+            is_count = isinstance(value, int)
+            parts.append(
+                option.words(value) if is_count else f"{option.label} {number_text(value)}"
+            )
     if setup.listed:
         parts.append("listed arrivals")
     if stride > 1:

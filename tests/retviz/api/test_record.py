@@ -209,3 +209,57 @@ def test_a_signal_leaves_a_playable_file(tmp_path, name, number):
     )
     assert [file.name for file in tmp_path.iterdir()] == [name]
     assert len(decode(tmp_path / name)[0]) > 1
+
+
+@pytest.mark.parametrize("suffix", [".gif", ".mp4"])
+@pytest.mark.parametrize("start", [0, 5])
+def test_a_loop_repeats_with_no_jump(tmp_path, suffix, start):
+    def jump(*flags):
+        """From the last frame to the first, against the largest step within the clip."""
+        path = tmp_path / f"{len(flags)}{suffix}"
+        clip = ["--seconds", 2, "--fps", 20, "--start", start, "--size", "320x180", "--bare"]
+        assert cli("record", path, *clip, *flags)[0] == 0
+        frames = np.array(decode(path)[0], int)
+        assert len(frames) == 40
+        steps = abs(frames - np.roll(frames, 1, axis=0)).mean(axis=(1, 2, 3))
+        return steps[0] / steps[1:].max()
+
+    assert jump("--loop") < 1.2 < jump()
+
+
+def test_a_transparent_still_laid_on_the_page_is_the_usual_one(tmp_path):
+    cli("record", tmp_path / "usual.png", *SMALL)
+    cli("record", tmp_path / "clear.png", *SMALL, "--background", "transparent")
+    clear, usual = (Image.open(tmp_path / f"{name}.png") for name in ("clear", "usual"))
+    assert (clear.getpixel((1, 1))[3], usual.mode) == (0, "RGB")
+    laid = Image.alpha_composite(Image.new("RGBA", clear.size, THEMES["dark"].page), clear)
+    assert abs(np.array(laid, int)[..., :3] - usual).max() <= 4
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [(["--background", "transparent"], "Only a PNG"), (["--name", "a", "--name", "b"], "2 names")],
+)
+def test_a_look_that_the_clip_cannot_have_is_refused(tmp_path, flags, cause):
+    status, _, err = cli("record", tmp_path / "a.mp4", *flags)
+    assert (status, cause in err, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_a_policy_that_gives_an_endless_run_an_end_leaves_the_clip_its_length(tmp_path):
+    class Seer:
+        def __init__(self, scenario):
+            pass
+
+        def foresee(self, arrivals):
+            arrivals.progress(1.0)
+
+        def command(self, view):
+            return view.wait()
+
+    shares, scenario = [], retviz.Scenario(1, 0.3)
+    path = retviz.record(
+        tmp_path / "a.gif", scenario, Seer, fps=1, size="160x160", progress=shares.append
+    )
+    assert len(decode(path)[0]) == 10
+    assert shares == sorted(shares)
+    assert (0.25 in shares, shares[-1]) == (True, 1)
