@@ -1,6 +1,7 @@
 """One vehicle: its policy, its leg, the targets near it, and the one that it is chasing."""
 
 import math
+import struct
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,6 +23,7 @@ from retviz.world.places import Point
 from retviz.world.scenario import Scenario
 
 _MOST_INSTANT_COMMANDS = 10_000
+_pack_leg = struct.Struct("5d").pack_into
 
 
 class Commons:
@@ -41,6 +43,15 @@ class Vehicle:
     into steps. The commonest step, a wait that an arrival ends, makes as few calls as it can.
     """
 
+    # With over 30 attributes and no slots, Python is slower to read each one.
+    __slots__ = (
+        *("setup", "number", "driver", "rules", "board", "sight", "teammates", "view", "memo"),
+        *("time", "due", "asked_at", "x", "y", "leg", "wakes", "claim", "quarry", "newcomer"),
+        *("pool", "lists", "times", "names_targets", "_track", "_rng", "_steering", "_pull"),
+        *("_velocity", "_aim", "_moving", "_command_end", "_leg_end", "_event", "_instant"),
+        *("_instant_commands", "_leg_array"),
+    )
+
     def __init__(
         self, setup: Setup, number: int, driver: Driver, track: Track | None, commons: Commons
     ) -> None:
@@ -51,6 +62,7 @@ class Vehicle:
         self.time, self.due, self.asked_at = 0.0, 0.0, math.nextafter(0.0, -1.0)
         self.x, self.y = driver.start
         self.leg: Leg = (0.0, self.x, self.y, 0.0, 0.0)
+        self._leg_array = np.array(self.leg)  # Quicker to pass to a kernel than its parts.
         self.wakes = False
         """Whether an arrival ends its command."""
         self.claim = NO_TARGET
@@ -80,7 +92,7 @@ class Vehicle:
         return self._rng
 
     def enter(self, pool: Pool) -> None:
-        self.pool, self.near = pool, Shortlists.of(pool.table)
+        self.pool, (self.lists, self.times) = pool, Shortlists.of(pool.table)
         self.memo.clear()
 
     def begin(self) -> None:
@@ -131,9 +143,8 @@ class Vehicle:
             # A sighting will wake it instead, perhaps soon, so a far search would be wasted.
             span = max(self.setup.scenario.radius / 8, now - self.asked_at)
             wake, end = False, min(end, now + span)
-        (lists, times), (start, x, y, vx, vy) = self.near, self.leg
         self._event = event = first_event(
-            self.pool.table, self.rules, lists, times, start, x, y, vx, vy, now, end, wake
+            self.pool.table, self.rules, self.lists, self.times, self._leg_array, now, end, wake
         )
         self.due = event[0]
 
@@ -145,8 +156,8 @@ class Vehicle:
             if not self.teammates:
                 self._command_end, self._instant_commands, self.newcomer = time, 0, newcomer
                 if touched:
-                    self.pool.capture(self.near.touched(touched), time)
-            elif (touched and self._contend(self.near.touched(touched), time)) or woken:
+                    self.pool.capture(self._touched(), time)
+            elif (touched and self._contend(self._touched(), time)) or woken:
                 self._command_end, self._instant_commands = time, 0
         if self._moving:
             start, x, y, vx, vy = self.leg
@@ -177,6 +188,10 @@ class Vehicle:
         if self.teammates and target != NO_TARGET:
             self._set_claim(target)
 
+    def _touched(self) -> list[int]:
+        """The columns of the targets that it touches at its next event."""
+        return self.lists[len(self.lists) - self._event[1] :].tolist()  # type: ignore[no-any-return]
+
     def _set_claim(self, target: int) -> None:
         self.claim = self.rules[CLAIMS + 3 * self.number] = target
 
@@ -184,8 +199,8 @@ class Vehicle:
         """Capture what it touches, and say if any was left. Rounding must not decide a tie."""
         instant = time + tolerance(self.rules.item(SCALE), time) / 4
         for other in self.teammates[: self.number]:
-            if time < other.due <= instant and other._event[1]:
-                tied = [each for each in other.near.touched(other._event[1]) if each in columns]
+            if time < other.due <= instant:
+                tied = [each for each in other._touched() if each in columns]
                 if other._capture(tied, time):
                     other.interrupt(time)
         return self._capture(columns, time)
@@ -215,5 +230,6 @@ class Vehicle:
             vx, vy, self._leg_end = self._steering.course(self.leg, wanted, self._command_end)
         if vx != self.leg[3] or vy != self.leg[4]:
             self.leg, self._moving = (now, x, y, vx, vy), vx != 0 or vy != 0
+            _pack_leg(self._leg_array, 0, now, x, y, vx, vy)
         if self._track is not None:
             self._track.add_leg((now, x, y, vx, vy), self._aim)

@@ -16,7 +16,6 @@ from retviz.sim.setup import Setup
 from retviz.sim.targets import lookups, motion
 from retviz.sim.targets.contact import Newcomer
 from retviz.sim.targets.pool import Pool, columns_of, places_of, present_columns, velocities_of
-from retviz.sim.targets.shortlists import Shortlists
 from retviz.sim.targets.sight import Sight
 from retviz.sim.targets.soonest import soonest
 from retviz.world.lines import DEADLINE, ID
@@ -36,7 +35,9 @@ class Viewpoint(Protocol):
     asked_at: float
     pool: Pool
     rules: Floats
-    near: Shortlists
+    lists: Ints
+    times: Floats
+    """These two are its shortlists."""
     newcomer: Newcomer | None
     """The one target that has appeared since the last command, if the vehicle knows of just one."""
     names_targets: bool
@@ -177,7 +178,8 @@ class View:
         count = min(operator.index(count), vehicle.pool.table.shape[1])
         if count < 1:
             return np.empty(0, np.int64)
-        (lists, times), delays, ids = vehicle.near, np.empty(count), np.empty(count, np.int64)
+        lists, times = vehicle.lists, vehicle.times
+        delays, ids = np.empty(count), np.empty(count, np.int64)
         table, rules, time = vehicle.pool.table, vehicle.rules, vehicle.time
         found = soonest(table, rules, lists, times, time, vehicle.x, vehicle.y, delays, ids)
         return ids if found == count else ids[:found]

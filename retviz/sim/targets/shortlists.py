@@ -54,10 +54,6 @@ class Shortlists(NamedTuple):
         lists[:, :used] = one.lists[:used]
         return cls(lists, np.tile(one.times, (vehicles, 1)))
 
-    def touched(self, count: int) -> list[int]:
-        """The columns that `first_event` has just found."""
-        return self.lists[-count:].tolist()  # type: ignore[no-any-return]
-
 
 @compiled
 def margin(rules: Floats, now: float) -> float:

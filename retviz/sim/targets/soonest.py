@@ -27,11 +27,12 @@ def _replace_latest(delays: Floats, found: Ints, size: int, delay: float, column
 
 
 @compiled
-def _is_claimed(rules: Floats, target: float) -> bool:
-    claimed = False
+def _is_free(table: Floats, i: int, rules: Floats, now: float) -> bool:
+    """Whether it is seen, and no teammate has claimed it."""
+    free = is_seen(table, i, rules, now)
     for k in range(CLAIMS, len(rules), 3):
-        claimed |= rules[k] == target
-    return claimed
+        free &= rules[k] != table[ID, i]
+    return free
 
 
 @compiled
@@ -58,9 +59,9 @@ def soonest(
             i = lists[k]
             if i >= unborn:
                 break
-            if is_present(table, i, now) and is_seen(table, i, rules, now):
+            if is_present(table, i, now):
                 delay, in_time = pursuit(table, i, rules, now, x, y)
-                if in_time and delay < delays[0] and not _is_claimed(rules, table[ID, i]):
+                if in_time and delay < delays[0] and _is_free(table, i, rules, now):
                     _replace_latest(delays, found, most, delay, i)
                     count += count < most
         if now + delays[0] <= times[depth]:

@@ -45,7 +45,7 @@ class Whole(Shortlists):
 def test_outcomes_are_those_of_testing_every_target_at_every_step(world, reach, evade, monkeypatch):
     scenario = Scenario(200, 0.4, capture_radius=reach, evade=evade, **EVERY_WORLD[world])
     usual = Run(scenario, Greedy, duration=7)
-    assert usual.engine.vehicles[0].near.lists[0] > 0
+    assert usual.engine.vehicles[0].lists[0] > 0
     monkeypatch.setattr(vehicle, "Shortlists", Whole)
     monkeypatch.setattr(evaders, "Shortlists", Whole)
     assert np.array_equal(Run(scenario, Greedy, duration=7).outcomes, usual.outcomes)
