@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from retviz.sim.policy.shapes import Band, Caption, Label, Marker, Path, Region, Ring, Tour
     from retviz.sim.policy.view import View
     from retviz.sim.result import Result
+    from retviz.story.talk import talk
     from retviz.theory.bounds import Bounds, bounds
     from retviz.theory.station import best_station
     from retviz.world.arrivals import Arrivals
@@ -65,6 +66,7 @@ __all__ = [
     "run",
     "simulate",
     "sweep",
+    "talk",
 ]
 
 _HOMES = {
@@ -85,6 +87,7 @@ _HOMES = {
     "world.scenario": ("Scenario",),
     "sim.policy.shapes": ("Band", "Caption", "Label", "Marker", "Path", "Region", "Ring", "Tour"),
     "sim.policy.view": ("View",),
+    "story.talk": ("talk",),
     "theory.bounds": ("Bounds", "bounds"),
     "theory.station": ("best_station",),
 }

@@ -13,14 +13,13 @@ from numpy.typing import ArrayLike
 from retviz.api.filming import Recording, RecordingKeywords
 from retviz.api.keywords import with_keywords_of
 from retviz.api.notebook import Preview, preview
-from retviz.api.running import choose_several, run_each
+from retviz.api.running import Policies, choose_several, run_each
 from retviz.errors import InputError, PolicyError
 from retviz.files.events import event_columns
 from retviz.files.output import claiming
 from retviz.files.replay.archive import check_room, expected_bytes, read_replay, write_replay
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_REPLAY_BYTES
-from retviz.plugins.loading import PolicyLike
 from retviz.render.frame.wording import time_text
 from retviz.render.look import Look, LookKeywords, checked_switch
 from retviz.sim.history import tables
@@ -30,7 +29,7 @@ from retviz.sim.history.track import LEG_FIELDS
 from retviz.sim.race import Race, check_panels
 from retviz.sim.result import Result, warn_about
 from retviz.sim.setup import Setup
-from retviz.world.arrivals import Arrivals
+from retviz.world.arrivals import ArrivalProcess, Arrivals
 from retviz.world.checks import refuse_units
 from retviz.world.scenario import Scenario
 
@@ -221,18 +220,19 @@ class Run:
 
 def run(
     scenario: Scenario,
-    policy: PolicyLike | Sequence[PolicyLike],
+    policy: Policies,
     *,
     duration: float | None = None,
     seed: int = 0,
     warmup: float | None = None,
     dt: float | None = None,
-    arrivals: Arrivals | None = None,
+    arrivals: Arrivals | ArrivalProcess | None = None,
 ) -> Run:
     """Run one policy or several on the same arrivals, and keep all that happened.
 
-    The arguments are those of `simulate`. Raises `InputError` for a bad value or a run too large
-    to keep, and `PolicyError` if a policy fails.
+    Several are a list, or a dict of them by name. The other arguments are those of `simulate`.
+    Raises `InputError` for a bad value or a run too large to keep, and `PolicyError` if a policy
+    fails.
     """
     setup = Setup.of(
         scenario, seed=seed, duration=duration, warmup=warmup, dt=dt, arrivals=arrivals

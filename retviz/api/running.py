@@ -1,6 +1,6 @@
 """Running several policies one after another, on the same arrivals."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import partial
@@ -16,6 +16,7 @@ from retviz.sim.policy.team import Absent, Team
 from retviz.sim.result import Result
 from retviz.sim.setup import Setup
 
+Policies = PolicyLike | Sequence[PolicyLike] | Mapping[str, PolicyLike]
 Watcher = Callable[[str], AbstractContextManager[Callable[[float], None]]]
 """Given a policy's name, opens a function that is called with the share of its run done."""
 
@@ -24,16 +25,23 @@ _PLANNING = 0.9
 """The share of the progress bar that `foresee` takes, for a policy that has it."""
 
 
-def choose_several(policy: PolicyLike | Sequence[PolicyLike]) -> list[PolicyChoice]:
-    """One policy or a list, each with a name of its own."""
+def choose_several(policy: Policies) -> list[PolicyChoice]:
+    """One policy, a list, or a dict of them by name. Each gets a name of its own."""
+    named: Mapping[Any, Any] | None = policy if isinstance(policy, Mapping) else None
     several: Sequence[Any] = policy if isinstance(policy, list | tuple) else [policy]
+    several = several if named is None else [*named.values()]
     if not several:
         raise InputError("Give at least one policy.")
     choices = side_by_side([choose_policy(one) for one in several])
-    names = distinct(
-        one.name if isinstance(one, PolicyChoice) else label_of(one) for one in several
-    )
+    labels = (one.name if isinstance(one, PolicyChoice) else label_of(one) for one in several)
+    names = distinct(labels if named is None else map(_checked_name, named))
     return [replace(choice, name=name) for choice, name in zip(choices, names, strict=True)]
+
+
+def _checked_name(key: object) -> str:
+    if not (name := str(key)).strip() or not name.isprintable():
+        raise InputError(f"A policy's name must be printable text, not {key!r}.")
+    return name
 
 
 def run_each(

@@ -27,7 +27,7 @@ from retviz.plugins.naming import is_instance, name_of
 from retviz.plugins.options import parse_options
 from retviz.sim.policy.contract import Policy
 from retviz.sim.policy.driver import FAILURES, describe
-from retviz.sim.policy.numbering import VEHICLE, TeamError, numbered
+from retviz.sim.policy.numbering import VEHICLE, UnfitError, numbered
 from retviz.world.scenario import Scenario
 
 PolicyLike = str | Callable[[Scenario], Policy] | Policy
@@ -59,7 +59,7 @@ class PolicyChoice:
         if VEHICLE in self.options and (
             scenario.vehicles > 1 or not (self.isolation or self.is_programs)
         ):
-            raise TeamError(f"Policy {self.name} is told each vehicle's number: leave that out.")
+            raise UnfitError(f"Policy {self.name} is told each vehicle's number: leave that out.")
         build = partial(numbered, partial(self.factory, **self.options), scenario, vehicle)
         return self.isolation.start_run(build) if self.isolation else build()
 
@@ -147,7 +147,7 @@ def _one_each(instance: Policy, _scenario: Scenario, vehicle: int = 0) -> Policy
     try:
         return copy.deepcopy(instance) if vehicle else instance
     except Exception as error:
-        raise TeamError(
+        raise UnfitError(
             f"Each vehicle needs a policy of its own, and this {name_of(instance)} cannot be "
             f"copied ({describe(error)}): give its class."
         ) from error

@@ -13,7 +13,7 @@ from retviz.sim.result import Result, summarise
 from retviz.sim.setup import Setup
 from retviz.sim.tally import Tally
 from retviz.sim.targets.evaders import Evaders
-from retviz.sim.targets.outcomes import in_time_order
+from retviz.sim.targets.outcomes import in_time_order, total_outcomes
 from retviz.sim.targets.pool import Pool
 from retviz.sim.targets.sight import Sight
 from retviz.sim.vehicle import Commons, Vehicle
@@ -95,7 +95,13 @@ class Engine:
         """The figures so far. Every outcome in them has then been passed to `on_outcomes`."""
         self._report_outcomes()
         tally = self._earlier.plus(self._pool.table, self.time)
-        return summarise(self._name, self.setup, self._pool, tally, self._optimal)
+        plainly = any(vehicle.driver.steers_plainly for vehicle in self.vehicles)
+        return summarise(self._name, self.setup, self._pool, tally, self._optimal, plainly)
+
+    def counts(self) -> tuple[int, int]:
+        """The captures and the escapes so far, at a small part of the cost of `result`."""
+        captured, escaped = total_outcomes(self._pool.table, self.time)
+        return self._earlier.captured + captured, self._earlier.escaped + escaped
 
     def positions(self) -> list[Point]:
         return [vehicle.place(self.time) for vehicle in self.vehicles]

@@ -60,10 +60,23 @@ def foresight_text(optimal: bool | None) -> str:
     return f"knows the future: {'optimal' if optimal else 'the best route found'}"
 
 
-def summarise(policy: str, setup: Setup, pool: Pool, tally: Tally, optimal: bool | None) -> Result:
+def point_capture_text(policy: str) -> str:
+    return (
+        f"Policy {policy} caught nothing. It steers by plain velocities, which almost never meet a "
+        "target exactly, and the capture radius is 0. Give one such as --capture-radius 0.03 "
+        "(capture_radius in Python), or steer with view.intercept."
+    )
+
+
+def summarise(
+    policy: str, setup: Setup, pool: Pool, tally: Tally, optimal: bool | None, steers_plainly: bool
+) -> Result:
     """The result at `tally.time`, which `pool` covers."""
     scenario, arrived = setup.scenario, pool.arrived(tally.time)
     outstanding = len(present_columns(pool.at(tally.time), tally.time))
+    doubts = [*cautions(setup, policy, tally.time, arrived, outstanding)]
+    if steers_plainly and tally.escaped and not (tally.captured or scenario.capture_radius):
+        doubts.append(point_capture_text(policy))
     return Result(
         policy=policy,
         rate=scenario.rate,
@@ -81,9 +94,9 @@ def summarise(policy: str, setup: Setup, pool: Pool, tally: Tally, optimal: bool
         ci95=tally.interval(setup),
         captured_by=pool.captured_by(tally.time),
         world=scenario.world_summary,
-        cautions=tuple(cautions(setup, policy, tally.time, arrived, outstanding)),
-        optimal=optimal
-        and tally.time >= setup.duration,  # A part of the best route need not be best.
+        cautions=tuple(doubts),
+        # A part of the best route need not be the best for its own length.
+        optimal=optimal and tally.time >= setup.duration,
     )
 
 

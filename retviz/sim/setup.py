@@ -9,10 +9,11 @@ import numpy as np
 from retviz.errors import InputError
 from retviz.kernels.arrays import Floats
 from retviz.limits import MAX_CLOCK, MAX_RUN_ARRIVALS, MAX_TICKS, MAX_TURNING_TIMES, MAX_TURNS
-from retviz.world.arrivals import Arrivals
+from retviz.world.arrivals import ArrivalProcess, Arrivals, drawn
 from retviz.world.checks import checked, excess, positive
 from retviz.world.lines import DEADLINE
 from retviz.world.options import OPTIONS
+from retviz.world.rates import ChangingRate
 from retviz.world.scenario import Scenario
 from retviz.world.streams import ListedStream, PoissonStream, Stream, listed_speeds
 
@@ -53,18 +54,14 @@ class Setup:
         duration: float | None = None,
         warmup: float | None = None,
         dt: float | None = None,
-        arrivals: Arrivals | None = None,
+        arrivals: Arrivals | ArrivalProcess | None = None,
         endless: bool = False,
     ) -> "Setup":
         """With `endless`, generated arrivals and no `duration` make a run with no end."""
         if not isinstance(scenario, Scenario):
             raise InputError(f"The scenario must be a retviz.Scenario, not {scenario!r}.")
         seed = OPTIONS["seed"].standard(seed)
-        if not isinstance(arrivals, Arrivals | None):
-            raise InputError(
-                "The arrivals must be a retviz.Arrivals, such as retviz.read_arrivals "
-                f"returns, not a {type(arrivals).__name__}."
-            )
+        arrivals = drawn(arrivals, seed)
         if scenario.heading == "file":
             scenario = replace(scenario, speed=float(listed_speeds(arrivals).mean()))
         last_outcome = None if arrivals is None else _last_outcome(scenario, arrivals)
@@ -94,6 +91,11 @@ class Setup:
             return np.empty((0, 2))
         before = np.flatnonzero(np.diff(self.births) > _long_gap(self.births, self.scenario))
         return np.column_stack([self.births[before], self.births[before + 1]])
+
+    @cached_property
+    def changing_rate(self) -> ChangingRate | None:
+        """None unless the arrivals are listed, and do not keep to the scenario's rate."""
+        return ChangingRate.of(self.births, self.scenario, self.duration)
 
     @property
     def first_command(self) -> float:

@@ -24,7 +24,8 @@ class Steering:
     def __init__(self, setup: Setup) -> None:
         region = setup.scenario.region
         self._arena, self._radius, self._scale = region.arena, region.radius, region.scale
-        self._dt = setup.dt
+        self.dt = setup.dt
+        """How long a chord along the edge lasts. A trained agent sets it to its own step."""
 
     def course(self, present: Leg, wanted: Leg, until: float) -> tuple[float, float, float]:
         """The velocity that the vehicle takes, and when it must be steered again."""
@@ -41,7 +42,7 @@ class Steering:
         pushed = self._arena.pull(x + vx / speed * self._radius, y + vy / speed * self._radius)
         if math.dist(pushed, (x, y)) <= slack / 2:
             return 0.0, 0.0, until  # Pushing straight out, or into a corner: nothing will change.
-        return self._slide(wanted, min(next_tick(time, self._dt), until))
+        return self._slide(wanted, min(next_tick(time, self.dt), until))
 
     def _slide(self, wanted: Leg, until: float) -> tuple[float, float, float]:
         """Along the edge, one chord a tick."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -62,11 +63,11 @@ class Tally:
         counts[:, 0] = self.counts.sum(axis=1)
         return replace(self, warmup=0.0, counts=counts)
 
-    @property
+    @cached_property
     def captured(self) -> int:
         return int(self.counts[0].sum())
 
-    @property
+    @cached_property
     def escaped(self) -> int:
         return int(self.counts[1].sum())
 
@@ -89,17 +90,6 @@ class Tally:
         captured, escaped = self.counts.cumsum(axis=1)
         total = captured + escaped
         return np.column_stack([times, captured / total.clip(1)])[total > 0]
-
-    def running_fraction(self) -> tuple[Floats, Floats]:
-        """The fraction over time as rows (time, fraction): during the warm-up, then after it."""
-        ends = self._first_bin + 1 + np.arange(self.counts.shape[1])
-        times = np.minimum(self._scored_from + self.width * ends, self.time)
-        curves = []
-        for part in (slice(None, -self._first_bin), slice(-self._first_bin, None)):
-            captured, escaped = self.counts[:, part].cumsum(axis=1)
-            total = captured + escaped
-            curves.append(np.column_stack([times[part], captured / total.clip(1)])[total > 0])
-        return curves[0], curves[1]
 
     def interval(self, setup: Setup) -> tuple[float, float] | None:
         """A 95% interval by batch means, or None if the run is too short to give an honest one.

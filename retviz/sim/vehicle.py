@@ -47,7 +47,7 @@ class Vehicle:
     __slots__ = (
         *("setup", "number", "driver", "rules", "board", "sight", "teammates", "view", "memo"),
         *("time", "due", "asked_at", "x", "y", "leg", "wakes", "claim", "quarry", "newcomer"),
-        *("pool", "lists", "times", "names_targets", "_track", "_rng", "_steering", "_pull"),
+        *("pool", "lists", "times", "names_targets", "_track", "_rng", "steering", "_pull"),
         *("_velocity", "_aim", "_moving", "_command_end", "_leg_end", "_event", "_instant"),
         *("_instant_commands", "_leg_array"),
     )
@@ -75,7 +75,7 @@ class Vehicle:
         self.view = View(self)
         self._track = track
         self._rng: np.random.Generator | None = None
-        self._steering, self._pull = Steering(setup), scenario.region.arena.pull
+        self.steering, self._pull = Steering(setup), scenario.region.arena.pull
         self._velocity = 0.0, 0.0
         self._aim: Point | None = None
         self._moving = False
@@ -183,6 +183,7 @@ class Vehicle:
         if self.pool.may_turn and (target != NO_TARGET or velocity != self._velocity):
             self.quarry = target
         if self._track is not None:
+            self._track.steers_plainly = self.driver.steers_plainly
             self._track.add_command(self.time, target, self.quarry)
             self._track.add_overlay(self.time, self.driver.overlay(self.view))
         if self.teammates and target != NO_TARGET:
@@ -227,7 +228,7 @@ class Vehicle:
         if vx or vy:
             vx, vy = within_top_speed(vx, vy)
             wanted = (now, x, y, vx, vy)
-            vx, vy, self._leg_end = self._steering.course(self.leg, wanted, self._command_end)
+            vx, vy, self._leg_end = self.steering.course(self.leg, wanted, self._command_end)
         if vx != self.leg[3] or vy != self.leg[4]:
             self.leg, self._moving = (now, x, y, vx, vy), vx != 0 or vy != 0
             _pack_leg(self._leg_array, 0, now, x, y, vx, vy)

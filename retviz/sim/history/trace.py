@@ -106,7 +106,8 @@ class Trace:
 
     def result(self, time: float) -> Result:
         """What a headless run of this duration gives."""
-        return summarise(self.policy, self.setup, *self._counted(time), self.optimal)
+        plainly = any(track.steers_plainly for track in self.tracks)
+        return summarise(self.policy, self.setup, *self._counted(time), self.optimal, plainly)
 
     def tally(self, time: float) -> Tally:
         return self._counted(time)[1]

@@ -46,6 +46,8 @@ class Track:
         """An empty text takes the last one away."""
         self.chases: Changes[int] = []
         """The id of the evader being chased, or `NO_TARGET`."""
+        self.steers_plainly = False
+        """As its driver has it. A replay does not keep this."""
         self._legends: Changes[tuple[Row, ...]] = []
         self._last_leg: tuple[float, float, Point | None] | None = None
         self._overlay_bytes = 0

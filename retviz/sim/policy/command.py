@@ -23,7 +23,8 @@ class Command(NamedTuple):
 class Bearing(tuple[float, float]):
     """A velocity that knows whom it chases, so a command stays a chase however it is passed on."""
 
-    target: int
+    target: int = NO_TARGET
+    """There is none on the way to a point."""
 
 
 AWAIT_ARRIVAL = Command((0.0, 0.0), math.inf, True)

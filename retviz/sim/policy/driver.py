@@ -24,7 +24,7 @@ from retviz.sim.policy.command import AWAIT_ARRIVAL, NO_TARGET, Bearing, Command
 from retviz.sim.policy.contract import Policy
 from retviz.sim.policy.contract import PolicyBuilder as PolicyBuilder
 from retviz.sim.policy.foresight import Foresight
-from retviz.sim.policy.numbering import TeamError, numbered
+from retviz.sim.policy.numbering import UnfitError, numbered
 from retviz.sim.policy.shapes import Drawn
 from retviz.sim.policy.view import View
 from retviz.world.scenario import Scenario
@@ -67,6 +67,8 @@ class Driver:
     ) -> None:
         self.name, self._scenario, self._vehicle = name, scenario, vehicle
         self.optimal: bool | None = None
+        self.steers_plainly = False
+        """Whether it has ever moved by a velocity of its own, and not one from the view."""
         with self._setting_up():
             self._asked = built = numbered(build, scenario, vehicle)
             self._isolated = built if isinstance(built, Isolated) else None
@@ -108,13 +110,16 @@ class Driver:
         if answer is AWAIT_ARRIVAL:
             return _AWAIT_ARRIVAL
         try:
-            return _unpack(answer)
+            order = _unpack(answer)
         except FAILURES:
             raise self.failure(
                 view.time,
                 f"command returned {_brief(answer)}, not two finite numbers (vx, vy) or a valid "
                 f"Command{self._returning_line(view)}",
             ) from None
+        if order[4] is None and not self.steers_plainly and (order[0] or order[1]):
+            self.steers_plainly = type(getattr(answer, "velocity", answer)) is not Bearing
+        return order
 
     def overlay(self, view: View) -> tuple[Drawn, ...]:
         draw = getattr(self.policy, "overlay", None)
@@ -140,7 +145,9 @@ class Driver:
             yield
         except FAILURES as error:
             raised_by_us = _frames(error)[-1].filename.startswith(_OUR_FOLDER)
-            if isinstance(error, TeamError) or (isinstance(error, InputError) and not raised_by_us):
+            if isinstance(error, UnfitError) or (
+                isinstance(error, InputError) and not raised_by_us
+            ):
                 raise  # The policy itself refuses an option or the scenario.
             raise self.failure(0.0, describe(error)) from error
 

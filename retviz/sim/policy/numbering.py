@@ -12,8 +12,8 @@ from retviz.world.scenario import Scenario
 VEHICLE = "vehicle"
 
 
-class TeamError(InputError):
-    """A policy was given in a way that cannot fill a team. The fault is not in its code."""
+class UnfitError(InputError):
+    """A policy, as it was given, cannot serve in this run. The fault is not in its code."""
 
 
 def numbered(build: Callable[..., Policy], scenario: Scenario, vehicle: int) -> Policy:

@@ -209,7 +209,7 @@ class View:
         distance = math.hypot(dx, dy) or 1.0
         until, aim = (vehicle.time + delay, (x, y)) if in_time else (deadline, None)
         velocity = dx / distance, dy / distance
-        if vehicle.names_targets:
+        if vehicle.names_targets or aim is None:  # It must not pass for a plain velocity.
             velocity = Bearing(velocity)
             velocity.target = operator.index(target)
         return Command(velocity, until, wake_on_arrival, aim)
@@ -222,7 +222,8 @@ class View:
         distance = math.hypot(dx, dy)
         if distance <= motion.tolerance(vehicle.rules.item(motion.SCALE), vehicle.time):
             return Command(_STILL, vehicle.time, wake_on_arrival)
-        return Command((dx / distance, dy / distance), vehicle.time + distance, wake_on_arrival)
+        velocity = Bearing((dx / distance, dy / distance))
+        return Command(velocity, vehicle.time + distance, wake_on_arrival)
 
     def wait(self, until: float = math.inf, *, wake_on_arrival: bool = True) -> Command:
         """Stay still until a simulated time or, by default, the next arrival."""

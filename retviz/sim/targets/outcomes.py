@@ -50,3 +50,13 @@ def count_outcomes(
         if when <= time:
             escaped = int(table[CAUGHT, i] == math.inf)
             counts[escaped, math.floor((when - warmup) / width) - first_bin] += 1
+
+
+@compiled
+def total_outcomes(table: Floats, time: float) -> tuple[int, int]:
+    """The captures and the escapes up to `time`."""
+    captured = escaped = 0
+    for i in range(born_by(table, time)):
+        captured += table[CAUGHT, i] <= time
+        escaped += (table[CAUGHT, i] == math.inf) & (table[DEADLINE, i] <= time)
+    return captured, escaped
