@@ -15,14 +15,13 @@ from retviz.render.camera import MAX_ZOOM
 from retviz.render.canvas.fonts import bundled
 from retviz.render.canvas.install import pygame
 from retviz.render.canvas.protocol import Canvas, dot_radii
-from retviz.render.canvas.theme import THEMES, Colour, Theme
-from retviz.render.field import glyphs
+from retviz.render.canvas.theme import THEMES, Colour, Theme, family_of
+from retviz.render.field import glyphs, tags
 from retviz.render.field.detail import READABLE_SPACING, Detail, Sizes, past_shown, spacing
 from retviz.render.field.ground import draw_ground
 from retviz.render.field.lens import FIELD_MARGIN, Lens, panel_aspect
 from retviz.render.field.pen import Pen
 from retviz.render.field.strokes import STROKES
-from retviz.render.field.tags import _SYMBOLS as SYMBOLS
 from retviz.render.frame import legend
 from retviz.render.frame.chart import Axes, curve_of
 from retviz.render.frame.composition import Composition
@@ -33,6 +32,7 @@ from retviz.sim.history.trace import Trace
 from retviz.sim.policy.shapes import printable
 from retviz.sim.setup import Setup
 
+SYMBOLS = getattr(tags, "SYMBOLS", None) or tags._SYMBOLS
 _GROUND_SCALE = 4000
 """Pixels to a length of D at which the ground is drawn, so that it bears zooming."""
 _SPACINGS = 2.0 ** np.arange(-4, 8, 0.125)
@@ -48,7 +48,8 @@ def appearance_of(
     shown = Composition.of(traces, look)
     offered = {name: label for name, label in LAYERS.items() if not (playable and name == "chart")}
     entries, rows = _legend(traces, look, first, end, playable=playable)
-    families = [YOU] * playable + [*shown.families]
+    policies = [t.policy if t.person is None else f"{YOU} ({t.policy})" for t in traces]
+    policies = [YOU] * playable + policies
     names = [(Name(caption(YOU), caption(YOU)), "")] * playable
     names += zip(shown.names, shown.remarks, strict=True)
     themes = THEMES | {look.colours.name: look.colours}
@@ -64,7 +65,7 @@ def appearance_of(
         "clockDecimals": len(clock_text(0.0, scenario).partition(".")[2]),
         "theme": look.colours.name,
         "themes": {
-            name: _theme(theme.for_policies(families), families, setup, entries)
+            name: _theme(theme.for_policies(policies), [*map(family_of, policies)], setup, entries)
             for name, theme in themes.items()
         },
         "layers": [[name, label, name in shown.layers] for name, label in offered.items()],

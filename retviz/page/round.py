@@ -19,9 +19,8 @@ from retviz.files.replay.archive import read_replay, write_replay
 from retviz.files.replay.fields import count, number, require, table_bytes
 from retviz.files.text import read_text
 from retviz.kernels.arrays import Floats
-from retviz.limits import MAX_PANELS
-from retviz.page.limits import MAX_PAGE_BYTES, MAX_ROUND_TICKS
-from retviz.page.targets import targets_of
+from retviz.limits import MAX_PAGE_BYTES, MAX_PANELS, MAX_ROUND_TICKS
+from retviz.sim.history.tables import targets_of
 from retviz.sim.history.trace import Trace
 from retviz.sim.setup import Setup
 from retviz.world.lines import ALONG, ANGLE, BIRTH, CAUGHT, ROWS
@@ -79,7 +78,7 @@ class SharedRound:
         check_playable(longest.setup, len(opponents), longest.end)
         if any(trace.start > 0 for trace in opponents):
             raise InputError("This run has forgotten its beginning, so it cannot be played.")
-        targets = targets_of(longest, longest.end)
+        targets = np.ascontiguousarray(targets_of(longest, longest.end)[0])
         targets[CAUGHT] = math.inf
         values = vars(longest.setup) | {"duration": longest.end, "targets": targets}
         setup = FixedSetup(**{name: values[name] for name in FixedSetup.__dataclass_fields__})
@@ -108,6 +107,8 @@ def check_playable(setup: Setup, opponents: int, end: float) -> None:
             "Evaders cannot be played on a page, since their paths depend on the player: "
             "use `retviz play`."
         )
+    if setup.scenario.vehicles > 1 or setup.scenario.sensing is not None:
+        raise InputError("A team or a sensing range cannot be played on a page: use `retviz play`.")
     if opponents >= MAX_PANELS:
         raise InputError(f"A round has room for {MAX_PANELS - 1} opponents, not {opponents}.")
     if end <= setup.begin:

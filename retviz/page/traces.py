@@ -6,7 +6,7 @@ import numpy as np
 
 from retviz.kernels.arrays import Floats
 from retviz.page.tables import Tables
-from retviz.page.targets import targets_of, turns_of
+from retviz.sim.history.tables import targets_of, turns_of
 from retviz.sim.history.trace import Trace
 from retviz.sim.history.track import LEG_FIELDS, Track
 from retviz.sim.policy.shapes import Shape
@@ -24,7 +24,7 @@ def trace_of(trace: Trace, end: float, tables: Tables, *, exact: bool) -> dict[s
     """A `StoredTrace` of script/types.js. With `exact`, its targets can be played against."""
     scenario, (_, earlier) = trace.setup.scenario, trace.pools[0]
     end, slack = max(min(end, trace.end), trace.start), _UNSEEN * scenario.radius
-    targets = targets_of(trace, end)
+    targets, captors = targets_of(trace, end)
     return {
         "end": end,
         "failure": trace.failure if end >= trace.end else None,
@@ -32,6 +32,7 @@ def trace_of(trace: Trace, end: float, tables: Tables, *, exact: bool) -> dict[s
         "lines": lines_of(targets, tables, 0.0 if exact else slack, scenario),
         "ids": tables.add(np.diff(targets[ID], prepend=-1)),
         "caught": tables.add(targets[CAUGHT]),
+        "captors": tables.add(captors) if len(trace.tracks) > 1 else None,
         "turns": _turns(turns_of(trace, end), targets, tables, slack) if scenario.evade else None,
         "tracks": [_track(track, end, targets, scenario, tables) for track in trace.tracks],
     }

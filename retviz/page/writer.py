@@ -12,10 +12,10 @@ import numpy as np
 
 from retviz.errors import InputError
 from retviz.files.output import replacing
+from retviz.limits import MAX_PAGE_BYTES
 from retviz.page import attempt
 from retviz.page.appearance import appearance_of, fonts_for
 from retviz.page.bundle import script
-from retviz.page.limits import MAX_PAGE_BYTES
 from retviz.page.marks import css
 from retviz.page.moves import GRID
 from retviz.page.round import ELEMENT, SharedRound, pack_round

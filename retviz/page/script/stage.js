@@ -153,17 +153,19 @@ export class Stage {
   /** @param {number} time */
   draw(time, isMoving = false) {
     const { look, scene } = this;
+    this.counters.draw(time);
     if (this.legend.list(time, look) || !this.isArranged || this.density !== devicePixelRatio) {
       document.body.dataset.layers = [...look.layers].join(" ");
       const u = arrange(this.panels, scene.sizes);
-      for (const panel of this.panels) panel.showName();
+      if (!this.panels.every((panel) => panel.showName("full"))) {
+        for (const panel of this.panels) panel.showName("short");
+      }
       this.legend.paint(look, Math.max(u, 0.7));
       this.chart?.resize(u);
       this.isArranged = true;
       this.density = devicePixelRatio;
     }
     for (const panel of this.panels) panel.draw(time, look, isMoving);
-    this.counters.draw(time);
     this.chart?.draw(time, look.theme);
     write(byId("clock"), `t = ${this.clockFormat.format(time)}`);
     write(byId("banner"), (time >= scene.timeline.end && scene.verdict) || "");

@@ -65,6 +65,7 @@
  * @property {Lines} lines
  * @property {Column} ids Each less the one before it.
  * @property {Column} caught
+ * @property {Column | null} captors In a team, who caught each.
  * @property {(Lines & {counts: Column}) | null} turns
  * @property {Track[]} tracks
  */

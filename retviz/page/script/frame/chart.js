@@ -6,6 +6,8 @@ import { clamp } from "../numbers.js";
 
 /** @import { Chart, Theme } from "../types.js" */
 
+const HEADING = "capture fraction F";
+
 export class ChartPainter {
   /**
    * @param {Chart} chart
@@ -54,7 +56,7 @@ export class ChartPainter {
     /** @param {number} value */
     const down = (value) => bottom - ((bottom - top) * value) / chart.top;
     painter.clear();
-    painter.text("capture fraction F", left, 0.7 * size, size, colours.muted);
+    painter.text(HEADING, left, 0.7 * size, size, colours.muted);
     for (const value of levels) {
       painter.line([left, down(value), right, down(value)], 1, colours.rule);
       painter.text(`${value}`, left - 8 * u, down(value), size, colours.muted, "right");
@@ -70,9 +72,10 @@ export class ChartPainter {
       const [colour, dash] = panel === null ? [colours.ink, 7] : [vehicles[panel].colour, 2.5];
       const y = down(Math.min(value, chart.top));
       painter.line([left, y, right, y], 2 * u, colour, 1, dash * u);
-      const side = y - 1.4 * size < top ? 0.8 : -0.8;
       const room = painter.width - left;
       const x = Math.max(right - painter.measure(name, size), left);
+      const meetsHeading = y < top + size && x < left + painter.measure(HEADING, size) + 8 * u;
+      const side = meetsHeading ? 0.8 : -0.8;
       if (panel === null) painter.text(name, x, y + side * size, size, colour, "left", false, room);
       else tips.push({ x: right, y, name, colour: colours.muted });
     }

@@ -72,12 +72,14 @@ export class Panel {
     this.closeZoom = clamp(readable, 2, sizes.mostZoom);
   }
 
-  /** In full if there is room. */
-  showName() {
-    write(this.name, this.names.full);
-    // Room is left for the count to grow.
-    const room = this.heading.clientWidth - this.count.offsetWidth - this.count.offsetHeight;
-    if (this.name.scrollWidth > room) write(this.name, this.names.short);
+  /**
+   * Says whether it fits, with room for the count to grow.
+   * @param {"full" | "short"} form
+   */
+  showName(form) {
+    write(this.name, this.names[form]);
+    const room = this.heading.clientWidth - this.count.offsetWidth - 2 * this.count.offsetHeight;
+    return this.name.scrollWidth <= room;
   }
 
   /** @param {Camera} camera */

@@ -32,6 +32,7 @@ export class Engine {
       lines: rules.lines,
       ids: new Float64Array(count).fill(1),
       caught: new Float64Array(count).fill(Infinity),
+      captors: null,
       turns: null,
       tracks: [{ ...track, overlays: none, captions: none, chases: none }],
     });
