@@ -37,7 +37,7 @@ def draw_round(
     clock = f"{seconds // 60}:{seconds % 60:02}"
     if (line := layout.panels[0].step) is not None:  # Free, since a person has no caption.
         size = 1.15 * line.height / widgets.u
-        widgets.write(clock, line.center, size, colour, align="centre", bold=True)
+        widgets.write(f"{clock} left", line.midleft, size, colour, bold=True)
     else:
         size = min(max(own.width / 14 / widgets.u, 20), 36)
         at = (own.left + 0.04 * own.width, own.top + 0.7 * size * widgets.u)
@@ -51,7 +51,7 @@ def _draw_countdown(widgets: Widgets, stage: Rect, field: Rect, session: Round) 
     theme, u = widgets.theme, widgets.u
     lines: tuple[str, ...] = ()
     if session.waiting:
-        headline, size, lines = "Press a key to start", 34, _ADVICE
+        headline, size, lines = "Press Space to start", 34, _ADVICE
     elif session.playhead.paused:
         headline, size, lines = "Paused", 34, ("Press Space to go on", "with the countdown.")
     else:
@@ -108,9 +108,9 @@ def _draw_result(
         y += 36 * u
     for row, line in enumerate(notes):
         widgets.write(line, (left, y + (24 * row - 2) * u), 17, theme.muted)
-    buttons = {"Rematch": "Restart", "New seed": "New seed", "Save this try": "Save"}
+    buttons = {"Rematch": "Restart", "New seed": "New seed", "Save": "Save"}
     if session.fixed:
-        del buttons["New seed"]
+        buttons = {"Rematch": "Restart", "Save best try": "Save"}
     pitch = (room + 8 * u) / len(buttons)
     for place, (label, name) in enumerate(buttons.items()):
         area = Rect(left + place * pitch, card.bottom - 54 * u, pitch - 8 * u, 34 * u)

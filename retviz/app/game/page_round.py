@@ -8,6 +8,7 @@ from retviz.app.game.records import Record
 from retviz.app.game.round import Round
 from retviz.errors import InputError
 from retviz.page.round import SharedRound
+from retviz.sim.history.trace import Trace
 from retviz.sim.race import Entrant, Race
 from retviz.sim.setup import Setup
 
@@ -35,6 +36,18 @@ class PageRound(Round):
     @property
     def pace(self) -> float:
         return self._shared.pace
+
+    @property
+    def outcome(self) -> tuple[list[Trace], float] | None:
+        """What is saved is to be handed in, so it is the best try and not the last."""
+        if (last := super().outcome) is None or self.record is None or not self.record.ghosts:
+            return last
+        (own, *opponents), end = last
+        if own.tally(end).captured > self.record.best_score:
+            return last
+        best = self.record.ghosts[0].trace.copy()
+        best.person = best.person and own.person and best.person._replace(tries=own.person.tries)
+        return [best, *opponents], best.end
 
     def change(self, experiment: Experiment) -> None:
         raise InputError("This round comes from a page, so its targets and opponents are fixed.")
