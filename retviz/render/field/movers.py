@@ -145,4 +145,3 @@ def _escapes(pen: Pen, moment: Moment) -> None:
     pen.canvas.line(points, width, pen.theme.escape, (1 - age * age).repeat(3))
 
 
-shows_headings = lambda scenario: scenario.heading != "outward"  # noqa: E731  # PAGE

@@ -52,7 +52,6 @@ class Axes:
     @classmethod
     def of(cls, traces: Sequence[Trace], time: float, curves: Sequence[Floats]) -> "Axes":
         setup, levels = traces[0].setup, _levels(traces)
-        curves = [np.concatenate(c) if isinstance(c, tuple) else c for c in curves]  # PAGE
         # Early values swing widely, so they are cut off and do not set the scale.
         late = [curve[curve[:, 0] > time / 2, 1] for curve in curves]
         highest = max((float(part.max()) for part in late if len(part)), default=0.0)
@@ -65,9 +64,6 @@ class Axes:
         span = _time_span(setup.scenario, time)
         return cls(setup.begin, span, top, 2.5 * setup.scenario.radius, levels)
 
-    warmup = 0.0  # PAGE
-    guarantees = ()  # PAGE
-    ceiling = property(lambda self: self.levels[0][:2] if self.levels else None)  # PAGE
 
     def time_labels(self) -> list[tuple[float, str, str]]:
         """With their places along the axis. A late clock's readings are too long to repeat."""

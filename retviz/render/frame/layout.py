@@ -283,4 +283,3 @@ def _without(contents: Contents, *layers: str) -> Contents:
     return contents._replace(layers=contents.layers.difference(layers))
 
 
-FIELD_MARGIN = 0.03  # PAGE

@@ -210,4 +210,3 @@ def draw_symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: T
             canvas.line(closed(at + u * _BOX), 1.5 * u, colour, 0.75)
 
 
-_symbol = draw_symbol  # PAGE

@@ -294,4 +294,3 @@ class PanelPainter:
                 canvas.rings(lens.pixels(pose.position), 3.5 * u, self._colour)
 
 
-from retviz.render.field.lens import panel_aspect  # noqa: E402, F401  # PAGE
