@@ -2,6 +2,7 @@
 
     python benchmarks/frames.py crowd              # a bare pygame.draw.circle loop, same dots
     python benchmarks/frames.py worlds             # the paper's disk, at the same population
+    python benchmarks/frames.py teams              # one vehicle that sees everything
 
 A frame is a sixtieth of a second of simulation, every layer, and the copy to a display surface.
 Times are CPU time.
@@ -55,6 +56,11 @@ class Player:
             self.screen.blit(canvas.opaque, (0, 0))
         return time.process_time() - began
 
+    def draw(self) -> float:
+        """The same, with the simulation done beforehand."""
+        self.race.advance(self.now + FRAMES_A_ROUND * self.step)
+        return self.play()
+
     def circle_loop(self) -> float:
         """The same for bare circles, whose pixel positions are ready-made."""
         panel = self.scene.layout.panels[0]
@@ -102,6 +108,17 @@ def worlds() -> None:
         compare(f"{targets:,} targets, 10,000 corners over 10", many, few)
 
 
+def teams() -> None:
+    def player(**world: Any) -> Player:
+        return Player(populated(10_000, 0.3, **world), "nearest")
+
+    alone = player()
+    for name, world in (("8 vehicles", {"vehicles": 8}), ("sensing within 0.3", {"sensing": 0.3})):
+        other = player(**world)
+        compare(f"10,000 targets, {name}", other.play, alone.play)
+        compare("  the drawing alone", other.draw, alone.draw)
+
+
 def coast(corners: int) -> np.ndarray:
     """A lobed outline, with ripples if it has the corners for them."""
     angles = np.arange(corners) * 2 * np.pi / corners
@@ -112,7 +129,7 @@ def coast(corners: int) -> np.ndarray:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parts = parser.add_subparsers(required=True)
-    for part in (crowd, worlds):
+    for part in (crowd, worlds, teams):
         parts.add_parser(part.__name__).set_defaults(part=part)
     part = parser.parse_args().part
     print(f"{'':<44} {'frame ms':>8} {'baseline ms':>11} {'ratio':>6}")

@@ -95,12 +95,14 @@ def _shortened(text: str) -> str:
 def _set(text: str, size: int, bold: bool) -> Line:
     runs, left, size = [], 0, max(size, 4)
     with fonts.lock:
-        for font, part in fonts.runs(text, bold):
-            # A lone combining mark has no width, and SDL refuses to draw it.
-            if advance := _face(font, size, _script_of(part)).size(part)[0]:
-                runs.append(Run(font, part, left))
-                left += advance
         own = _face(fonts.bundled(bold), size, "")
+        for font, whole in fonts.runs(text, bold):
+            # Set from right to left, a last space would come first.
+            part = whole.rstrip() if (script := _script_of(whole)) else whole
+            # A lone combining mark has no width, and SDL refuses to draw it.
+            if advance := _face(font, size, script).size(part)[0]:
+                runs.append(Run(font, part, left))
+                left += advance + own.size(whole[len(part) :])[0]
         return Line(tuple(runs), size, left, own.size(" ")[1], own.get_ascent())
 
 

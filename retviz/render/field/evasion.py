@@ -16,8 +16,7 @@ _LEAST_DOT_WITH_TAIL = 0.9
 def draw_range(pen: Pen, pose: Pose) -> None:
     """Within it, targets notice the vehicle."""
     if pen.scenario.evade < 2 * pen.scenario.radius:
-        ring, u = pen.circle(pen.scenario.evade, pose.position), pen.sizes.u
-        pen.canvas.line(ring, 1.6 * u, pen.colour, 0.8, dash=7 * u)
+        pen.stroke(pen.circle(pen.scenario.evade, pose.position), "range", pen.colour)
 
 
 def draw_tails(pen: Pen, moment: Moment) -> None:
@@ -53,4 +52,4 @@ def draw_apollonius(pen: Pen, pose: Pose) -> None:
         pen.circle(float(radius), centre.tolist()),
     )
     pen.canvas.polygon(ring, colour, glyphs.APOLLONIUS_TINT)
-    pen.canvas.line(ring, 2.2 * pen.sizes.u, colour)
+    pen.stroke(ring, "apollonius", colour)

@@ -12,6 +12,9 @@ REGION_TINT = 0.16
 BAND_TINT = 0.11
 APOLLONIUS_TINT = 0.16
 HOTSPOT_TINT = 0.028
+FOG_TINT = 0.66
+TEAM_GROWTH, TEAM_LEAST = 1.3, 1.1
+"""A numbered vehicle's size against a lone one's, and its least in a pen's unit."""
 _ZONE_TINT = 0.16
 
 _CROSS = np.array([(-1, -1), (1, 1), (np.nan, np.nan), (-1, 1), (1, -1)])

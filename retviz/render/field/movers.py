@@ -9,6 +9,7 @@ from retviz.render.canvas.theme import Colour
 from retviz.render.field import evasion, glyphs, plans, sensing
 from retviz.render.field.pen import Pen
 from retviz.render.field.reach import Reach, has_set
+from retviz.render.field.strokes import STROKES
 from retviz.sim.history.moment import Moment, Pose
 from retviz.theory.sets import is_sure
 
@@ -36,7 +37,7 @@ def draw_field(pen: Pen, moment: Moment, reach: Reach | None, layers: frozenset[
     if poses and not pen.scenario.sees_all:
         sensing.draw_fog(pen, moment)
     if reach:
-        canvas.line(lens.pixels(reach.edge), 1.5 * sizes.u, theme.capturable, 0.75)
+        pen.stroke(lens.pixels(reach.edge), "set", theme.capturable)
     for pose in poses:
         if evade and "capturable" in layers:
             evasion.draw_range(pen, pose)
@@ -52,14 +53,16 @@ def draw_field(pen: Pen, moment: Moment, reach: Reach | None, layers: frozenset[
             evasion.draw_apollonius(pen, pose)
         if pose.aim is not None:
             line = lens.pixels([pose.position, pose.aim])
-            canvas.line(line, 1.5 * sizes.glyph, theme.ink, 0.6, dash=4 * sizes.glyph)
+            pen.stroke(line, "aim", theme.ink)
             glyphs.cross(canvas, line[1], sizes.glyph, theme.ink)
 
 
 def draw_vehicles(pen: Pen, poses: Sequence[Pose]) -> None:
     """Those of a team bear their numbers, and stay large enough for them."""
     grasp, in_team = pen.scenario.capture_radius * pen.lens.scale, len(poses) > 1
-    u = max(1.3 * pen.sizes.glyph, 1.1 * pen.sizes.u) if in_team else pen.sizes.glyph
+    u = pen.sizes.glyph
+    if in_team:
+        u = max(glyphs.TEAM_GROWTH * u, glyphs.TEAM_LEAST * pen.sizes.u)
     for number, pose in reversed(list(enumerate(poses))):
         at, mark = pen.lens.pixels(pose.position), str(number) * in_team
         glyphs.vehicle(pen.canvas, at, u, pen.colour, pen.theme, pose.heading, grasp, mark)
@@ -67,7 +70,7 @@ def draw_vehicles(pen: Pen, poses: Sequence[Pose]) -> None:
 
 def draw_trail(pen: Pen, pose: Pose, time: float, opacity: float = 1.0) -> None:
     freshness = np.maximum(1 - (time - pose.trail[:, 0]) / pen.detail.trail_span, 0)
-    pen.route(pen.lens.pixels(pose.trail[:, 1:]), 3.5, pen.colour, opacity * freshness)
+    pen.route(pen.lens.pixels(pose.trail[:, 1:]), "trail", pen.colour, opacity * freshness)
 
 
 def draw_some_headings(pen: Pen, targets: Floats) -> None:
@@ -120,7 +123,8 @@ def draw_captures(pen: Pen, outcomes: Floats, time: float, colour: Colour) -> No
     growth = min(3.6 * sizes.dot, 0.24 * sizes.spacing)
     radius = 1.4 * sizes.dot + sizes.glyph + growth * np.sqrt(age)
     centres = pen.lens.pixels(captures[:, 3:5])
-    pen.canvas.rings(centres, radius, colour, 0.9 * (1 - age), width=2.2 * sizes.glyph)
+    width, opacity, _, _ = STROKES["capture"]
+    pen.canvas.rings(centres, radius, colour, opacity * (1 - age), width=width * sizes.glyph)
 
 
 def _escapes(pen: Pen, moment: Moment) -> None:
@@ -143,5 +147,3 @@ def _escapes(pen: Pen, moment: Moment) -> None:
     width = min(max(0.62 * pen.sizes.dot, 1.8 * u), 4 * u)
     points = ticks.view(np.float64).reshape(-1, 2)
     pen.canvas.line(points, width, pen.theme.escape, (1 - age * age).repeat(3))
-
-

@@ -11,6 +11,7 @@ from retviz.render.canvas.protocol import Canvas, circle
 from retviz.render.canvas.theme import Colour, Theme
 from retviz.render.field.detail import Detail, Sizes
 from retviz.render.field.lens import Lens
+from retviz.render.field.strokes import STROKES
 from retviz.world.scenario import Scenario
 
 _LEAST_HOLLOW = 3.2
@@ -37,17 +38,23 @@ class Pen:
         middle = self.lens.pixel(self.scenario.center if centre is None else centre)
         return circle(middle, radius * self.lens.scale)
 
+    def stroke(self, pixels: ArrayLike, name: str, colour: Colour) -> None:
+        width, opacity, dash, unit = STROKES[name]
+        size = getattr(self.sizes, unit)
+        self.canvas.line(pixels, width * size, colour, opacity, dash=dash * size)
+
     def route(
         self,
         pixels: Floats,
-        width: float,
+        name: str,
         colour: Colour,
         opacity: ArrayLike = 1,
         *,
         cased: bool = True,
     ) -> None:
-        """A line that the vehicle has taken or will take. `width` is in glyph units."""
-        width = max(width * self.sizes.glyph, 1.5 * self.sizes.u)
+        """A line that the vehicle has taken or will take."""
+        width = max(STROKES[name].width * self.sizes.glyph, 1.5 * self.sizes.u)
+        opacity = np.multiply(opacity, STROKES[name].opacity)
         if cased and self.sizes.crowded:  # A casing lifts the line off a dense field of targets.
             self.canvas.line(pixels, width + 2 * self.sizes.u, self.theme.disk, opacity)
         self.canvas.line(pixels, width, colour, opacity)

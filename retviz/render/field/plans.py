@@ -23,15 +23,15 @@ def fixtures_of(shapes: Sequence[Shape]) -> Fixtures:
 
 
 def draw_fixtures(pen: Pen, fixtures: Fixtures) -> None:
-    canvas, colour, u = pen.canvas, pen.colour, pen.sizes.u
+    canvas, colour = pen.canvas, pen.colour
     for numbers in fixtures:
         if len(numbers) == 3:
-            canvas.line(pen.circle(numbers[2], numbers[:2]), 1.5 * u, colour, 0.8, dash=6 * u)
+            pen.stroke(pen.circle(numbers[2], numbers[:2]), "ring", colour)
             continue
         edges = [pen.circle(radius) for radius in numbers]
         canvas.polygon(joined(edges), colour, glyphs.BAND_TINT)
         for edge in edges:
-            canvas.line(edge, 1.8 * u, colour, 0.85)
+            pen.stroke(edge, "band", colour)
 
 
 def draw_under_targets(pen: Pen, shapes: Sequence[Shape]) -> None:
@@ -39,7 +39,7 @@ def draw_under_targets(pen: Pen, shapes: Sequence[Shape]) -> None:
         if shape.kind == "region" and len(shape.numbers):
             edge = closed(pen.lens.pixels(_tamed(shape.numbers)))
             pen.canvas.polygon(edge, pen.colour, glyphs.REGION_TINT)
-            pen.canvas.line(edge, 1.5 * pen.sizes.u, pen.colour, 0.7)
+            pen.stroke(edge, "region", pen.colour)
 
 
 def draw_over_targets(pen: Pen, shapes: Sequence[Shape], time: float, vehicle: Floats) -> None:
@@ -57,7 +57,7 @@ def draw_over_targets(pen: Pen, shapes: Sequence[Shape], time: float, vehicle: F
 def _draw_path(pen: Pen, rows: Floats, time: float, vehicle: Floats) -> None:
     if len(ahead := pen.lens.pixels(_tamed(rows[rows[:, 2] > time, :2]))):
         timed = rows[0, 2] < math.inf
-        pen.route(np.concatenate([[vehicle], ahead]) if timed else ahead, 2, pen.theme.ink, 0.9)
+        pen.route(np.concatenate([[vehicle], ahead]) if timed else ahead, "path", pen.theme.ink)
         if timed and not pen.sizes.crowded:
             pen.canvas.rings(ahead, 3 * pen.sizes.glyph, pen.theme.ink)
 

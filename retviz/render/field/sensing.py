@@ -5,19 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from retviz.kernels.arrays import Floats
+from retviz.render.field import glyphs
 from retviz.render.field.pen import Pen
 from retviz.render.field.reach import unsensed
 from retviz.sim.history.moment import Moment
-
-_VEIL = 0.66
 
 
 def draw_fog(pen: Pen, moment: Moment) -> None:
     """Over the targets, which it makes faint."""
     places = [pose.position for pose in moment.vehicles]
     if (fog := unsensed(pen.scenario, places)) is not None:
-        pen.canvas.polygon(pen.lens.pixels(fog.fill), pen.theme.fog, _VEIL)
-        pen.canvas.line(pen.lens.pixels(fog.edge), 1.5 * pen.sizes.u, pen.colour, 0.6)
+        pen.canvas.polygon(pen.lens.pixels(fog.fill), pen.theme.fog, glyphs.FOG_TINT)
+        pen.stroke(pen.lens.pixels(fog.edge), "region", pen.colour)
 
 
 def only_sensed(moment: Moment, sensing: float) -> Moment:

@@ -16,7 +16,7 @@ from retviz.sim.policy.shapes import Shape
 _SIDES = ((0, 0), (1, 0), (0, 1), (0, -1), (-1, 0), (-0.6, 1), (-0.6, -1), (0.6, 1), (0.6, -1))
 _MOST_IDS = 120
 _SYMBOL_SIZE = 27
-_SYMBOLS = {("sac", "marker"): ["x*"], ("sw", "ring"): ["X"], ("snb", "band"): ["g", "h"]}
+SYMBOLS = {("sac", "marker"): ["x*"], ("sw", "ring"): ["X"], ("snb", "band"): ["g", "h"]}
 """The paper's names for the radii of its policies' shapes."""
 _RADIUS_DEGREES = (200, 230, 260, 290, 320)
 _EDGE_DEGREES = 150
@@ -65,7 +65,7 @@ def tag_symbols(tags: Tags, family: str, shapes: Sequence[Shape]) -> None:
     for shape in shapes:
         if shape.kind not in ("marker", "ring", "band"):
             continue
-        numbers, names = shape.numbers[0].tolist(), _SYMBOLS.get((family, shape.kind))
+        numbers, names = shape.numbers[0].tolist(), SYMBOLS.get((family, shape.kind))
         if shape.kind == "marker":
             size = _SYMBOL_SIZE if names else 19
             tags.beside(numbers, (names or [shape.label])[0], pen.colour, gap=19, size=size)

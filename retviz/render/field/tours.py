@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from retviz.kernels.arrays import Floats, Ints
 from retviz.render.field.pen import Pen
+from retviz.render.field.strokes import STROKES
 from retviz.sim.policy.shapes import Shape
 from retviz.world.places import Box
 from retviz.world.scenario import Scenario
@@ -32,14 +33,14 @@ def draw_tour(pen: Pen, shape: Shape, time: float, vehicle: Floats) -> None:
     points = _as_points(places)
     pixels = pen.lens.pixels(points)
     if count == len(places):
-        pen.route(pixels, 2.6, pen.colour, cased=False)
+        pen.route(pixels, "served", pen.colour, cased=False)
     else:
-        pen.route(np.concatenate([pixels[:count], [vehicle]]), 2.6, pen.colour, cased=False)
+        pen.route(np.concatenate([pixels[:count], [vehicle]]), "served", pen.colour, cased=False)
         ahead = np.concatenate([[vehicle], pixels[count:]])
         if not tour.is_target[-1]:  # The way home is long, and must not pass for a next leg.
-            pen.canvas.line(ahead[-2:], 1.3 * sizes.u, theme.ink, 0.55, dash=5 * sizes.u)
+            pen.stroke(ahead[-2:], "home", theme.ink)
             ahead = ahead[:-1]
-        pen.route(ahead, 2, theme.ink)
+        pen.route(ahead, "to come", theme.ink)
     if not sizes.crowded:
         pen.canvas.rings(pixels[:count][tour.is_target[:count]], 0.6 * sizes.dot, pen.colour)
     pen.recolour(points[count:][tour.is_target[count:]], theme.ink)
@@ -101,8 +102,9 @@ def _draw_skipped(pen: Pen, tour: _Tour, time: float) -> None:
     places = tour.velocities[rows] * np.minimum(tour.reached[rows], age) + tour.origins[rows]
     if linked:
         line = np.insert(places, np.flatnonzero(rows[1:] - rows[:-1] > 1) + 1, np.nan)
-        width = max(1.3 * pen.sizes.glyph, 1)
-        pen.canvas.line(pen.lens.pixels(_as_points(line)), width, pen.theme.escape, 0.65)
+        width, opacity, _, _ = STROKES["skipped"]
+        width = max(width * pen.sizes.glyph, 1)
+        pen.canvas.line(pen.lens.pixels(_as_points(line)), width, pen.theme.escape, opacity)
     left_out = places[tour.skipped_until[rows] > age]
     pen.recolour(_as_points(left_out), pen.theme.escape, hollow=True)
 

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
 from retviz.kernels.arrays import Floats
 from retviz.render.canvas import text
 from retviz.render.canvas.install import Rect
@@ -63,7 +61,6 @@ class Axes:
             top = min(_round_up(max(1.2 * highest, 0.01)), 1.0) if highest else 1.0
         span = _time_span(setup.scenario, time)
         return cls(setup.begin, span, top, 2.5 * setup.scenario.radius, levels)
-
 
     def time_labels(self) -> list[tuple[float, str, str]]:
         """With their places along the axis. A late clock's readings are too long to repeat."""

@@ -12,7 +12,7 @@ from retviz.render.frame.wording import fraction_text
 from retviz.sim.tally import Tally
 from retviz.theory.share import Outlook
 
-_COLUMNS = ((0.0, 0.3), (0.31, 0.32), (0.64, 0.36))
+_COLUMNS = ((0.0, 0.27), (0.31, 0.29), (0.64, 0.36))
 """Where each starts, and its width, as shares of the whole."""
 _BOARD_ROW = 34
 

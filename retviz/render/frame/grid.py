@@ -53,7 +53,7 @@ def grid(
     `heading` has the heights of the name, the note and the step. Heights are in slide pixels.
     """
     lines, below = [int(height * u) for height in heading], int(score * u)
-    words = sum(lines) + below
+    words, gap = sum(lines) + below, int(10 * u) * bool(below)
     # For a field 1 high. A slim field has room for an inset as large as its short side.
     inset = magnified * _INSET_SHARE * min(math.sqrt(aspect), 2 * aspect, 2)
 
@@ -62,7 +62,9 @@ def grid(
 
     def height(choice: tuple[int, bool]) -> float:
         (wide, high), rows = cell(choice[1]), math.ceil(count / choice[0])
-        return min(area.width // choice[0] / wide, (area.height // rows - words) / high)
+        return min(
+            area.width // choice[0] / wide, ((area.height + gap) // rows - words - gap) / high
+        )
 
     choices = [(c, b) for c in range(count, 0, -1) if (c, count) != (3, 4) for b in (False, True)]
     columns, beneath = choice = max(choices, key=height)
@@ -75,7 +77,7 @@ def grid(
         row, column = divmod(index, columns)
         in_row = min(columns, count - row * columns)
         x = area.left + (area.width + (2 * column - in_row + 1) * pitch) // 2
-        top = area.top + (area.height + (2 * row - rows) * (high + words)) // 2
+        top = area.top + (area.height + gap + (2 * row - rows) * (high + words + gap)) // 2
         strips = []
         for line in lines:
             strips.append(Rect(x - breadth // 2, top, breadth, line) or None)

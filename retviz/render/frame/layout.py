@@ -281,5 +281,3 @@ def _widened(area: Rect) -> Rect:
 
 def _without(contents: Contents, *layers: str) -> Contents:
     return contents._replace(layers=contents.layers.difference(layers))
-
-

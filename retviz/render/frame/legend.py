@@ -208,5 +208,3 @@ def draw_symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: T
             colour = theme.capturable if entry.kind == "set" else colour
             canvas.polygon(at + u * _BOX, colour, glyphs.REGION_TINT)
             canvas.line(closed(at + u * _BOX), 1.5 * u, colour, 0.75)
-
-

@@ -43,7 +43,7 @@ class _Standing(NamedTuple):
 
     ground: bool = True
     fixtures: plans.Fixtures | None = None
-    inset: bool = False
+    inset: bool = True
 
 
 class PanelPainter:
@@ -74,6 +74,8 @@ class PanelPainter:
         self.standing = _Standing()
         self._fixtures: plans.Fixtures | None = None
         self._unchanged = _SETTLING_FRAMES
+        self._handover = 0.0
+        """The magnifier closes from 0 to 1, and the locator opens in its place from 1 to 2."""
 
     def zoom(self, camera: Camera) -> float:
         return camera.zoom or (1.25 * self._close_zoom if camera.follow else 1.0)
@@ -121,9 +123,11 @@ class PanelPainter:
             self.lens = replace(self.lens, centre=(x, y))
         slot = self._panel.inset
         # A camera that follows closely is a magnifier already, so the locator takes its place.
-        if slot is not None and not (camera.follow and zoom >= 0.8 * self._close_zoom):
+        nearness = (zoom / self._close_zoom - 0.8) / 0.25 if camera.follow else -1.0
+        self._handover = 0.0 if slot is None else min(max(nearness + 1, 0), 2)
+        if slot is not None and (glass := _shrunk(slot, 1 - smooth(self._handover))):
             close = Lens(slot, home.centre, self._close_zoom * home.scale)
-            self.inset = close.following(scenario, positions)
+            self.inset = replace(close.following(scenario, positions), area=glass)
         pen = self._pen(self.lens)
         trail_span, _, _, tail_span, target_stride, escape_stride = pen.detail
         escape_stride = min(escape_stride, self._detail(self.inset or self.lens).escape_stride)
@@ -138,7 +142,7 @@ class PanelPainter:
         fixtures = plans.fixtures_of([shape for pose in poses for shape in pose.shapes])
         self._unchanged = self._unchanged + 1 if self._fixtures in (None, fixtures) else 0
         self._fixtures, settled = fixtures, camera.is_home and self._unchanged >= _SETTLING_FRAMES
-        self.standing = _Standing(camera.is_home, fixtures if settled else None, bool(self.inset))
+        self.standing = _Standing(camera.is_home, fixtures if settled else None, not self._handover)
         return moment
 
     def backdrop(self) -> None:
@@ -147,12 +151,16 @@ class PanelPainter:
             with canvas.clipped(self._panel.area):
                 draw_ground(pen)
                 plans.draw_fixtures(pen, self.standing.fixtures or ())
-        if self.inset is not None:
-            area = self.inset.area
-            canvas.line(circle(self.inset.middle, area.width / 2 - u), 2.4 * u, self._colour)
+        if self.inset is not None and self.standing.inset:
+            area = self._draw_rim(self.inset)
             power = f"×{self._close_zoom:,.{int(self._close_zoom < 10)}f}"
             at, size = (area.left, area.top + 0.04 * area.height), max(0.068 * area.width, 15 * u)
             canvas.text(power, at, size, pen.theme.muted)
+
+    def _draw_rim(self, inset: Lens) -> Rect:
+        edge = circle(inset.middle, inset.area.width / 2 - self._u)
+        self._canvas.line(edge, 2.4 * self._u, self._colour)
+        return inset.area
 
     def draw(self, moment: Moment) -> None:
         """Through the lenses as `aim` left them."""
@@ -171,8 +179,10 @@ class PanelPainter:
             if area.size != canvas.size:
                 frame = corners_of(area.inflate(-1, -1))
                 canvas.line(frame, 1.5 * self._u, pen.theme.rule, self._closeness)
-            self._locator(shown, self._panel.inset if self.inset is None else None)
+            self._locator(shown)
         if self.inset is not None:
+            if not self.standing.inset:
+                self._draw_rim(self.inset)
             pen, rim = self._pen(self.inset), 2 * math.ceil(2.2 * self._u)
             box = pen.lens.box(_CULL_MARGIN * self._u)
             near = moment.within(box, velocities=self._needs_velocities(pen))
@@ -253,7 +263,7 @@ class PanelPainter:
 
     def _spotlight(self, pen: Pen, moment: Moment) -> None:
         """A ring round what the magnifier shows, or round a vehicle too small to find."""
-        u = self._u
+        u, strength = self._u, abs(1 - self._handover)
         if self.inset is not None and self.lens.scale < self.inset.scale:
             radius = max(self.inset.reach * self.lens.scale, 12 * u)
             ring = circle(self.lens.pixel(self.inset.centre), radius)
@@ -261,15 +271,17 @@ class PanelPainter:
             ring = circle(self.lens.pixel(moment.vehicles[0].position), 18 * u)
         else:
             return
-        self._canvas.line(ring, 5 * u, pen.theme.disk, 0.7)
-        self._canvas.line(ring, 2.4 * u, self._colour)
+        self._canvas.line(ring, 5 * u, pen.theme.disk, 0.7 * strength)
+        self._canvas.line(ring, 2.4 * u, self._colour, strength)
 
-    def _locator(self, moment: Moment, slot: Rect | None) -> None:
+    def _locator(self, moment: Moment) -> None:
         """The whole field in small, with the part in view framed."""
         canvas, theme, area, u = self._canvas, self._theme, self._panel.area, self._u
-        if slot is None:
-            share = _LOCATOR_SHARE * self._closeness
-            if (slot := Rect(0, 0, *(side * share for side in self._panel.field.size))).w < 4:
+        if self._panel.inset is not None and self._handover > 1:
+            slot = _shrunk(self._panel.inset, smooth(self._handover - 1))
+        else:
+            share = _LOCATOR_SHARE * self._closeness * (1 - smooth(self._handover))
+            if not (slot := _shrunk(self._panel.field, share)):
                 return
             slot.bottomleft = area.inflate(-16 * u, -16 * u).bottomleft
             card = slot.inflate(8 * u, 8 * u)
@@ -294,3 +306,7 @@ class PanelPainter:
                 canvas.rings(lens.pixels(pose.position), 3.5 * u, self._colour)
 
 
+def _shrunk(area: Rect, share: float) -> Rect:
+    """About its middle. It is empty once too small to draw in."""
+    shrunk = area.inflate((share - 1) * area.width, (share - 1) * area.height)
+    return shrunk if max(shrunk.size) >= 12 else Rect(0, 0, 0, 0)

@@ -54,5 +54,5 @@ def test_the_labels_of_a_chase_are_parallel_lines_of_sight():
 
 @pytest.mark.skipif(not fonts.font_with("م", False), reason="No installed font has Arabic.")
 def test_arabic_letters_are_joined():
-    word = "محمد"
+    word = "سلسبيل"
     assert text.width(word, 40) < 0.9 * sum(text.width(letter, 40) for letter in word)
