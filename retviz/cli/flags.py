@@ -3,7 +3,8 @@
 import functools
 import inspect
 import math
-from collections.abc import Callable, Collection
+import os
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import field, fields, is_dataclass, make_dataclass
 from itertools import combinations
 from pathlib import Path
@@ -103,7 +104,10 @@ class ScenarioFlags(option_flags()):  # type: ignore[misc]
 
 
 def with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
-    """Spread each dataclass among a command's parameters into one option a field."""
+    """Spread each dataclass among a command's parameters into one option a field.
+
+    The command also gains `--config`, which can give any of them.
+    """
     groups: dict[str, Any] = {}
     parameters: list[inspect.Parameter] = []
     for parameter in inspect.signature(command).parameters.values():
@@ -114,15 +118,46 @@ def with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
             parameters.append(parameter)
 
     @functools.wraps(command)
-    def gather(**values: Any) -> None:
+    def gather(config: list[Path] | None, **values: Any) -> None:
+        _check_apart(config or [], values.values())
         for name, group in groups.items():
             values[name] = group(**{each.name: values.pop(each.name) for each in fields(group)})
         command(**values)
 
+    parameters.append(_config_flag(tuple(parameters)))
     keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
     gather.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
     gather.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return gather
+
+
+def _config_flag(others: tuple[inspect.Parameter, ...]) -> inspect.Parameter:
+    """It is read before the others, and becomes their defaults."""
+
+    def read(context: typer.Context, paths: list[Path] | None) -> list[Path] | None:
+        for path in paths or ():
+            from retviz.cli.config import read_config
+
+            commands = reversed(getattr(context.find_root().command, "commands", {}).items())
+            homes = {o: name for name, each in commands for p in each.params for o in p.opts}
+            found = read_config(path.expanduser(), str(context.info_name), others, homes)
+            context.default_map = {**(context.default_map or {}), **found}
+        return paths
+
+    about = flag("FILE.toml", "Take flags from this file. A flag given here outranks it.")
+    about.callback, about.is_eager = read, True
+    annotation = Annotated[list[Path] | None, about]
+    return inspect.Parameter(
+        "config", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+def _check_apart(configs: list[Path], values: Iterable[Any]) -> None:
+    """Not even --force lets an output replace the file."""
+    files = {os.path.realpath(value) for value in values if isinstance(value, Path)}
+    for config in configs:
+        if os.path.realpath(config.expanduser()) in files:
+            raise InputError(f"{config} is the --config file, so no other flag may name it.")
 
 
 def changed(group: Any) -> dict[str, Any]:
