@@ -1,6 +1,7 @@
 """The arrival rate from moment to moment, as a list of births shows it."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -20,8 +21,8 @@ class ChangingRate:
     """For births that a steady stream at the scenario's rate would not give. Use `of`."""
 
     def __init__(self, births: Floats, scenario: Scenario) -> None:
-        self._births = births
-        self._reach = min(scenario.crossing_time, float(births[-1] - births[0]) / _SPANS)
+        self._births, self._stay = births, scenario.crossing_time
+        self._reach = min(self._stay, float(births[-1] - births[0]) / _SPANS)
 
     @classmethod
     def of(cls, births: Floats | None, scenario: Scenario, end: float) -> "ChangingRate | None":
@@ -37,17 +38,36 @@ class ChangingRate:
         """From equally many births on each side, so that a burst does not show before it starts."""
         births, reach = self._births, self._reach
         early, now, late = np.searchsorted(births, (time - reach, time, time + reach), "right")
-        if now == 0 or now == len(births):  # Before the first birth, or after the last.
-            nearest = births[: _NEIGHBOURS + 1] if now == 0 else births[-_NEIGHBOURS - 1 :]
-            span = max(nearest[-1], time) - min(nearest[0], time)
-            usual = _NEIGHBOURS / max(float(nearest[-1] - nearest[0]), reach / _MOST_BINS)
-            return usual if span * usual < 2 * _NEIGHBOURS else 0.0
-        count = max(min(now - early, late - now), _NEIGHBOURS)
-        first, last = births[max(now - count, 0)], births[min(now + count, len(births)) - 1]
+        before, after = now - early, late - now
+        # Near either end of the list, a lack of births on that side is no sign of a lull.
+        is_at_end = time - reach < births[0] or births[-1] < time + reach
+        count = max(min(before, after), is_at_end * max(before, after) // 8, _NEIGHBOURS)
+        if now in (0, len(births)):
+            nearest = births[: count + 1] if now == 0 else births[-count - 1 :]
+            rate = count / max(float(nearest[-1] - nearest[0]), reach / _MOST_BINS)
+            wait = nearest[0] - time if now == 0 else time - nearest[-1]
+            return float(rate) if wait * rate < 2 * _NEIGHBOURS else 0.0
+        while True:
+            first, last = births[max(now - count, 0)], births[min(now + count, len(births)) - 1]
+            near, far = sorted((time - first, last - time))
+            # Sides that take unlike times reach over a burst's edge, unless the list ends there.
+            if (
+                far <= 2 * near
+                or count < 2 * _NEIGHBOURS
+                or not count <= now <= len(births) - count
+            ):
+                break
+            count //= 2
         # Births may come in batches that share a time, so count all after the first of them.
         since, until = np.searchsorted(births, (first, last), "right")
         return float((until - since) / (last - first))
 
+    def lately(self, time: float) -> float:
+        """The mean over the longest stay before `time`, which the crowd follows. It is above 0."""
+        early, now = np.searchsorted(self._births, (time - self._stay, time), "right")
+        return max(int(now - early), 1) / self._stay
+
+    @cached_property
     def extremes(self) -> tuple[float, float]:
         """The lowest and the highest, each over a stretch that is long enough to trust."""
         births = self._births
