@@ -14,6 +14,7 @@ from retviz import __version__
 from retviz.cli import (
     bounds,
     check,
+    explore,
     figures,
     play,
     policies,
@@ -47,6 +48,7 @@ for _command in (
     replay.replay,
     record.record,
     talk.talk,
+    explore.explore,
     share.share,
     rank.rank,
     bounds.bounds,

@@ -1,8 +1,10 @@
 """Giving a talk, or making it into a film or slides."""
 
+import math
 import os
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from retviz.api.filming import checked_progress
@@ -18,6 +20,7 @@ from retviz.story.reading import PAPERS_TALK, read_story
 
 _FRAMES_AS = {".mp4": ".mp4", ".gif": ".gif", ".pptx": ".mp4", ".html": ".mp4", ".pdf": ".pdf"}
 """Each kind of file, and the kind that its shots are drawn as."""
+_DECK_BITS_A_PIXEL, _LEAST_DECK_BITRATE = 3, 2_000_000
 
 
 def talk(
@@ -53,6 +56,9 @@ def talk(
     if kind == ".pdf":
         _warn_unused("A PDF holds stills", fps=fps)
     format = video_format(Path(f"shot{_FRAMES_AS.get(kind, '.mp4')}"), told.size, told.fps)
+    if kind in (".pptx", ".html"):  # A crowd would otherwise make the file too large to open.
+        bitrate = max(_DECK_BITS_A_PIXEL * math.prod(format.size), _LEAST_DECK_BITRATE)
+        format = replace(format, max_bitrate=bitrate)
     shooting = Shooting(told, format, report)
     with closing(shooting.performance):
         if kind:

@@ -40,14 +40,16 @@ def write_page(path: Path, slides: Sequence[Slide], _size: tuple[int, int]) -> N
     with path.open("wb") as page:
         page.write(_HEAD.format(title=escape(first.label), style=style, page=colour).encode())
         for slide in slides:
-            _write_slide(page, slide)
+            _write_slide(page, slide, slide is slides[0])
         page.write(f'</main>\n<script type="module">\n{script}</script>\n</html>\n'.encode())
 
 
-def _write_slide(page: BinaryIO, slide: Slide) -> None:
+def _write_slide(page: BinaryIO, slide: Slide, is_first: bool) -> None:
+    """The first one shows while the rest of the page loads."""
     shot = slide.shot
     page.write(
-        f'<section style="--page: #{bytes(shot.look.colours.page).hex()}">'
+        f'<section class="{"current" * is_first}" '
+        f'style="--page: #{bytes(shot.look.colours.page).hex()}">'
         f"<header><h1>{escape(shot.label)}</h1><p>{escape(shot.text)}</p></header>\n"
         f'<video muted playsinline preload="none"{" loop" * shot.loop}'.encode()
     )
