@@ -53,7 +53,10 @@ def grid(
     `heading` has the heights of the name, the note and the step. Heights are in slide pixels.
     """
     lines, below = [int(height * u) for height in heading], int(score * u)
-    words, gap = sum(lines) + below, int(10 * u) * bool(below)
+    words, gap = (
+        sum(lines) + below,
+        int(min(10 * u, area.height / 100)) * bool(below) * (aspect < 2),
+    )
     # For a field 1 high. A slim field has room for an inset as large as its short side.
     inset = magnified * _INSET_SHARE * min(math.sqrt(aspect), 2 * aspect, 2)
 
