@@ -40,7 +40,7 @@ class Hindsight:
                 "The policy hindsight needs targets that keep to straight lines, and an evader's "
                 "path depends on the vehicle's: in this world use sac, nearest or lookahead."
             )
-        if getattr(scenario, "vehicles", 1) > 1:
+        if scenario.vehicles > 1:
             return (
                 "The policy hindsight plans for one vehicle: for a team use nearest or lookahead."
             )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from numpy.typing import ArrayLike, NDArray
 
-from retviz.api.grids import sweep_of
+from retviz.api.grids import recipes_of
 from retviz.errors import InputError
 from retviz.files.output import claiming, prepare_output
 from retviz.plugins.loading import PolicyLike
@@ -17,14 +17,16 @@ from retviz.plugins.shipping.portable import PortablePolicy
 from retviz.study.sweep import report
 from retviz.study.sweep.job import Findings, SweepJob
 from retviz.study.sweep.local import job_count
-from retviz.study.sweep.rows import columns_of
+from retviz.study.sweep.table import check_table, is_table_of, write_table
 from retviz.study.sweep.values import spelled
 from retviz.world.arrivals import Arrivals
+from retviz.world.scenario import Scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Values = float | str | Iterable[float]
+Policies = PolicyLike | Sequence[PolicyLike] | Mapping[str, PolicyLike]
 File = str | os.PathLike[str]
 
 _MOST_ROWS_SHOWN = 60
@@ -34,7 +36,7 @@ class SweepRows(dict[str, NDArray[Any]]):
     """A sweep's runs as columns, one row a run, as in its results file."""
 
     def __init__(self, findings: Findings) -> None:
-        super().__init__(columns_of(findings.sweep, findings.lines))
+        super().__init__(findings.columns)
         self._sweep, self._points = findings.sweep, findings.points
         self._cautions = findings.cautions
 
@@ -58,6 +60,16 @@ class SweepRows(dict[str, NDArray[Any]]):
             prepare_output(file, force=force or is_plot_of(self._sweep, file))
             return write_plot(self._sweep, self._points, file)
 
+    def table(self, path: File, *, force: bool = False) -> None:
+        """Write the means as a table for a paper, in .tex or .md."""
+        file = _path("path", path)
+        if file is None:
+            raise InputError("Give the table a file's path, ending in .tex or .md.")
+        check_table(file)
+        with claiming(file, force=True):
+            prepare_output(file, force=force or is_table_of(self._sweep, file))
+            write_table(self._sweep, self._points, file)
+
     def copy(self) -> Self:
         return copy.copy(self)
 
@@ -69,23 +81,23 @@ class SweepRows(dict[str, NDArray[Any]]):
         return vars(self) | {"_sweep": sweep}
 
     def _repr_html_(self) -> str:
-        header, *rows = report.means_table(self._points, report.shown_axes(self._sweep))
-        notes = [f"{len(self['run']):,} runs.", *self._cautions]
-        if len(rows) > _MOST_ROWS_SHOWN:
-            notes.append(f"summary() has all {len(rows):,} means.")
-        lines = [
-            _html_row("th", header),
-            *(_html_row("td", row) for row in rows[:_MOST_ROWS_SHOWN]),
-        ]
+        notes, tables = [f"{len(self['run']):,} runs.", *self._cautions], ""
+        for make in (report.means_table, report.shares_table):
+            header, *rows = make(self._sweep, self._points).rows
+            if len(rows) > _MOST_ROWS_SHOWN and not tables:
+                notes.append(f"summary() has all {len(rows):,} means.")
+            lines = "".join(_html_row("td", row) for row in rows[:_MOST_ROWS_SHOWN])
+            tables += f"<table>{_html_row('th', header)}{lines}</table>" if rows else ""
         # The classes keep a notebook from typesetting a name that has dollar signs.
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
-            f"<table>{''.join(lines)}</table><p>{html.escape(' '.join(notes))}</p></div>"
+            f"{tables}<p>{html.escape(' '.join(notes))}</p></div>"
         )
 
 
 def sweep(
-    policies: PolicyLike | Sequence[PolicyLike] | Mapping[str, PolicyLike] | None = None,
+    policies: Policies | Scenario | None = None,
+    scenario: Scenario | Policies | None = None,
     *,
     preset: str | None = None,
     rate: Values | None = None,
@@ -106,20 +118,27 @@ def sweep(
     warmup: Values | None = None,
     dt: Values | None = None,
     arrivals: Arrivals | File | None = None,
+    vary: Mapping[str, Any] | str | Sequence[str] | None = None,
     runs: int | None = None,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
     out: File | None = None,
     plot: File | None = None,
+    table: File | None = None,
+    extend: bool = False,
     force: bool = False,
     progress: bool = True,
 ) -> SweepRows:
     """Run each policy `runs` times at every combination of the values, as `retviz sweep` does.
 
-    `policies` is one or a list of what `simulate` takes, or a dict of them by name. If some runs
-    fail, the rest are finished and a `PolicyError` is raised whose `rows` holds them.
+    `policies` is one or a list of what `simulate` takes, or a dict of them by name. `scenario`
+    supplies the values that are not given, and may come first, as it does in `run`. `vary` has
+    values for the policies' own options, by name. If some runs fail, the rest are finished and a
+    `PolicyError` is raised whose `rows` holds them.
     """
+    if isinstance(policies, Scenario):
+        policies, scenario = scenario, policies
     findings = carry_out(**locals(), keep_lines=True)
     rows = SweepRows(findings)
     if findings.error is not None:
@@ -134,6 +153,8 @@ def carry_out(
     scheduler: str | None,
     out: File | None,
     plot: File | None,
+    table: File | None,
+    extend: bool,
     force: bool,
     progress: bool = True,
     keep_lines: bool = False,
@@ -145,14 +166,14 @@ def carry_out(
             f"Give {spelled('jobs')} or {spelled('scheduler')}, not both: a cluster has its own "
             "workers."
         )
+    files = {"out": _path("out", out), "plot": _path("plot", plot), "table": _path("table", table)}
     job = SweepJob(
-        job_count(jobs), scheduler, _path("out", out), _path("plot", plot), force, progress
+        job_count(jobs), scheduler, **files, extend=extend, force=force, progress=progress
     )
-    files = {"out": job.out, "plot": job.plot}
     outputs = [path for path in files.values() if path]
     files |= {name: options[name] for name in ("arrivals", "boundary")}
     _check_distinct(files)
-    return job.run(sweep_of(outputs=outputs, **options), keep_lines=keep_lines)
+    return job.run(recipes_of(outputs=outputs, **options), keep_lines=keep_lines)
 
 
 def _path(name: str, given: object) -> Path | None:
@@ -166,7 +187,7 @@ def _check_distinct(files: Mapping[str, object]) -> None:
     for name, file in files.items():
         if isinstance(file, str | os.PathLike):
             first = owners.setdefault(Path(file).resolve(), name)
-            if first != name and first in ("out", "plot"):
+            if first != name and first in ("out", "plot", "table"):
                 raise InputError(
                     f"{spelled(first)} and {spelled(name)} must each name a different file."
                 )

@@ -20,6 +20,10 @@ def sweep(
     *,
     policy: Policies = None,
     flags: SweepFlags,  # type: ignore[valid-type]
+    vary: Annotated[
+        list[str] | None,
+        flag("OPTION=VALUES", "Vary an option of each policy that has it. Repeat for more."),
+    ] = None,
     runs: Annotated[
         int | None, flag("N", f"Replications. Default {DEFAULT_RUNS}, or 1 with --arrivals.")
     ] = None,
@@ -29,6 +33,12 @@ def sweep(
         Path | None, flag("FILE.csv", "Write a row a run. The same command resumes it.")
     ] = None,
     plot: Annotated[Path | None, flag("FILE", "Draw the means, as .png, .pdf or .svg.")] = None,
+    table: Annotated[
+        Path | None, flag("FILE", "Write the means as a table for a paper, in .tex or .md.")
+    ] = None,
+    extend: Annotated[
+        bool, typer.Option("--extend", help="Add policies or values to the sweep in --out.")
+    ] = False,
     json: Json = False,
     force: Annotated[
         bool, typer.Option("--force", help="Replace output files that are not this sweep's.")
@@ -54,6 +64,9 @@ def sweep(
         scheduler=scheduler,
         out=out,
         plot=plot,
+        table=table,
+        extend=extend,
+        vary=vary,
         force=force,
         **options,
     )
@@ -65,15 +78,15 @@ def sweep(
 def _print_summary(findings: "Findings", *, as_json: bool) -> None:
     from retviz.study.sweep import report
 
-    points, axes = findings.points, report.shown_axes(findings.sweep)
+    sweep, points = findings.sweep, findings.points
     if as_json:
-        for summary in report.json_objects(findings.sweep, points):
+        for summary in report.json_objects(sweep, points):
             say(jsonlib.dumps(summary))
     else:
-        print_table(report.means_table(points, axes))
-        if len(findings.sweep.policies) > 1:
-            say()
-            print_table(report.differences_table(points, axes))
+        for number, table in enumerate(report.tables(sweep, points)):
+            if number:
+                say()
+            print_table(table.rows, left=table.left)
     data_output().flush()
     for caution in findings.cautions:
         tell(caution)

@@ -248,10 +248,10 @@ def test_it_shows_a_coming_target_until_it_is_born():
         (pytest.approx(1), "waiting for a target to appear"),
         (3, "no more captures are planned"),
     ]
-    path, ghost = run.trace.moment(2, 0, 0).shapes
+    path, ghost = run.trace.moment(2, 0, 0).vehicles[0].shapes
     assert path.numbers[-1] == pytest.approx([-0.5, 0, 3])
     assert ghost.numbers.mean(axis=0) == pytest.approx([-0.5, 0])
-    assert [shape.kind for shape in run.trace.moment(4, 0, 0).shapes] == ["path"]
+    assert [shape.kind for shape in run.trace.moment(4, 0, 0).vehicles[0].shapes] == ["path"]
 
 
 def test_its_commands_name_a_target_that_it_chases():
@@ -266,6 +266,16 @@ def test_it_refuses_evaders():
         InputError, match=r"^The policy hindsight needs [^.]* straight lines[^.]*\.$"
     ):
         Hindsight(scenario)
+
+
+def test_it_refuses_a_team():
+    with pytest.raises(InputError, match="hindsight plans for one vehicle"):
+        simulate(Scenario(20, 0.3, vehicles=2), "hindsight")
+
+
+def test_a_sensing_range_hides_nothing_from_it():
+    blind, seeing = (play(Scenario(5, 0.3, sensing=r), duration=30).result for r in (0.1, None))
+    assert (blind.captured, blind.optimal) == (seeing.captured, True)
 
 
 @pytest.mark.parametrize("effort", [0, -1, 101, math.nan])

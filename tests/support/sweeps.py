@@ -20,3 +20,14 @@ use_inline_workers = patch("retviz.study.sweep.job.run_locally", _run_inline)
 def rows_of(path):
     with Path(path).open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
+
+
+TUNED = """
+class Tuned:
+    def __init__(self, scenario, reach=0.5, count: int = 1, way="near"):
+        self.reach, self.count = reach, count
+
+    def command(self, view):
+        ids = [i for i in view.soonest(self.count) if view.intercept_time(i) < self.reach]
+        return view.intercept(ids[-1]) if ids else view.wait()
+"""

@@ -3,4 +3,14 @@
 Each has `make(lab)`, which returns a `Sheet`.
 """
 
-FIGURES = ("station", "sw_factor", "sac_sw", "sw_bounds", "snb", "policies", "regimes", "evaders")
+FIGURES = (
+    "station",
+    "sw_factor",
+    "sac_sw",
+    "sw_bounds",
+    "snb",
+    "policies",
+    "optimum",
+    "regimes",
+    "evaders",
+)

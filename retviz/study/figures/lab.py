@@ -21,6 +21,8 @@ from retviz.study.sweep.tasks import run_row
 from retviz.theory.bounds import Bounds, bounds
 from retviz.world.scenario import Scenario
 
+_SCORES = ("capture_fraction", "captured", "optimal")
+
 
 class Case(NamedTuple):
     """One policy at one point, for D = 1. `retviz sweep` with these values makes the same runs."""
@@ -46,6 +48,9 @@ class Measured:
     case: Case
     seed: int
     fractions: Floats
+    captured: Floats
+    is_optimal: bool
+    """Whether every run proved its route the best."""
 
     @property
     def estimate(self) -> Estimate:
@@ -70,8 +75,8 @@ class Lab:
 
     def measure(self, cases: Sequence[Case]) -> list[Measured]:
         plan = _CasePlan(cases, self.seed)
-        fractions = np.full(plan.starts[-1], np.nan)
-        rows = sorted(range(len(fractions)), key=plan.priority)
+        scores = np.full((plan.starts[-1], len(_SCORES)), np.nan)
+        rows = sorted(range(len(scores)), key=plan.priority)
         # Only built-in policies run here, so a single job needs no process of its own.
         here = (run_row(plan, row) for row in rows)
         with (
@@ -81,10 +86,13 @@ class Lab:
             for row, fields, failure, *_ in outcomes:
                 if fields is None:
                     raise PolicyError(f"A run for the figure {self.name} failed. {failure}")
-                fractions[row] = fields["capture_fraction"]
+                scores[row] = [fields.get(name) for name in _SCORES]
                 counter.count()
-        by_case = zip(cases, np.split(fractions, plan.starts[1:-1]), strict=True)
-        return [Measured(case, self.seed, own) for case, own in by_case]
+        by_case = zip(cases, np.split(scores, plan.starts[1:-1]), strict=True)
+        return [
+            Measured(case, self.seed, own[:, 0], own[:, 1], bool((own[:, 2] == 1).all()))
+            for case, own in by_case
+        ]
 
 
 def rates(first_power: int, last_power: int, *, halves: bool = True) -> list[float]:

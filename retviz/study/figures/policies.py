@@ -1,5 +1,7 @@
 """Every built-in policy that does not know the future against λ, under the paper's bound."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
@@ -10,14 +12,13 @@ from retviz.study.figures.sheet import Sheet, draw_against_rate, legend_below, p
 from retviz.theory.bounds import bounds
 from retviz.world.scenario import Scenario
 
-_SPEED = 0.3
+SPEED = 0.3
 
 
 def make(lab: Lab) -> Sheet:
-    causal = sorted(fitting_built_ins(Scenario(1, _SPEED)), key=style.legend_order)
-    looks = style.policy_looks([*causal, "nearest,replan=true"])
+    looks = causal_looks()
     loads = rates(-1, 3, halves=False) if lab.quick else rates(-1, 4)
-    found = lab.measure([_case(policy, rate, lab.quick) for policy in looks for rate in loads])
+    found = lab.measure([case_at(policy, rate, lab.quick) for policy in looks for rate in loads])
     figure, (left, right) = panels(4.6)
     shown = {}
     for policy, look in looks.items():
@@ -25,10 +26,10 @@ def make(lab: Lab) -> Sheet:
         shown[policy] = draw_against_rate(left, own, **look)
         draw_against_rate(right, own, "upper_bound", **look)
     smooth = np.geomspace(0.1, 1e4, 201)
-    ceiling = [bounds(Scenario(rate, _SPEED)).upper_bound for rate in smooth]
+    ceiling = [bounds(Scenario(rate, SPEED)).upper_bound for rate in smooth]
     (shown["the paper's bound"],) = left.plot(smooth, ceiling, **style.UPPER_BOUND)
     right.axhline(1, **style.UPPER_BOUND)
-    left.set(title=f"(a) $v$ = {_SPEED}, $D$ = 1", ylabel=style.FRACTION_LABEL, yscale="log")
+    left.set(title=f"(a) $v$ = {SPEED}, $D$ = 1", ylabel=style.FRACTION_LABEL, yscale="log")
     right.set(
         title="(b) As a share of the bound",
         ylabel="$F$ / the paper's bound",
@@ -42,7 +43,13 @@ def make(lab: Lab) -> Sheet:
     return Sheet(figure, [each.row("upper_bound") for each in found])
 
 
-def _case(policy: str, rate: float, quick: bool) -> Case:
+def causal_looks() -> dict[str, dict[str, Any]]:
+    names = sorted(fitting_built_ins(Scenario(1, SPEED)), key=style.legend_order)
+    names.insert(names.index("nearest") + 1, "nearest,replan=true")
+    return style.policy_looks(names)
+
+
+def case_at(policy: str, rate: float, quick: bool) -> Case:
     """Planning is costly at heavy load, where a short run already has many captures."""
     arrivals, crossings, runs = (300, 1, 3) if quick else (4000, 4, 10 if rate < 1000 else 5)
-    return case_for(policy, rate, _SPEED, runs=runs, arrivals=arrivals, crossings=crossings)
+    return case_for(policy, rate, SPEED, runs=runs, arrivals=arrivals, crossings=crossings)

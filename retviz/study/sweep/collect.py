@@ -11,19 +11,23 @@ from retviz.sim.result import cautions
 from retviz.study.sweep.ledger import Ledger
 from retviz.study.sweep.progress import RunCounter
 from retviz.study.sweep.report import describe_values, shortest
-from retviz.study.sweep.rows import line_of
+from retviz.study.sweep.rows import carried_over, column_names, line_of
 from retviz.study.sweep.store import SweepFile
 from retviz.study.sweep.tasks import Outcome
 from retviz.study.sweep.values import AXES, spelled
 
 _MOST_REPORTS = 10
-_COUNTS = ("outstanding", "arrived")
+_COUNTS = ("captured", "outstanding", "arrived")
 
 
 class Collector:
     def __init__(self, ledger: Ledger, file: SweepFile | None, *, keep_lines: bool) -> None:
         self._sweep = sweep = ledger.sweep
         self.fractions = file.fractions if file else np.full(len(sweep), np.nan)
+        self.captured = np.full(len(sweep), np.nan)
+        self.optimal = np.full(len(sweep), np.nan)
+        """1 or 0 in a row of a policy that knows the future, and NaN in any other."""
+        self.marked = bool(file and file.marked)
         self.missing = file.missing() if file else range(len(sweep))
         self.finished = len(sweep) - len(self.missing)
         self.lines: dict[int, bytes] = {}
@@ -36,6 +40,8 @@ class Collector:
         if file:
             for row, line in file.lines():
                 self._note_counts(row, *(int(file.cell(line, name)) for name in _COUNTS))
+                if file.marked and file.cell(line, "knows_future") == b"true":
+                    self.optimal[row] = file.cell(line, "optimal") == b"true"
                 if keep_lines:
                     self.lines[row] = line
 
@@ -55,8 +61,10 @@ class Collector:
                 else:
                     if self._file:
                         self._file.add(row, fields)
+                    if "optimal" in fields:
+                        self._mark(row, fields["optimal"])
                     if self._keep_lines:
-                        self.lines[row] = line_of(self._sweep, row, fields)
+                        self.lines[row] = line_of(self._sweep, row, fields, marked=self.marked)
                     self.fractions[row] = fields["capture_fraction"]  # None becomes NaN.
                     self._note_counts(row, *(fields[name] for name in _COUNTS))
                     self.finished += 1
@@ -75,7 +83,15 @@ class Collector:
             for caution in cautions(setup, policy.spec, setup.duration, arrived, outstanding):
                 yield where + caution
 
-    def _note_counts(self, row: int, outstanding: int, arrived: int) -> None:
+    def _mark(self, row: int, optimal: bool) -> None:
+        if not self.marked:
+            columns = column_names(self._sweep, marked=False)
+            for kept, line in self.lines.items():
+                self.lines[kept] = carried_over(line, columns, self._sweep, kept, marked=True)
+        self.marked, self.optimal[row] = True, optimal
+
+    def _note_counts(self, row: int, captured: int, outstanding: int, arrived: int) -> None:
+        self.captured[row] = captured
         case = row % self._sweep.cases
         self._fullest[case] = max(self._fullest.get(case, (0, 0)), (outstanding, arrived))
 

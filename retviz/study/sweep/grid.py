@@ -4,6 +4,7 @@ import hashlib
 import itertools
 import json
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,6 +17,7 @@ from retviz.plugins.shipping.portable import PortablePolicy
 from retviz.sim.policy.driver import Driver
 from retviz.sim.setup import Setup
 from retviz.study.sweep.values import AXES
+from retviz.study.sweep.variants import Variant
 from retviz.world.arrivals import Arrivals
 from retviz.world.options import OPTIONS, RUN, WORLD
 from retviz.world.scenario import Scenario
@@ -61,7 +63,13 @@ class Sweep:
     """The `Scenario` keywords that no axis gives, by radius, since a preset scales with that."""
     pins: Mapping[str, str] = field(default_factory=dict)
     """For the named files that a policy writes itself, their digests when the sweep first began."""
-    _setups: dict[int, Setup] = field(default_factory=dict, repr=False)
+    vary: tuple[str, ...] = ()
+    """The policies' options that vary."""
+    variants: Mapping[str, Variant] = field(default_factory=dict)
+    """By name, those of its policies that are one setting of a policy that was given."""
+    earlier: tuple[str, ...] = ()
+    """The identities of the sweeps that it extends."""
+    _setups: dict[int, Setup] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return self.runs * self.cases
@@ -92,6 +100,17 @@ class Sweep:
         return [
             option.name for option in WORLD if option.name in found or option.name in self.varied
         ]
+
+    @cached_property
+    def rival_settings(self) -> dict[str, str]:
+        """The policies that are one of several settings, each with the policy that was given."""
+        counts = Counter(each.family for each in self.variants.values())
+        return {
+            name: each.family for name, each in self.variants.items() if counts[each.family] > 1
+        }
+
+    def variant(self, spec: str) -> Variant:
+        return self.variants.get(spec) or Variant(spec, {})
 
     def task(self, row: int) -> tuple[PortablePolicy, Setup]:
         run, case = divmod(row, self.cases)
@@ -130,14 +149,20 @@ class Sweep:
         return self._identity([policy.facts(self.pins) for policy in self.policies])
 
     def identities(self) -> Iterator[str]:
-        """Those that its files may bear."""
+        """Those that its plots and tables may bear."""
         yield self.identity
+        yield from self.earlier
         yield self.first_identity
+
+    def bears(self, identity: str | None) -> bool:
+        """Whether rows with this identity are its own."""
+        return identity == self.identity or identity == self.first_identity
 
     @cached_property
     def first_identity(self) -> str:
         """What release 0.1.0 made it, which overlooked named files and code imported late."""
-        if any(policy.text != policy.spec for policy in self.policies) or self.departures:
+        is_named = any(policy.text != policy.spec for policy in self.policies)
+        if is_named or self.departures or self.vary:
             return self.identity
         choices = [policy.load() for policy in self.policies]
         return self._identity([[*map(digest_of, counted_code(c, choices))] for c in choices])
@@ -160,6 +185,8 @@ class Sweep:
         for name in sorted({*AXES} - {*papers, *world}):
             if self.axes[name] not in ((None,), (OPTIONS[name].default,)):
                 facts[f"axis {name}"] = self.axes[name]
+        if self.vary:
+            facts["vary"] = [self.vary, self.variants]
         return digest_of(json.dumps(facts, default=str).encode())[:12]
 
     def _setup_of(self, values: dict[str, Any]) -> Setup:

@@ -1,24 +1,27 @@
-"""Carries a sweep through: resumes its file, makes the missing runs, and draws its plot."""
+"""Carries a sweep through: resumes its file, makes the missing runs, and reports them."""
 
 import os
 import sys
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from contextlib import ExitStack, closing, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from retviz.errors import InputError, PolicyError
+from retviz.errors import InputError, PolicyError, log
 from retviz.files.output import claiming, prepare_output
 from retviz.study.sweep.cluster import connect, run_on_cluster
 from retviz.study.sweep.collect import Collector
 from retviz.study.sweep.estimates import PointSummary, summarise
+from retviz.study.sweep.extension import Extension, Recipe, extension_of, stored_identity
 from retviz.study.sweep.grid import Sweep
 from retviz.study.sweep.ledger import Ledger, shown
 from retviz.study.sweep.local import run_locally
 from retviz.study.sweep.progress import RunCounter
+from retviz.study.sweep.rows import Columns, columns_of
 from retviz.study.sweep.store import SweepFile
+from retviz.study.sweep.table import check_table, is_table_of, write_table
 from retviz.study.sweep.tasks import Outcome, WorkersLost, run_row
 from retviz.study.sweep.values import spelled
 
@@ -29,7 +32,7 @@ _MOST_REPEATS = 4
 class Findings:
     sweep: Sweep
     points: list[PointSummary]
-    lines: list[bytes]
+    columns: Columns
     """Those of the results file, if they were asked for."""
     cautions: list[str]
     error: InputError | PolicyError | None
@@ -42,26 +45,43 @@ class SweepJob:
     scheduler: str | None = None
     out: Path | None = None
     plot: Path | None = None
+    table: Path | None = None
+    extend: bool = False
     force: bool = False
     progress: bool = True
 
-    def run(self, sweep: Sweep, *, keep_lines: bool = False) -> Findings:
+    def run(self, recipes: Sequence[Recipe], *, keep_lines: bool = False) -> Findings:
+        """The first recipe is followed, unless the results file is from another of them."""
         if self.plot:
             from retviz.study.sweep.plot import check_plot, is_plot_of, write_plot
 
-            check_plot(sweep, self.plot)
+            check_plot(recipes[0].sweep, self.plot)
+        if self.table:
+            check_table(self.table)
         with ExitStack() as claims:
-            for path in filter(None, (self.out, self.plot)):
+            for path in filter(None, (self.out, self.plot, self.table)):
                 claims.enter_context(claiming(path, force=True))
-            ledger = Ledger(sweep, self.out)
-            sweep, file = ledger.sweep, self._open(ledger)
-            collector = Collector(ledger, file, keep_lines=keep_lines)
+            ledger, extension = self._choose(recipes)
+            sweep = ledger.sweep
+            stored = extension.earlier if extension else ledger
+            file = self._open(stored, self.out) if self.out else None
+            is_resumed = bool(file and file.has_rows)
             if self.plot:
-                redrawing = collector.finished > 0 and is_plot_of(sweep, self.plot)
-                prepare_output(self.plot, force=self.force or redrawing)
-            if collector.finished:
+                is_ours = is_resumed and is_plot_of(sweep, self.plot)
+                prepare_output(self.plot, force=self.force or is_ours)
+            if self.table:
+                is_ours = is_resumed and is_table_of(sweep, self.table)
+                prepare_output(self.table, force=self.force or is_ours)
+            if file and extension:
+                ledger.save()
+                file.rewrite(sweep, extension.cases)
+                file = self._open(ledger, file.path)
+
+            collector = Collector(ledger, file, keep_lines=keep_lines)
+            if file and is_resumed:
+                file.warn_of_other_releases()
                 done = f"{collector.finished:,} of {len(sweep):,} runs are already done"
-                self._tell(f"Resuming {self.out}: {done}.")
+                self._tell(f"{'Extending' if extension else 'Resuming'} {self.out}: {done}.")
             if sweep.arrivals is not None and sweep.runs > 1 and not _is_random(sweep):
                 self._tell(
                     "Every replication takes the same arrivals, so only a random policy will vary."
@@ -70,26 +90,54 @@ class SweepJob:
                 self._collect(sweep, collector, file)
 
             collector.warn_of_misleading_runs()
-            points = list(summarise(sweep, collector.fractions))
+            points = [*summarise(sweep, collector.fractions, collector.captured, collector.optimal)]
             error: InputError | PolicyError | None = self._failure(sweep, collector)
             try:
                 if file:
                     file.put_in_order()
+                if self.table:
+                    write_table(sweep, points, self.table)
                 if self.plot:
                     write_plot(sweep, points, self.plot)
             except InputError as unwritten:  # A full disk must not cost the user their figures.
                 error = unwritten
-        lines = [collector.lines[row] for row in sorted(collector.lines)]
-        return Findings(sweep, points, lines, _cautions(points, collector.finished), error)
+        columns = columns_of(sweep, collector.lines, marked=collector.marked)
+        return Findings(sweep, points, columns, _cautions(sweep, points, collector.finished), error)
 
-    def _open(self, ledger: Ledger) -> SweepFile | None:
+    def _choose(self, recipes: Sequence[Recipe]) -> tuple[Ledger, Extension | None]:
+        """The sweep to run, and how it extends the one in the results file, if it does."""
+        if self.extend and not (self.out and self.out.is_file()):
+            cause = f"{self.out} does not exist" if self.out else "there is none"
+            raise InputError(
+                f"{spelled('extend')} adds to the file of {spelled('out')}, but {cause}."
+            )
+        ledgers = [Ledger(recipe.sweep, self.out) for recipe in recipes]
+        identity = stored_identity(self.out) if self.out and self.out.is_file() else None
+        if self.out is None or identity is None:
+            return ledgers[0], None
+        own = [number for number, ledger in enumerate(ledgers) if ledger.sweep.bears(identity)]
+        if self.extend and not own:
+            recipe, extension = extension_of(self.out, recipes)
+            chosen: tuple[Ledger, Extension | None] = extension.later, extension
+        else:
+            number = min(own, default=0)
+            recipe, chosen = recipes[number], (ledgers[number], None)
+        if recipe.note:
+            log.warning(
+                f"{self.out} goes on as it began, with {recipe.note}. With a new "
+                f"{spelled('out')}, this {_again()} would now choose otherwise."
+            )
+        return chosen
+
+    def _open(self, ledger: Ledger, path: Path) -> SweepFile:
         def staleness(file: SweepFile) -> str | None:
             place = ledger.changed() or self._overlooked_change(ledger.sweep, file)
             return place and f"is from before a change to {shown(place)}"
 
-        if self.out is None:
-            return None
-        return SweepFile(self.out, ledger.sweep, force=self.force, staleness=staleness)
+        force, remedy = self.force, None
+        if self.extend:  # Whoever adds to a file does not mean to lose it.
+            force, remedy = False, f"{spelled('extend')} cannot add to it"
+        return SweepFile(path, ledger.sweep, force=force, staleness=staleness, remedy=remedy)
 
     def _overlooked_change(self, sweep: Sweep, file: SweepFile) -> str | None:
         """Release 0.1.0 kept no digest of some files. If one is newer, repeat a few rows."""
@@ -158,7 +206,7 @@ def _modified(place: str | Path) -> float:
     return 0.0
 
 
-def _cautions(points: list[PointSummary], finished: int) -> list[str]:
+def _cautions(sweep: Sweep, points: list[PointSummary], finished: int) -> list[str]:
     means = [found for point in points for found in point.means.values()]
     cautions = []
     if empty := finished - sum(found.runs for found in means):
@@ -168,4 +216,11 @@ def _cautions(points: list[PointSummary], finished: int) -> list[str]:
         )
     if any(found.runs and not found.ci95 for found in means):
         cautions.append("An interval needs at least two runs that differ.")
+    if best := sorted({spec for point in points for spec in point.best}):
+        fresh = f"fresh seeds, such as {spelled('seed')} {(sweep.seed + 1) % 2**64}"
+        cautions.append(
+            "A best setting was picked from these same runs, which flatters its mean. Before you "
+            f"report it, retest {best[0] if len(best) == 1 else 'each'} on "
+            f"{fresh if sweep.arrivals is None else 'other arrivals'}."
+        )
     return cautions

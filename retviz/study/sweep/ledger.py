@@ -19,7 +19,8 @@ class Ledger:
     """A sweep's identity covers what can be known before any run.
 
     What only running shows is kept here, and in a hidden file beside the results: the files that a
-    policy loads by computed names, and the named ones that it writes itself.
+    policy loads by computed names, and the named ones that it writes itself. That file also lists
+    the sweeps that this one extends, and serves them too, so it may be written before the rows are.
     """
 
     def __init__(self, sweep: Sweep, out: Path | None = None) -> None:
@@ -46,7 +47,14 @@ class Ledger:
 
     def start_afresh(self) -> None:
         self._late = {}
-        self._save()
+        self.save()
+
+    def extended(self, sweep: Sweep) -> "Ledger":
+        """That of a larger sweep, which takes over this one's rows. Nothing is written yet."""
+        earlier = tuple(dict.fromkeys(self.sweep.identities()))
+        later = Ledger(replace(sweep, pins=self.sweep.pins, earlier=earlier))
+        later._path, later._late, later._written = self._path, self._late, self._written
+        return later
 
     def note(self, seen: Collection[tuple[str, str]], written: Collection[str]) -> None:
         """Take in one run's files, and refuse the run if any differs from the other runs'."""
@@ -64,7 +72,7 @@ class Ledger:
                     "runs from before and after: put it back to go on."
                 )
         if before != (len(self._late), len(self._written)):
-            self._save()
+            self.save()
 
     def _load(self, path: Path) -> None:
         stored = json.loads(path.read_bytes())
@@ -72,22 +80,24 @@ class Ledger:
             {os.path.normpath(path.parent / name): digest for name, digest in stored[part].items()}
             for part in ("read", "written")
         )
-        pinned = replace(self.sweep, pins=written)
-        if pinned.identity == stored["sweep"]:
+        pinned = replace(self.sweep, pins=written, earlier=tuple(stored.get("extends", ())))
+        if pinned.identity in (stored["sweep"], *pinned.earlier):
             self.sweep, self._late, self._written = pinned, late, written
 
-    def _save(self) -> None:
+    def save(self) -> None:
         if self._path is None:
             return
-        if not (self._late or self._written):
+        if not (self._late or self._written or self.sweep.earlier):
             with suppress(OSError):
                 self._path.unlink()
             return
         home = self._path.parent
-        stored = {
+        stored: dict[str, object] = {
             part: {_relative(place, home): digest for place, digest in sorted(digests.items())}
             for part, digests in (("read", self._late), ("written", self._written))
         }
+        if self.sweep.earlier:
+            stored["extends"] = self.sweep.earlier
         with replacing(self._path) as scratch:
             scratch.write_text(json.dumps({"sweep": self.sweep.identity, **stored}, indent=1))
 

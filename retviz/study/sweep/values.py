@@ -1,6 +1,8 @@
 """Lists and ranges of numbers as typed, checked without numpy so that a refusal is instant."""
 
 import math
+import os
+import re
 from collections.abc import Iterable, Mapping, Sized
 from decimal import Decimal, InvalidOperation
 from itertools import islice
@@ -14,6 +16,7 @@ from retviz.world.kinds import Count, Word
 from retviz.world.options import OPTIONS
 
 MAX_AXIS_VALUES = 100_000
+MAX_SETTINGS = 400
 DEFAULT_RUNS = 20
 
 AXES = tuple(name for name, option in OPTIONS.items() if option.is_axis and name != "seed")
@@ -50,6 +53,54 @@ def axis_of(name: str, given: Any) -> tuple[Any, ...]:
     return tuple(
         dict.fromkeys(map(option.standard, values) if isinstance(option, Count) else values)
     )
+
+
+def varied_options(vary: Any) -> dict[str, tuple[str, ...]]:
+    """The values of each policy option as texts, from a dict or from texts such as `a=1,2`."""
+    flag = spelled("vary")
+    pairs: list[Any] = [*vary.items()] if isinstance(vary, Mapping) else []
+    if not isinstance(vary, Mapping | None):
+        for text in vary if isinstance(vary, list | tuple) else [vary]:
+            if not isinstance(text, str) or "=" not in text:
+                raise InputError(f"{flag} takes OPTION=VALUES, as in effort=0.5,1,2, not {text!r}.")
+            pairs.append([part.strip() for part in text.split("=", 1)])
+    options = {}
+    for name, given in pairs:
+        if not (isinstance(name, str) and name.isidentifier()):
+            raise InputError(f"{flag} needs the name of a policy's option, not {name!r}.")
+        if name in options:
+            raise InputError(f"Give {flag} the option {name} once, with all its values.")
+        options[name] = _option_texts(f"{flag} {name}", given)
+    return options
+
+
+def option_text(value: Any) -> str:
+    """A value as it is typed in a `--policy` text."""
+    return str(value).lower() if isinstance(value, bool | None) else str(value)
+
+
+def _option_texts(flag: str, given: Any) -> tuple[str, ...]:
+    refuse_units(flag, given)
+    is_list = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
+    is_flat = getattr(given, "ndim", 1) == 1
+    texts: list[str] = []
+    for item in islice(given, MAX_SETTINGS + 1) if is_list and is_flat else [given]:
+        item = item.item() if getattr(item, "ndim", None) == 0 else item
+        if is_number(item) and not isinstance(item, int):
+            item = float(f"{float(item):.15g}")  # Without the rounding that `arange` leaves.
+        if not isinstance(item, str | int | float | os.PathLike | None):
+            raise InputError(f"{flag} takes numbers, words, True, False or None, not {item!r}.")
+        for part in map(str.strip, option_text(item).replace("−", "-").split(",")):
+            if not part or "=" in part:
+                raise InputError(f"{flag} takes values between commas, and {part!r} is not one.")
+            if re.fullmatch(r"[-+\d. eE]*\d[-+\d. eE]*:[-+\d. eE:]*", part):
+                are_whole = re.fullmatch(r"[-+\d :]*", part)
+                texts += [str(int(v) if are_whole else v) for v in parse_values(flag, part)]
+            else:
+                texts.append(part)
+    if not 1 <= len(texts) <= MAX_SETTINGS:
+        raise InputError(f"{flag} takes from 1 to {MAX_SETTINGS} values.")
+    return tuple(dict.fromkeys(texts))
 
 
 def parse_values(flag: str, text: str) -> tuple[float, ...]:

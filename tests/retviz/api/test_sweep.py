@@ -231,3 +231,27 @@ def test_the_manuals_example_runs():
     (source,) = [block for block in manual.split("```") if "retviz.sweep([" in block]
     exec(source.removeprefix("python"), {})
     assert Path("rates.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize(
+    "world",
+    [
+        {"radius": 2, "capture_radius": 0.1},
+        {"inner_radius": 0.25, "evade": 0.2},
+        {"boundary": [(0, 0), (2, 0), (0, 2)], "heading": 90, "hotspots": [(0.5, 0.5, 0.2)]},
+    ],
+)
+def test_a_scenario_is_the_base_that_keywords_override(world):
+    scenario, named = retviz.Scenario(3, 0.4, **world), {"mine": "nearest"}
+    rows = sweep(scenario, named, rate=[2, 5], **SHORT)
+    np.testing.assert_equal(dict(rows), dict(sweep(named, scenario=scenario, rate="2,5", **SHORT)))
+    for rate, seed, captured in zip(rows["rate"], rows["seed"], rows["captured"], strict=True):
+        point = retviz.Scenario(rate, 0.4, **world)
+        assert retviz.simulate(point, "nearest", duration=8, seed=seed).captured == captured
+
+
+def test_a_scenario_alone_is_swept_with_a_policy_that_fits():
+    rows = sweep(retviz.Scenario(3, 0.4, inner_radius=0.2), **SHORT)
+    assert (rows["policy"][0], rows["rate"][0], rows["speed"][0]) == ("lookahead", 3, 0.4)
+    with pytest.raises(InputError, match="a scenario or a preset"):
+        sweep("sac", retviz.Scenario(3, 0.4), preset="light")

@@ -91,6 +91,13 @@ def test_every_causal_built_in_policy_is_drawn_against_the_rate(made):
     assert {row["policy"] for row in rows_of(made("policies.csv"))} == causal
 
 
+def test_no_policy_reaches_the_optimum_at_a_busy_rate(made):
+    rows = {row["policy"]: row for row in rows_of(made("optimum.csv")) if row["rate"] == 10}
+    best = rows.pop("hindsight")
+    assert (best["proved"], best["knows_future"], best["share_mean"]) == ("True", "True", 1)
+    assert all(0 < row["share_mean"] < 0.9 for row in rows.values())
+
+
 def test_the_map_names_the_policy_with_the_highest_mean(made):
     rows = rows_of(made("regimes.csv"))
     for row in rows:

@@ -11,6 +11,7 @@ from policies.sw import SectorWise
 from retviz import InputError, Scenario, run, simulate
 from retviz.plugins import options
 from retviz.plugins.loading import built_in_policies, installed_policies, load_policy
+from retviz.sim.policy import numbering
 
 SOURCE = """\
 class Mine:
@@ -102,8 +103,8 @@ def test_annotations_are_not_evaluated_on_python_3_14(folder, monkeypatch):
 
     formats = SimpleNamespace(Format=SimpleNamespace(STRING="string"))
     monkeypatch.setitem(sys.modules, "annotationlib", formats)
-    monkeypatch.setattr(options, "sys", SimpleNamespace(version_info=(3, 14)))
-    monkeypatch.setattr(options, "inspect", SimpleNamespace(signature=signature_of_3_14))
+    monkeypatch.setattr(numbering, "sys", SimpleNamespace(version_info=(3, 14)))
+    monkeypatch.setattr(numbering, "inspect", SimpleNamespace(signature=signature_of_3_14))
     assert options.parse_options("mine.py", choice.factory, "cap=none") == {"cap": None}
     with pytest.raises(InputError, match="whole number"):
         options.parse_options("mine.py", choice.factory, "count=1.5")

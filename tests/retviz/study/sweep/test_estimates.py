@@ -55,6 +55,6 @@ def test_differences_that_vary_only_by_rounding_give_no_interval():
 
 
 def test_a_narrow_interval_is_printed_with_ends_that_differ(make_sweep):
-    points = list(summarise(make_sweep(), np.array([0.2500001, 0.2500002])))
-    low, high = means_table(points, [])[1][3].split(" to ")
+    points = list(summarise(sweep := make_sweep(), np.array([0.2500001, 0.2500002])))
+    low, high = means_table(sweep, points).rows[1][5].split(" to ")
     assert float(low) < float(high)

@@ -7,10 +7,12 @@ from pathlib import Path
 import pytest
 from core_cli import cli
 from core_runs import DATA
-from sweeps import use_inline_workers
+from sweeps import rows_of, use_inline_workers
 
 STORED = DATA / "sweeps-0.2.0"
 COMMANDS = json.loads((STORED / "commands.json").read_text())
+REREAD = DATA / "sweeps-0.2.0-other-meaning"
+REREAD_COMMANDS = json.loads((REREAD / "commands.json").read_text())
 
 
 @pytest.fixture(autouse=True)
@@ -48,3 +50,30 @@ def test_its_ledger_still_notices_a_changed_module():
 
 def test_another_world_is_still_another_sweep():
     assert "different sweep" in resume("ring.csv", "--inner-radius", "0.2,0.5").refusal
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+@use_inline_workers
+def test_it_is_extended_by_a_policy_and_keeps_its_results(name):
+    old = rows_of(name)
+    default = [] if "--policy" in COMMANDS[name] else ["--policy", "nearest"]
+    done = resume(name, *default, "--policy", "sac,backlog=true", "--extend")
+    assert f"Extending {name}: {len(old)} of" in done.err
+    kept = [row for row in rows_of(name) if row["policy"] != "sac,backlog=true"]
+    assert [row | {"key": ""} for row in kept] == [row | {"key": ""} for row in old]
+
+
+@pytest.mark.parametrize("name", REREAD_COMMANDS)
+def test_a_command_that_now_means_something_else_goes_on_as_it_began(name):
+    shutil.copytree(REREAD, ".", dirs_exist_ok=True)
+    command = ["sweep", *REREAD_COMMANDS[name].split(), "--jobs", 1, "--runs", 3, "--out"]
+    old, done = rows_of(name), cli(*command, name)
+    assert f"{len(old)} of {len(old) * 3 // 2} runs are already done" in done.err
+    assert f"{name} goes on as it began" in done.err
+    assert cli(*command, name, "--policy", "sac", "--extend").status == 0
+    assert cli(*command, "new.csv").status == 0
+
+    def worlds(rows):
+        return {(row["rate"], row.get("evade"), row.get("hotspots")) for row in rows}
+
+    assert worlds(old) == worlds(rows_of(name)) != worlds(rows_of("new.csv"))
