@@ -1,5 +1,6 @@
 """The keys of a story, where each may stand, and the check of one value."""
 
+import os
 import re
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -18,6 +19,7 @@ from retviz.render.look import LAYERS, checked_switch
 from retviz.render.look import OPTIONS as LOOK_OPTIONS
 from retviz.story.easing import Eased
 from retviz.world.checks import checked, positive
+from retviz.world.kinds import File
 from retviz.world.options import OPTIONS, keyword_value
 from retviz.world.presets import PRESETS
 
@@ -51,12 +53,16 @@ def value_of(key: str, raw: Any, folder: Path) -> Any:
 
 
 def _plain(key: str, raw: Any, folder: Path) -> Any:
+    if isinstance(OPTIONS.get(key), File) and isinstance(raw, str):
+        return _path(_text("path", raw), folder)
     if key in OPTIONS:
         return keyword_value(key, raw, folder)
     if key in ("policy", "replay"):
         return _policies(raw, folder) if key == "policy" else _path(_text("replay", raw), folder)
     if key in _CHECKS:
         return _CHECKS[key](raw)
+    if isinstance(raw, dict):
+        raise InputError("It takes no table.")
     return LOOK_OPTIONS[key].metadata["check"](raw)
 
 
@@ -83,7 +89,7 @@ def _text(name: str, raw: Any, longest: int = 4096) -> str:
 
 
 def _path(text: str, folder: Path) -> Path:
-    return folder / Path(text).expanduser()
+    return folder / os.path.expanduser(text)  # noqa: PTH111  A name like ~old.csv is no error here.
 
 
 def _policies(raw: Any, folder: Path) -> tuple[tuple[str, str], ...]:

@@ -1,7 +1,7 @@
 """A story once it has been checked: small records, which every output converts."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,6 +26,8 @@ class Source:
     replay: Path | None = None
     pace: float | None = None
     """That of a saved run, which a person may have played."""
+    seer: str | None = field(default=None, compare=False)
+    """A policy that plans the whole run before it starts."""
 
     def entrants(self) -> list[Entrant]:
         """Loaded afresh, so that no shot meets what another left in a policy's module."""

@@ -23,15 +23,13 @@ class Checked(NamedTuple):
     panels: int
     earliest: float = 0.0
     """A replay may lack its beginning."""
-    seer: str | None = None
-    """A policy that plans the whole run."""
 
     def check_until(self, time: float) -> None:
         """Refuse a run that could not get so far."""
-        setup = self.source.setup
-        if self.seer is not None:
+        setup, seer = self.source.setup, self.source.seer
+        if seer is not None:
             setup = with_an_end(setup, time) if setup.duration == math.inf else setup
-            check_foreseeable(setup, self.seer)
+            check_foreseeable(setup, seer)
         setup.check_span(min(time, setup.duration))
 
 
@@ -58,7 +56,7 @@ class Sources:
         with table.blaming("policy"):
             teams = {name: Team(name, build, setup.scenario) for name, build in source.entrants()}
         seer = next((name for name, team in teams.items() if team.foresees), None)
-        self._tried.append(run := Checked(source, max(len(policies), 1), seer=seer))
+        self._tried.append(run := Checked(replace(source, seer=seer), max(len(policies), 1)))
         return run
 
     def _replay(self, path: Path) -> Checked:

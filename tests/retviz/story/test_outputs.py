@@ -71,6 +71,13 @@ def test_a_gif_has_the_colours_of_every_shot(tmp_path):
     assert (np.diff(gif[9:14].mean(axis=(1, 2, 3))) > 20).all()
 
 
+def test_a_policy_that_foresees_plans_once_and_as_far_as_the_story_goes(tmp_path, caplog):
+    top = f"{SMALL}policy = 'hindsight' | rate = 1 | start = 108.5"
+    film = frames_of(retviz.talk(story_file(tmp_path, "", "", top=top), tmp_path / "a.gif"))
+    (notice,) = [message for message in caplog.messages if "plans" in message]
+    assert "t = 120" in notice and gap(film[-2], film[-1]) > 0
+
+
 def test_the_stored_story_is_filmed(tmp_path):
     out = tmp_path / "a.mp4"
     done = cli("talk", DATA / "story-v1.toml", "--out", out, "--size", "320x180", "--fps", 1)
@@ -204,7 +211,7 @@ def test_a_policy_that_fails_is_reported_once_the_film_is_complete(tmp_path):
 def test_progress_only_rises_and_few_runs_are_held(tmp_path, name):
     def traces():
         gc.collect()
-        return sum(isinstance(each, Trace) for each in gc.get_objects())
+        return sum(type(each) is Trace for each in gc.get_objects())
 
     def progress(share):
         if share > 0.9 >= shares[-1]:

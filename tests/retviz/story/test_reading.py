@@ -57,6 +57,11 @@ def runs(shot):
         ("place = [0, 0] | policy = 'sw'", "key place: .*no policy"),
         ("replay = 'none.retviz'", "key replay: .*none.retviz"),
         ("replay = 'none.retviz' | rate = 3", "key rate: A replay fixes"),
+        ("boundary = '~old.csv'", "key boundary: .*~old.csv"),
+        ("name = {a = 1}", "key name: .*no table"),
+        ("name = ['A', 'B']", "key name: .*2 names for 1 panel"),
+        ("background = 'transparent'", "key background: "),
+        ("policy = 'hindsight' | start = 1e7", "would foresee"),
         ("arrivals = 'none.csv'", "key arrivals: .*none.csv"),
         ("preset = 'bay' | policy = 'sw'", "key policy: "),
         ("policy = 'snb,band=paper' | rate = 0.1", "key policy: "),
@@ -118,6 +123,11 @@ def test_a_shots_layers_outrank_those_at_the_top(tmp_path, caplog):
     assert {"chart", "trail"} <= shown.look.layers
     assert "trail" in hidden.look.layers and "chart" not in hidden.look.layers
     assert not caplog.messages
+
+
+def test_a_panel_names_itself_whatever_comes_before_it(tmp_path):
+    (shot,) = shots_of(tmp_path, "name = 'A' | panel = [{policy = ['sw', 'sac']}, {name = 'C'}]")
+    assert shot.look.name == ("A", "", "C")
 
 
 def test_a_key_with_no_effect_gets_a_notice(tmp_path, caplog):
