@@ -5,7 +5,7 @@ import json
 import math
 import string
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,12 +16,13 @@ from retviz.render.canvas.fonts import bundled
 from retviz.render.canvas.install import pygame
 from retviz.render.canvas.protocol import Canvas, dot_radii
 from retviz.render.canvas.theme import THEMES, Colour, Theme, family_of
-from retviz.render.field import glyphs, tags
+from retviz.render.field import glyphs
 from retviz.render.field.detail import READABLE_SPACING, Detail, Sizes, past_shown, spacing
 from retviz.render.field.ground import draw_ground
 from retviz.render.field.lens import FIELD_MARGIN, Lens, panel_aspect
 from retviz.render.field.pen import Pen
 from retviz.render.field.strokes import STROKES
+from retviz.render.field.tags import SYMBOLS
 from retviz.render.frame import legend
 from retviz.render.frame.chart import Axes, curve_of
 from retviz.render.frame.composition import Composition
@@ -32,7 +33,7 @@ from retviz.sim.history.trace import Trace
 from retviz.sim.policy.shapes import printable
 from retviz.sim.setup import Setup
 
-SYMBOLS = getattr(tags, "SYMBOLS", None) or tags._SYMBOLS
+_ROLES = ("page", "disk", "rule", "ink", "muted", "capturable", "lost", "escape", "fog")
 _GROUND_SCALE = 4000
 """Pixels to a length of D at which the ground is drawn, so that it bears zooming."""
 _SPACINGS = 2.0 ** np.arange(-4, 8, 0.125)
@@ -112,6 +113,9 @@ def _sizes(setup: Setup, look: Look, panels: int) -> dict[str, Any]:
         "escapeStride": detail.escape_stride,
         "samplesHeadings": look.asks_for("headings") or scenario.heading == "outward",
         "textScale": look.text_scale,
+        "teamGrowth": glyphs.TEAM_GROWTH,
+        "teamLeast": glyphs.TEAM_LEAST,
+        "fogTint": glyphs.FOG_TINT,
         "bandTint": glyphs.BAND_TINT,
         "setTint": glyphs.CAPTURABLE_TINT,
         "regionTint": glyphs.REGION_TINT,
@@ -123,8 +127,7 @@ def _theme(
     theme: Theme, families: list[str], setup: Setup, entries: dict[legend.Entry, Any]
 ) -> dict[str, Any]:
     origin = np.zeros(2)
-    named = {f.name: getattr(theme, f.name) for f in fields(theme)}
-    colours = {n: css(c) for n, c in named.items() if np.shape(c) == (3,)}
+    colours = {role: css(getattr(theme, role)) for role in _ROLES}
 
     def vehicle(colour: Colour, family: str) -> dict[str, Any]:
         return {

@@ -14,7 +14,7 @@ Mark = dict[str, Any]
 
 
 def marks_of(draw: Callable[[Canvas], object]) -> list[Mark]:
-    """`draw` may use lines, polygons, rings and text."""
+    """`draw` may use lines, polygons and rings."""
     draw(cast(Canvas, canvas := _Listing()))
     return canvas.marks
 

@@ -22,13 +22,14 @@ _FARTHEST = 1e30
 
 def trace_of(trace: Trace, end: float, tables: Tables, *, exact: bool) -> dict[str, Any]:
     """A `StoredTrace` of script/types.js. With `exact`, its targets can be played against."""
-    scenario, (_, earlier) = trace.setup.scenario, trace.pools[0]
+    scenario, (pool, earlier) = trace.setup.scenario, trace.pools[0]
     end, slack = max(min(end, trace.end), trace.start), _UNSEEN * scenario.radius
     targets, captors = targets_of(trace, end)
     return {
         "end": end,
         "failure": trace.failure if end >= trace.end else None,
         "earlier": [earlier.captured, earlier.escaped],
+        "earlierBy": pool.earlier_by,
         "lines": lines_of(targets, tables, 0.0 if exact else slack, scenario),
         "ids": tables.add(np.diff(targets[ID], prepend=-1)),
         "caught": tables.add(targets[CAUGHT]),

@@ -111,6 +111,18 @@ export class Trace {
     return { leg, x: legs.x[leg] + vx * age, y: legs.y[leg] + vy * age, vx, vy };
   }
 
+  /**
+   * How many each vehicle of a team has caught.
+   * @param {number} time
+   */
+  shares(time) {
+    const { captors, earlierBy } = this.stored;
+    const counts = [...earlierBy];
+    for (let k = 0; captors && this.captureTimes[k] <= time; k++)
+      counts[captors[this.captures[k]]]++;
+    return counts;
+  }
+
   /** @param {number} time */
   score(time) {
     const { earlier, end } = this.stored;

@@ -33,6 +33,7 @@
  * @property {number} speed
  * @property {number} reach The capture radius.
  * @property {number} evade
+ * @property {number} sensing The range, or 0 if all is seen.
  * @property {number} area
  * @property {boolean} isRound
  * @property {boolean} hasSet
@@ -62,6 +63,7 @@
  * @property {number} end
  * @property {string | null} failure
  * @property {Point} earlier The captures and escapes of targets that are no longer held.
+ * @property {number[]} earlierBy In a team, those captures by vehicle.
  * @property {Lines} lines
  * @property {Column} ids Each less the one before it.
  * @property {Column} caught
@@ -88,6 +90,7 @@
  *
  * @typedef {Record<"spacing" | "readableSpacing" | "aspect" | "margin" | "mostZoom" | "groundScale"
  *   | "pastShown" | "trailSpan" | "captureSpan" | "escapeSpan" | "tailSpan" | "escapeStride"
+ *   | "teamGrowth" | "teamLeast" | "fogTint"
  *   | "textScale" | "setTint" | "bandTint" | "regionTint" | "apolloniusTint", number>
  *   & {ladder: [spacing: number, dot: number, glyph: number, crowded: boolean][],
  *   strokes: Record<string, {width: number, opacity: number, dash: number, unit: "u" | "glyph"}>,

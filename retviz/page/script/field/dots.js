@@ -10,8 +10,8 @@ const PHASES = 4;
 const PIXELS_A_DOT = 1500;
 const MOST_SPRITES = 40;
 
-/** @type {WeakMap<Painter, {image: ImageData, context: CanvasRenderingContext2D}>} */
-const sheets = new WeakMap();
+/** @type {WeakMap<Painter, ImageData>} */
+const images = new WeakMap();
 /** @type {Map<string, Int32Array[]>} */
 const sprites = new Map();
 
@@ -48,7 +48,9 @@ export function drawDots(painter, groups) {
 function drawCrowd(painter, groups) {
   const { density } = painter;
   const { width, height } = painter.canvas;
-  const { image, context } = sheetFor(painter);
+  let image = images.get(painter);
+  if (image?.width !== width || image.height !== height) image = new ImageData(width, height);
+  images.set(painter, image);
   const pixels = new Uint32Array(image.data.buffer).fill(0);
   for (const { points, inner, outer, colour } of groups) {
     const reach = Math.ceil(outer * density + 0.5);
@@ -73,21 +75,7 @@ function drawCrowd(painter, groups) {
       }
     }
   }
-  context.putImageData(image, 0, 0);
-  painter.context.drawImage(context.canvas, 0, 0, painter.width, painter.height);
-}
-
-/** @param {Painter} painter */
-function sheetFor(painter) {
-  const { width, height } = painter.canvas;
-  let sheet = sheets.get(painter);
-  if (sheet?.image.width !== width || sheet.image.height !== height) {
-    const canvas = Object.assign(document.createElement("canvas"), { width, height });
-    const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-    sheet = { image: new ImageData(width, height), context };
-    sheets.set(painter, sheet);
-  }
-  return sheet;
+  painter.layer(1, (sheet) => sheet.context.putImageData(image, 0, 0));
 }
 
 /**

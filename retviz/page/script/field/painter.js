@@ -19,6 +19,8 @@ export class Painter {
     this.width = 0;
     this.height = 0;
     this.density = 1;
+    /** @type {Painter | null} */
+    this.sheet = null;
   }
 
   /**
@@ -42,6 +44,25 @@ export class Painter {
     const { context, density } = this;
     context.setTransform(density, 0, 0, density, 0, 0);
     context.clearRect(0, 0, this.width, this.height);
+  }
+
+  /**
+   * Draws on a clear sheet of the same size, and lays that over the canvas.
+   * @param {number} opacity
+   * @param {(sheet: Painter) => void} draw
+   */
+  layer(opacity, draw) {
+    const { canvas, width, height, density } = this;
+    this.sheet ??= new Painter(document.createElement("canvas"));
+    const { sheet } = this;
+    if (sheet.canvas.width !== canvas.width) sheet.canvas.width = canvas.width;
+    if (sheet.canvas.height !== canvas.height) sheet.canvas.height = canvas.height;
+    Object.assign(sheet, { width, height, density });
+    sheet.context.globalCompositeOperation = "source-over";
+    sheet.clear();
+    draw(sheet);
+    this.context.globalAlpha = opacity;
+    this.context.drawImage(sheet.canvas, 0, 0, width, height);
   }
 
   /**
@@ -220,6 +241,7 @@ export class Painter {
     context.lineCap = cap;
     context.lineJoin = "round";
     context.setLineDash(dash ? [1.1 * dash, 0.9 * dash] : []);
+    context.lineDashOffset = 1.55 * dash;
     if (path) context.stroke(path);
     else context.stroke();
   }

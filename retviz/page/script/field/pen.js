@@ -71,10 +71,10 @@ export class Pen {
     return x > -margin && x < width + margin && y > -margin && y < height + margin;
   }
 
-  ground() {
+  ground(marks = this.theme.ground, painter = this.painter) {
     const [x, y] = this.world.centre;
     const scale = this.lens.scale / this.sizes.groundScale;
-    this.painter.stamp(this.theme.ground, this.across(x), this.down(y), scale, this.u);
+    painter.stamp(marks, this.across(x), this.down(y), scale, this.u);
   }
 
   /**

@@ -31,8 +31,12 @@ export function drawUnderTargets(pen, shapes) {
   const { painter } = pen;
   const { colour } = pen.vehicle;
   const { scale } = pen.lens;
+  const drawn = new Set();
   for (const { kind, first, end, columns } of shapes) {
     const [a, b, c] = columns.map((column) => column[first]);
+    // Teammates may all draw the same ring or band.
+    if (kind !== "region" && drawn.has(`${kind} ${a} ${b} ${c}`)) continue;
+    drawn.add(`${kind} ${a} ${b} ${c}`);
     if (kind === "ring") {
       painter.circle(pen.across(a), pen.down(b), c * scale, ...pen.stroke("ring", colour));
     } else if (kind === "band") {

@@ -12,15 +12,16 @@ import { clamp, TAU } from "../numbers.js";
 const CORNERS = 240;
 
 /**
+ * Outlines whose union is the set of some vehicles.
  * @param {World} world
- * @param {{x: number, y: number}} vehicle
- * @returns {Outline | null}
+ * @param {{x: number, y: number}[]} vehicles
+ * @returns {Outline[]}
  */
-export function reachOf(world, vehicle) {
-  const x = (vehicle.x - world.centre[0]) / world.radius;
-  const y = (vehicle.y - world.centre[1]) / world.radius;
-  if (world.lanes) return capturable(world, world.lanes, x, y);
-  return world.hasSet ? sure(world, x, y) : null;
+export function setsOf(world, vehicles) {
+  const { centre, radius, lanes } = world;
+  const places = vehicles.map(({ x, y }) => [(x - centre[0]) / radius, (y - centre[1]) / radius]);
+  if (lanes) return [capturable(world, lanes, places)];
+  return world.hasSet ? places.map(([x, y]) => sure(world, x, y)) : [];
 }
 
 /**
@@ -62,14 +63,16 @@ function clearance({ grid, hole, radius, centre }, x, y) {
  * The targets of a lane share an exit, so those that can be caught fill it up to some depth.
  * @param {World} world
  * @param {Lanes} lanes
- * @param {number} px
- * @param {number} py
+ * @param {number[][]} vehicles
  * @returns {Outline}
  */
-function capturable(world, lanes, px, py) {
+function capturable(world, lanes, vehicles) {
   const { x, y, ux, uy, length, distance, joins } = lanes;
   const depths = Array.from(distance, (far, k) => {
-    const gap = Math.hypot(x[k] + far * ux[k] - px, y[k] + far * uy[k] - py);
+    let gap = Infinity;
+    for (const [px, py] of vehicles) {
+      gap = Math.min(gap, Math.hypot(x[k] + far * ux[k] - px, y[k] + far * uy[k] - py));
+    }
     return far - world.speed * Math.max(gap - world.reach / world.radius, 0);
   });
   /** @param {number} k */

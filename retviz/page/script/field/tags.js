@@ -7,6 +7,13 @@ import { countTo } from "../numbers.js";
 /** @import { Pen } from "./pen.js" */
 /** @import { Shown } from "./plans.js" */
 
+const SIDES = [
+  [0, 0],
+  [1, 0],
+  [0, 1],
+  [0, -1],
+  [-1, 0],
+];
 const MOST_IDS = 120;
 const SYMBOL_SIZE = 27;
 const RADIUS_DEGREES = [200, 230, 260, 290, 320];
@@ -23,7 +30,7 @@ export class Tags {
   }
 
   /**
-   * At the right of a pixel, or else left, above or below. With no `gap`, on it if it can.
+   * At the right of a pixel, or else round it. With no `gap`, on it if it can.
    * @param {Point} at
    * @param {string} words
    * @param {string} colour
@@ -38,14 +45,9 @@ export class Tags {
     const wide = Math.min(painter.measure(words, size * u, true), room) / 2 + 3 * u;
     const high = 0.55 * size * u;
     const clear = (gap ?? 14) * pen.u;
-    const places = [
-      [x, y],
-      [x + clear + wide, y],
-      [x - clear - wide, y],
-      [x, y - clear - high],
-      [x, y + clear + high],
-    ];
-    const place = places.slice(Number(gap !== null)).find(([across, down]) => {
+    const sides = SIDES.slice(Number(gap !== null));
+    const places = sides.map(([a, b]) => [x + a * (clear + wide), y + b * (clear + high)]);
+    const place = places.find(([across, down]) => {
       const fits =
         pen.sees(across - wide, down - high, 0) && pen.sees(across + wide, down + high, 0);
       /** @param {number[]} other */
@@ -55,7 +57,7 @@ export class Tags {
     });
     if (!place) return;
     this.taken.push([...place, wide, high]);
-    painter.card(place[0] - wide, place[1] - high, 2 * wide, 2 * high, pen.colours.disk, 0.7);
+    painter.card(place[0] - wide, place[1] - high, 2 * wide, 2 * high, pen.colours.disk, 0.8);
     painter.text(words, place[0], place[1], size * u, colour, "centre", true, room);
   }
 

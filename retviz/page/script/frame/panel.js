@@ -1,9 +1,10 @@
 /** One panel: its heading, its view through the camera, and its magnifier. */
 
 import { add, write } from "../dom.js";
-import { drawField } from "../field/field.js";
+import { drawField, drawTrail } from "../field/field.js";
 import { Painter } from "../field/painter.js";
 import { Pen } from "../field/pen.js";
+import { drawUnderTargets, shapesAt } from "../field/plans.js";
 import { clamp, TAU, valueAt } from "../numbers.js";
 
 /** @import { Lens } from "../field/pen.js" */
@@ -38,7 +39,7 @@ export class Panel {
     this.count = add(line, "span", "count");
     if (scene.names.some(({ remark }) => remark))
       add(this.heading, "div", "remark", this.names.remark);
-    this.step = add(this.heading, "div", "step");
+    this.step = add(this.heading, "div", trace.stored.captors ? "step shares" : "step");
     this.step.dir = "auto";
     this.stepSince = -Infinity;
     this.painter = new Painter(add(this.element, "canvas"));
@@ -116,16 +117,16 @@ export class Panel {
     painter.clear();
     drawField(pen, trace, time, layers, zoom, this.ghost);
     if (this.inset.canvas.offsetParent) this.drawInset(time, look, pen);
-    else if (pen.glyph < 0.7 * u && layers.has("vehicle")) {
-      for (const track of trace.stored.tracks) {
-        this.spotlight(pen, pen.pixel(trace.vehicle(time, track)), 18 * u);
-      }
+    else if (pen.glyph < 0.7 * u && layers.has("vehicle") && trace.stored.tracks.length === 1) {
+      this.spotlight(pen, pen.pixel(trace.vehicle(time)), 18 * u);
     }
     const isHome = zoom === 1 && !centre;
     painter.canvas.classList.toggle("framed", !isHome);
-    if (!isHome) this.drawLocator(time, theme);
+    if (!isHome) this.drawLocator(time, look);
     write(this.failure, (now >= trace.stored.end && trace.stored.failure) || "");
-    this.showStep(valueAt(trace.stored.tracks[0].captions, time, ""), isMoving);
+    const { tracks } = trace.stored;
+    if (tracks.length > 1) write(this.step, `caught ${trace.shares(time).join(" + ")}`);
+    else this.showStep(valueAt(tracks[0].captions, time, ""), isMoving);
   }
 
   /**
@@ -228,9 +229,9 @@ export class Panel {
   /**
    * The whole field in small, with the part in view framed.
    * @param {number} time
-   * @param {Theme} theme
+   * @param {Look} look
    */
-  drawLocator(time, theme) {
+  drawLocator(time, { theme, layers }) {
     const { painter, u, lens } = this;
     const { context, width, height } = painter;
     const [wide, high] = [LOCATOR_SHARE * width + 8 * u, LOCATOR_SHARE * height + 8 * u];
@@ -246,13 +247,22 @@ export class Panel {
     painter.line(card, u, theme.colours.rule);
     context.clip();
     pen.ground();
+    const { tracks } = this.trace.stored;
+    const shapes = layers.has("plan") ? tracks.flatMap((track) => shapesAt(track, time)) : [];
+    drawUnderTargets(
+      pen,
+      shapes.filter(({ kind }) => kind !== "region"),
+    );
     const [across, down] = [width, height].map((side) =>
       Math.max((side * small.scale) / lens.scale / 2, 5 * u),
     );
     const frame = box(pen.across(lens.centre[0]), pen.down(lens.centre[1]), across, down);
     painter.polygon(frame, theme.colours.ink, 0.14);
     painter.line(frame, 1.5 * u, theme.colours.ink);
-    painter.ring(...pen.pixel(this.trace.vehicle(time)), 3.5 * u, pen.vehicle.colour);
+    for (const track of tracks) {
+      if (layers.has("trail")) drawTrail(pen, this.trace, track, time);
+      painter.ring(...pen.pixel(this.trace.vehicle(time, track)), 3.5 * u, pen.vehicle.colour);
+    }
     context.restore();
   }
 }

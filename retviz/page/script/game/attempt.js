@@ -14,6 +14,8 @@
  * @property {number} playedMilliseconds
  */
 
+/** @typedef {{text: string, fileName: string}} Result */
+
 const [GO, CHASE, KINDS] = [9, 10, 11];
 const LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567";
 
@@ -32,6 +34,7 @@ export function cleanName(typed, longest) {
 /**
  * @param {Attempt} attempt
  * @param {Rules} rules
+ * @returns {Result}
  */
 export function encode(attempt, { identity, grid, mark }) {
   const { name, moves, stated, tries, pauses, pausedMilliseconds, playedMilliseconds } = attempt;

@@ -4,6 +4,7 @@ import { add, byId, write } from "../dom.js";
 import { encode } from "./attempt.js";
 import { recall, remember } from "./memory.js";
 
+/** @import { Result } from "./attempt.js" */
 /** @import { Round } from "./round.js" */
 
 /** @param {Round} round */
@@ -18,8 +19,9 @@ export function showResult(round) {
   }));
   const { captured } = scores[0];
   const { best } = recall(rules.identity);
+  const result = encode({ ...round, moves: engine.moves, stated: captured }, rules);
   if (!best || captured > best.captured) {
-    remember(rules.identity, { best: { captured, moves: engine.moves } });
+    remember(rules.identity, { best: { name: round.name, captured, moves: engine.moves, result } });
   }
   write(
     byId("verdict"),
@@ -44,7 +46,7 @@ export function showResult(round) {
   ].filter(Boolean);
   const marked = marks.length ? `${marks.join(". ")}. The result says so.` : "";
   write(byId("remarks"), [rules.best, marked].filter(Boolean).join(" "));
-  offer(encode({ ...round, moves: engine.moves, stated: captured }, rules));
+  offer(result);
   byId("ending").focus({ preventScroll: true });
 }
 
@@ -58,15 +60,21 @@ function verdict([own, ...others]) {
   return margin ? `You ${margin > 0 ? "win" : "lose"} by ${Math.abs(margin)}` : "A draw";
 }
 
-/** @param {{text: string, fileName: string}} result */
-function offer({ text, fileName }) {
+/** @param {Result} result */
+export function save({ text, fileName }) {
+  const href = URL.createObjectURL(new Blob([`${text}\n`], { type: "text/plain;charset=utf-8" }));
+  Object.assign(document.createElement("a"), { href, download: fileName }).click();
+}
+
+/** @param {Result} result */
+function offer(result) {
+  const { text } = result;
   const box = /** @type {HTMLTextAreaElement} */ (byId("text"));
   box.value = text;
   box.onfocus = () => box.select();
   write(byId("handed"), "");
   byId("save").onclick = () => {
-    const href = URL.createObjectURL(new Blob([`${text}\n`], { type: "text/plain;charset=utf-8" }));
-    Object.assign(document.createElement("a"), { href, download: fileName }).click();
+    save(result);
     write(byId("handed"), "Hand in that file. If none came, copy the text.");
   };
   byId("copy").onclick = async () => {

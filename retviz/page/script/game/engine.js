@@ -29,6 +29,7 @@ export class Engine {
       end: timeline.end,
       failure: null,
       earlier: [0, 0],
+      earlierBy: [],
       lines: rules.lines,
       ids: new Float64Array(count).fill(1),
       caught: new Float64Array(count).fill(Infinity),

@@ -1,12 +1,13 @@
 /** What a browser keeps of a round between visits. One that forbids storage keeps it for a visit. */
 
+/** @import { Result } from "./attempt.js" */
 /** @import { Move } from "./pilot.js" */
 
 /**
  * @typedef {object} Memory
  * @property {string} name
  * @property {number} tries
- * @property {{captured: number, moves: Move[]} | null} best
+ * @property {{name: string, captured: number, moves: Move[], result: Result} | null} best
  */
 
 /** @type {Memory} */

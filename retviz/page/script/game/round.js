@@ -3,7 +3,7 @@
 import { byId, inputById, onPress, write } from "../dom.js";
 import { isForOthers } from "../player.js";
 import { cleanName } from "./attempt.js";
-import { showResult } from "./ending.js";
+import { save, showResult } from "./ending.js";
 import { Engine } from "./engine.js";
 import { recall, remember } from "./memory.js";
 import { Steering } from "./steering.js";
@@ -106,8 +106,9 @@ export class Round {
       ghost.advance(Infinity);
       panels[0].ghost = ghost.trace;
     }
-    const note = `Your best try caught ${best?.captured}. It runs beside you as a faint ring.`;
+    const note = `The best try so far, by \u2068${best?.name}\u2069, caught ${best?.captured}. It runs beside you.`;
     write(byId("ghost"), best ? note : "");
+    byId("keep").onclick = () => best && save(best.result);
     this.enter("waiting");
     // On a slide it must not take the presenter's keys, nor raise a phone's keyboard.
     if (window === window.top && matchMedia("(pointer: fine)").matches) byId("name").focus();

@@ -75,6 +75,7 @@ export class Steering {
     if (!this.round.isSteered || event.button) return;
     event.preventDefault();
     this.panel.painter.canvas.setPointerCapture(event.pointerId);
+    this.held.clear();
     this.grip = { at: event, moved: null, since: performance.now() };
     const target = this.targetNear(event);
     this.round.ask(target < 0 ? this.goTo(event) : { kind: "chase", target });
