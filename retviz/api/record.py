@@ -1,21 +1,20 @@
 """Recording a scene to a file, with no display."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Unpack
 
 from retviz.api.filming import Recording, RecordingKeywords, checked_progress
 from retviz.api.keywords import with_keywords_of
-from retviz.api.running import choose_several
+from retviz.api.running import Policies, choose_several
 from retviz.errors import InputError, PolicyError
 from retviz.files.replay.archive import read_replay
-from retviz.plugins.loading import PolicyLike
 from retviz.sim.policy.foresight import reporting
 from retviz.sim.race import Race
 from retviz.sim.result import warn_about
 from retviz.sim.setup import Setup
-from retviz.world.arrivals import Arrivals
+from retviz.world.arrivals import ArrivalProcess, Arrivals
 from retviz.world.scenario import Scenario
 
 _PLANNING_SHARE = 0.25
@@ -26,21 +25,22 @@ _PLANNING_SHARE = 0.25
 def record(
     path: str | os.PathLike[str],
     scenario: Scenario | None = None,
-    policy: PolicyLike | Sequence[PolicyLike] | None = None,
+    policy: Policies | None = None,
     *,
     replay: str | os.PathLike[str] | None = None,
     seed: int = 0,
     duration: float | None = None,
     warmup: float | None = None,
     dt: float | None = None,
-    arrivals: Arrivals | None = None,
+    arrivals: Arrivals | ArrivalProcess | None = None,
     force: bool = False,
     progress: Callable[[float], None] | None = None,
     **options: Unpack[RecordingKeywords],
 ) -> Path:
     """Write a clip or a still of one to four policies in a scenario, or of a `replay` file.
 
-    The name ends in .mp4, .gif, .png, .svg or .pdf.
+    Several policies are a list, or a dict of them by name.
+    The path ends in .mp4, .gif, .png, .svg or .pdf.
     The keywords are the flags of `retviz record`; `progress` is called with the share done.
     An interrupted recording leaves a playable file. If a policy fails, its panel says so, and
     `PolicyError` is raised once the file is complete.

@@ -187,7 +187,8 @@ class Scene(Generic[AnyCanvas]):
             if area is not None:
                 self._backdrop.patch(area, shown, partial(draw, canvas, area, *shown))
 
-        facts, notes = composition.facts(tuple(p.variables for p in painters))
+        now = times[0] if min(times) == max(times) else None
+        facts, notes = composition.facts(tuple(p.variables for p in painters), now, look.playback)
         patch(layout.facts, draw_facts, u, theme, facts)
         if layout.clock is not None:
             patch(layout.clock, draw_clock, u, theme, _clock(traces, times))

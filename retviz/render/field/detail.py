@@ -39,8 +39,8 @@ class Detail(NamedTuple):
     escape_stride: int
 
     @classmethod
-    def of(cls, setup: Setup, panels: int, zoom: float = 1.0) -> "Detail":
-        """Only a view of the whole field thins its targets."""
+    def of(cls, setup: Setup, panels: int, zoom: float = 1.0, crowd: float = 1.0) -> "Detail":
+        """Only a view of the whole field thins its targets. `crowd` is from `crowding`."""
         scenario = setup.scenario
         trail_span = _span(scenario, _TRAIL_SPACINGS, _TRAIL_SECONDS)
         capture_span = _span(scenario, _MARK_SPACINGS, _CAPTURE_SECONDS)
@@ -50,7 +50,7 @@ class Detail(NamedTuple):
         )
         # A list's rate is an average that may say little about any one moment, so all are drawn.
         dots = 0 if setup.listed or zoom > 1 else panels * scenario.population
-        marks = scenario.rate * escape_span / zoom
+        marks = crowd * scenario.rate * escape_span / zoom
         strides = _stride(dots / _MOST_DOTS), _stride(marks / _MOST_ESCAPE_MARKS)
         return cls(trail_span, capture_span, escape_span, tail_span, *strides)
 
@@ -88,6 +88,13 @@ def spacing(scenario: Scenario) -> float:
     # A target counts for as long as it stays. The chance that two share a cell gives the density.
     shares = np.bincount(np.unique(cells @ (1, 1j), return_inverse=True)[1], stays / stays.sum())
     return math.sqrt(min(side * side / float(shares @ shares), area) / scenario.population)
+
+
+def crowding(setup: Setup, time: float) -> float:
+    """The crowd as a multiple of the scenario's, in steps too fine to see. It is 1 if steady."""
+    if (changing := setup.changing_rate) is None:
+        return 1.0
+    return 2 ** (round(4 * math.log2(changing.lately(time) / setup.scenario.rate)) / 4)
 
 
 def is_dense(scenario: Scenario, panels: int) -> bool:

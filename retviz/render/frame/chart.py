@@ -51,7 +51,8 @@ class Axes:
     def of(cls, traces: Sequence[Trace], time: float, curves: Sequence[Floats]) -> "Axes":
         setup, levels = traces[0].setup, _levels(traces)
         # Early values swing widely, so they are cut off and do not set the scale.
-        late = [curve[curve[:, 0] > time / 2, 1] for curve in curves]
+        share = 0.5 if setup.changing_rate is None else 0.15  # A rising rate lowers the curve.
+        late = [curve[curve[:, 0] > share * time, 1] for curve in curves]
         highest = max((float(part.max()) for part in late if len(part)), default=0.0)
         if levels:
             upper = max(levels[0].value, 1e-6)

@@ -10,7 +10,7 @@ from retviz.render.field.lens import panel_aspect
 from retviz.render.frame import legend
 from retviz.render.frame.header import clock_width, fact_widths
 from retviz.render.frame.layout import SIDE_LAYERS, Contents, Layout, unit_for
-from retviz.render.frame.wording import BETWEEN, Name, heading, names_of, parameters
+from retviz.render.frame.wording import BETWEEN, Name, heading, names_of, parameters, rate_text
 from retviz.render.look import LAYERS, Look
 from retviz.render.rounds import YOU
 from retviz.sim.history.trace import Trace
@@ -64,7 +64,7 @@ class Composition:
     remarks: tuple[str, ...]
     """For each panel, what must be said of its policy in any picture."""
     is_driven: bool
-    _facts: dict[Variables, Facts] = field(default_factory=dict, compare=False)
+    _facts: dict[object, Facts] = field(default_factory=dict, compare=False)
 
     @classmethod
     def of(cls, traces: Sequence[Trace], look: Look) -> "Composition":
@@ -98,19 +98,21 @@ class Composition:
     def is_charted(self) -> bool:
         return "chart" in self.layers and self.is_driven and not self.has_leaders
 
-    def facts(self, variables: Variables) -> Facts:
-        if variables not in self._facts:
-            pairs = zip(self.setups, variables, strict=True)
-            each = [parameters(setup, stride, world) for setup, (stride, world) in pairs]
+    def facts(self, variables: Variables, time: float | None = None, playback: float = 0) -> Facts:
+        """With no time that the panels share, a rate that changes is given as its range."""
+        rates = tuple(rate_text(setup, time, playback) for setup in self.setups)
+        if (key := (variables, rates)) not in self._facts:
+            panels = zip(self.setups, variables, rates, strict=True)
+            each = [parameters(setup, *varying, rate) for setup, varying, rate in panels]
             shared = each[0] if len(set(each)) == 1 else ()
             own = [() if shared else facts for facts in each]
             lines = zip(self.remarks, own, strict=True)
             self._facts.clear()
-            self._facts[variables] = (
+            self._facts[key] = (
                 shared,
                 tuple(BETWEEN.join(filter(None, (remark, *facts))) for remark, facts in lines),
             )
-        return self._facts[variables]
+        return self._facts[key]
 
     def contents(
         self,

@@ -14,7 +14,7 @@ from retviz.render.canvas.protocol import Canvas, circle, closed, corners_of
 from retviz.render.dissolve import smooth
 from retviz.render.field import guests, movers, parked, plans
 from retviz.render.field.bearing import draw_bearing
-from retviz.render.field.detail import READABLE_SPACING, Detail, Sizes, spacing
+from retviz.render.field.detail import READABLE_SPACING, Detail, Sizes, crowding, spacing
 from retviz.render.field.ground import draw_ground
 from retviz.render.field.lens import Lens, whole_field
 from retviz.render.field.pen import Pen
@@ -44,6 +44,7 @@ class _Standing(NamedTuple):
     ground: bool = True
     fixtures: plans.Fixtures | None = None
     inset: bool = True
+    crowd: float = 1.0
 
 
 class PanelPainter:
@@ -59,7 +60,7 @@ class PanelPainter:
             "headings" in self._layers and setup.scenario.heading != "outward"
         )
         self._detail_at = lru_cache(maxsize=4)(partial(Detail.of, setup, count))
-        self._spacing = spacing(setup.scenario)
+        self._spacing, self._crowd = spacing(setup.scenario), 1.0
         self._home = replace(whole_field(panel.field, setup.scenario), area=panel.area)
         # Marks shrink more slowly than the field, to stay legible in a row of four.
         radius = min(panel.radius, 1.5 * min(panel.field.size))
@@ -107,7 +108,7 @@ class PanelPainter:
         While a person is `playing`, what is out of sensing range is not drawn.
         """
         camera, scenario, home = look.camera, self._scenario, self._home
-        place = None if trace.tracks else look.place
+        place, self._crowd = None if trace.tracks else look.place, crowding(trace.setup, time)
         self.outlook = place and outlook(scenario, (place[0], place[1]), look.speed)
 
         def positions(ages: Floats) -> Floats:
@@ -142,7 +143,9 @@ class PanelPainter:
         fixtures = plans.fixtures_of([shape for pose in poses for shape in pose.shapes])
         self._unchanged = self._unchanged + 1 if self._fixtures in (None, fixtures) else 0
         self._fixtures, settled = fixtures, camera.is_home and self._unchanged >= _SETTLING_FRAMES
-        self.standing = _Standing(camera.is_home, fixtures if settled else None, not self._handover)
+        self.standing = _Standing(
+            camera.is_home, fixtures if settled else None, not self._handover, self._crowd
+        )
         return moment
 
     def backdrop(self) -> None:
@@ -253,11 +256,12 @@ class PanelPainter:
         return x, y
 
     def _detail(self, lens: Lens) -> Detail:
-        return self._detail_at(lens.scale / self._home.scale)
+        return self._detail_at(lens.scale / self._home.scale, self._crowd)
 
     def _pen(self, lens: Lens, shrink: float = 1.0) -> Pen:
         detail, theme = self._detail(lens), self._theme
-        sizes = Sizes.of(shrink * self._u, self._spacing * lens.scale * detail.target_stride**0.5)
+        room = self._spacing * lens.scale * (detail.target_stride / self._crowd) ** 0.5
+        sizes = Sizes.of(shrink * self._u, room)
         world = self._scenario if self.outlook is None else self.outlook.scenario
         return Pen(self._canvas, lens, sizes, detail, world, theme, self._colour, self._headings)
 

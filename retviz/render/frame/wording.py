@@ -13,11 +13,13 @@ from retviz.sim.history.trace import Trace
 from retviz.sim.policy.shapes import printable
 from retviz.sim.setup import Setup
 from retviz.world.options import OF_VEHICLE
+from retviz.world.presets import natural_pace
 from retviz.world.scenario import Scenario
 
 BETWEEN = "  ·  "
 
 _IN_FULL = {"SAC": "Stay-at-Center", "SW": "Sector-wise", "SNB": "Stay-near-Boundary"}
+_RATE_SECONDS = 0.25
 _PAPERS_TITLE = "Radially Escaping Targets"
 _TITLES: dict[str | float, str] = {
     "outward": _PAPERS_TITLE,
@@ -98,7 +100,25 @@ def heading(title: str | None, scenario: Scenario | None) -> str:
     return _TITLES.get(scenario.heading, "Drifting Targets")
 
 
-def parameters(setup: Setup, stride: int, moving: Scenario | None = None) -> tuple[str, ...]:
+def rate_text(setup: Setup, time: float | None = None, playback: float = 0.0) -> str:
+    """A rate that changes is an estimate, held long enough to read. With no time, its range."""
+    scenario, changing = setup.scenario, setup.changing_rate
+    if changing is None:
+        return f"λ = {number_text(scenario.rate)}"
+    if time is None:
+        return "λ ≈ {} to {}".format(*map(_two_figures, changing.extremes))
+    if hold := _RATE_SECONDS * playback * natural_pace(scenario.rate, scenario.radius):
+        time = max(time - time % hold, min(time, setup.begin))
+    return f"λ ≈ {_two_figures(changing.at(time))}"
+
+
+def _two_figures(value: float) -> str:
+    return number_text(float(f"{value:.2g}"))
+
+
+def parameters(
+    setup: Setup, stride: int, moving: Scenario | None = None, rate: str | None = None
+) -> tuple[str, ...]:
     """The facts of a run. One target in `stride` is drawn, at the speeds of `moving` if given."""
     scenario = setup.scenario
     moving = moving or scenario
@@ -106,7 +126,7 @@ def parameters(setup: Setup, stride: int, moving: Scenario | None = None) -> tup
     speed = f"{'mean ' * (scenario.heading == 'file')}v = {mean}"
     if moving.speed_spread:
         speed += f" ± {moving.speed_spread:.3g}"
-    parts = [f"λ = {number_text(scenario.rate)}", speed]
+    parts = [rate or rate_text(setup), speed]
     if scenario.radius != 1:
         parts.append(f"D = {number_text(scenario.radius)}")
     if not isinstance(scenario.heading, str):
