@@ -2,6 +2,7 @@
 
     python benchmarks/frames.py crowd              # a bare pygame.draw.circle loop, same dots
     python benchmarks/frames.py worlds             # the paper's disk, at the same population
+    python benchmarks/frames.py parked             # the same world, played
     python benchmarks/frames.py teams              # one vehicle that sees everything
 
 A frame is a sixtieth of a second of simulation, every layer, and the copy to a display surface.
@@ -14,6 +15,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from importlib.util import find_spec
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -119,6 +121,34 @@ def teams() -> None:
         compare("  the drawing alone", other.draw, alone.draw)
 
 
+def parked() -> None:
+    """The place and the speed both change in every frame, as under a hand."""
+    from retviz import Scenario
+    from retviz.sim.race import Race
+    from retviz.world.presets import PRESETS
+
+    def dragged(player: Player, speeds: bool) -> Callable[[], float]:
+        (race := Race.start(player.race.setup, [])).advance(START)
+        scene, turns = type(player.scene)(SIZE), iter(np.arange(0, 1e3, 0.01))
+
+        def drag() -> float:
+            began = time.process_time()
+            for x, y in ((np.cos(t), np.sin(t)) for t in islice(turns, FRAMES_A_ROUND)):
+                speed = 0.5 + 0.3 * y if speeds else None
+                look = replace(player.look, place=(0.5 * x, 0.5 * y), speed=speed)
+                player.screen.blit(scene.draw(race.traces, START, look).opaque, (0, 0))
+            return time.process_time() - began
+
+        drag()
+        return drag
+
+    for name in ("moderate", "heavy", "inward", "bay", "evaders"):
+        preset = PRESETS[name]
+        player = Player(Scenario(preset.rate, preset.speed, **preset.world), "nearest")
+        compare(f"{name}, place", dragged(player, False), player.play)
+        compare(f"{name}, place and speed", dragged(player, True), player.play)
+
+
 def coast(corners: int) -> np.ndarray:
     """A lobed outline, with ripples if it has the corners for them."""
     angles = np.arange(corners) * 2 * np.pi / corners
@@ -129,7 +159,7 @@ def coast(corners: int) -> np.ndarray:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parts = parser.add_subparsers(required=True)
-    for part in (crowd, worlds, teams):
+    for part in (crowd, worlds, teams, parked):
         parts.add_parser(part.__name__).set_defaults(part=part)
     part = parser.parse_args().part
     print(f"{'':<44} {'frame ms':>8} {'baseline ms':>11} {'ratio':>6}")

@@ -82,7 +82,7 @@ class Scene(Generic[AnyCanvas]):
         """At one time, or at a time for each trace."""
         times = times if isinstance(times, Sequence) else [times] * len(traces)
         entries = legend.entries(traces, times, look)
-        if (asked := (look, entries, *traces)) != self._asked:
+        if (asked := (standing(look), bool(look.playback), entries, *traces)) != self._asked:
             self._asked = asked
             self._arrange(traces, times, look)
         painters, layout, history = self._painters, self.layout, self._history

@@ -11,10 +11,12 @@ from retviz.theory.lanes import Stretches, stretches_of
 from retviz.world.scenario import Scenario
 
 
-def capturable_rings(geometry: Scenario, vehicle: Floats, reach: float) -> list[Floats]:
+def capturable_rings(geometry: Scenario, vehicles: Floats, reach: float) -> list[Floats]:
     """Lengths are in units of D, about the world's centre. `reach` is the capture radius."""
     backs, headings, lengths, distances, joins, is_closed = _stretches(geometry)
-    gaps = np.hypot(*(backs + distances[:, None] * headings - vehicle).T)
+    exits = np.add(backs, distances[:, None] * headings, order="C").view(complex)[:, 0]
+    away = exits - np.ascontiguousarray(vehicles).reshape(-1, 2).view(complex)
+    gaps = np.sqrt((away.real**2 + away.imag**2).min(axis=0))
     # While the vehicle goes to the exit point, a target covers v times as much.
     depths = distances - geometry.speed * (gaps - reach).clip(min=0)
     fronts = backs + depths.clip(0, lengths)[:, None] * headings

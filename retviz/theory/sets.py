@@ -17,7 +17,10 @@ __all__ = ["apollonius_circle", "capturable_set", "is_sure", "sure_set"]
 
 
 def capturable_set(scenario: Scenario, vehicle: ArrayLike) -> list[Floats] | None:
-    """Where a target that keeps straight can still be caught. None unless place alone decides."""
+    """Where a target that keeps straight can still be caught, by one vehicle or any of n×2.
+
+    None unless place alone decides.
+    """
     if scenario.speed_spread or not scenario.source.headings.is_field:
         return None
     reach = scenario.capture_radius / scenario.radius

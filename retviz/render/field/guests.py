@@ -9,7 +9,7 @@ import numpy as np
 from retviz.kernels.arrays import Floats
 from retviz.render.canvas.theme import Colour, Theme
 from retviz.render.field import glyphs
-from retviz.render.field.movers import draw_captures, draw_trail
+from retviz.render.field.movers import draw_captures, draw_trails
 from retviz.render.field.pen import Pen
 from retviz.render.field.tags import Tags
 from retviz.render.look import Guest
@@ -52,10 +52,10 @@ def draw_visitors(
         own, prominent = pen.in_colour(colour), colour != theme.muted
         if "marks" in layers and prominent:
             draw_captures(own, _outcomes(guest.trace, guest.trace.end), time, colour)
+        if "trail" in layers and (prominent or guest.ghost):
+            draw_trails(own, poses, time, 0.4 if guest.ghost else 0.7)
         for pose in poses:
             at = pen.lens.pixel(pose.position)
-            if "trail" in layers and (prominent or guest.ghost):
-                draw_trail(own, pose, time, 0.4 if guest.ghost else 0.7)
             if guest.ghost:
                 canvas.rings(at, 10 * glyph, colour, 0.25)
                 canvas.rings(at, 10 * glyph, colour, 0.8, width=2 * glyph)

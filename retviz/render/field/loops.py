@@ -6,8 +6,6 @@ import numpy as np
 
 from retviz.kernels.arrays import Floats
 
-_LIFT = np.full((1, 2), np.nan)
-
 
 def joined(loops: Sequence[Floats]) -> Floats:
     """One polygon for an even-odd fill. Each bridge between loops is crossed twice, so cancels."""
@@ -16,7 +14,8 @@ def joined(loops: Sequence[Floats]) -> Floats:
 
 def apart(lines: Sequence[Floats]) -> Floats:
     """One line, with the pen lifted between its parts."""
-    return np.concatenate([part for line in lines for part in (line, _LIFT)])
+    lift = np.full((1, lines[0].shape[1]), np.nan)
+    return np.concatenate([part for line in lines for part in (line, lift)])
 
 
 def only(line: Floats, sides: np.ndarray) -> Floats:

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from retviz.kernels.arrays import Floats
+from retviz.render.canvas.install import pygame
 from retviz.render.canvas.theme import Colour
 from retviz.render.field import evasion, glyphs, plans, sensing
+from retviz.render.field.loops import apart
 from retviz.render.field.pen import Pen
 from retviz.render.field.reach import Reach, has_set
 from retviz.render.field.strokes import STROKES
@@ -29,7 +31,8 @@ def draw_field(pen: Pen, moment: Moment, reach: Reach | None, layers: frozenset[
     poses, evade, planned = moment.vehicles, pen.scenario.evade, "plan" in layers
     shapes = [shape for pose in poses for shape in pose.shapes] if planned else []
     if reach and all(shape.kind != "band" for shape in shapes):  # Two tints would be muddy.
-        canvas.polygon(lens.pixels(reach.fill), theme.capturable, glyphs.CAPTURABLE_TINT)
+        for fill in reach.fills:
+            canvas.polygon(lens.pixels(fill), theme.capturable, glyphs.CAPTURABLE_TINT)
     plans.draw_under_targets(pen, shapes)
     if evade and "trail" in layers:
         evasion.draw_tails(pen, moment)
@@ -43,8 +46,8 @@ def draw_field(pen: Pen, moment: Moment, reach: Reach | None, layers: frozenset[
             evasion.draw_range(pen, pose)
         if planned:
             plans.draw_over_targets(pen, pose.shapes, moment.time, lens.pixels(pose.position))
-        if "trail" in layers:
-            draw_trail(pen, pose, moment.time)
+    if poses and "trail" in layers:
+        draw_trails(pen, poses, moment.time)
     if "marks" in layers:
         draw_captures(pen, moment.outcomes, moment.time, theme.ink)
         _escapes(pen, moment)
@@ -63,14 +66,17 @@ def draw_vehicles(pen: Pen, poses: Sequence[Pose]) -> None:
     u = pen.sizes.glyph
     if in_team:
         u = max(glyphs.TEAM_GROWTH * u, glyphs.TEAM_LEAST * pen.sizes.u)
+    in_view = pygame.FRect(pen.lens.area).inflate(2 * grasp + 60 * u, 2 * grasp + 60 * u)
     for number, pose in reversed(list(enumerate(poses))):
-        at, mark = pen.lens.pixels(pose.position), str(number) * in_team
-        glyphs.vehicle(pen.canvas, at, u, pen.colour, pen.theme, pose.heading, grasp, mark)
+        at, mark = pen.lens.pixel(pose.position), str(number) * in_team
+        if in_view.collidepoint(at):
+            glyphs.vehicle(pen.canvas, at, u, pen.colour, pen.theme, pose.heading, grasp, mark)
 
 
-def draw_trail(pen: Pen, pose: Pose, time: float, opacity: float = 1.0) -> None:
-    freshness = np.maximum(1 - (time - pose.trail[:, 0]) / pen.detail.trail_span, 0)
-    pen.route(pen.lens.pixels(pose.trail[:, 1:]), "trail", pen.colour, opacity * freshness)
+def draw_trails(pen: Pen, poses: Sequence[Pose], time: float, opacity: float = 1.0) -> None:
+    trail = poses[0].trail if len(poses) == 1 else apart([pose.trail for pose in poses])
+    freshness = np.fmax(1 - (time - trail[:, 0]) / pen.detail.trail_span, 0)
+    pen.route(pen.lens.pixels(trail[:, 1:]), "trail", pen.colour, opacity * freshness)
 
 
 def draw_some_headings(pen: Pen, targets: Floats) -> None:

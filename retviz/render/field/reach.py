@@ -1,8 +1,7 @@
 """The capturable set or, against evaders, the sure set, and what is not sensed, ready to draw."""
 
-import operator
 from collections.abc import Sequence
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,44 +19,43 @@ _ON_THE_EDGE = 1.5e-3
 
 
 class Reach(NamedTuple):
-    fill: Floats
+    fills: list[Floats]
     edge: Floats
     """Without the stretches that run along the region's own edge, which would hide its colour."""
 
     @classmethod
     def of(cls, scenario: Scenario, vehicles: Sequence[Point]) -> "Reach | None":
-        """That of a team is the union of its vehicles' sets."""
-        find = sure_set if scenario.evade else capturable_set
-        sets = [found for vehicle in vehicles if (found := find(scenario, vehicle))]
-        if len(sets) > 1:
-            import shapely
-
-            sets = [_rings_of(shapely.union_all([_shape_of(found) for found in sets]))]
-        return cls.bounded_by(scenario, sets[0] if sets else [], is_inside=scenario.is_radial)
-
-    @classmethod
-    def bounded_by(
-        cls, scenario: Scenario, rings: Sequence[Floats], *, is_inside: bool = False
-    ) -> "Reach | None":
-        if not rings:
+        """A team has one capturable set. Sure sets are each vehicle's own."""
+        if not vehicles:
             return None
-        loops = [closed(ring) for ring in rings]
-        edges = loops if is_inside else [_inland(scenario, loop) for loop in loops]
-        return cls(joined(loops), apart(edges))
+        if scenario.evade:
+            sets = [sure_set(scenario, vehicle) for vehicle in vehicles]
+        else:
+            sets = [capturable_set(scenario, vehicles)]
+        return _bounded(scenario, [found for found in sets if found], scenario.is_radial)
 
 
-def unsensed(scenario: Scenario, vehicles: Sequence[Point]) -> Reach | None:
+@lru_cache(maxsize=4)  # A magnifier asks again.
+def unsensed(scenario: Scenario, vehicles: tuple[Point, ...]) -> Reach | None:
     """The part of the field that is out of every vehicle's sensing range."""
     import shapely
 
     discs = shapely.buffer(shapely.points(vehicles), scenario.sensing or 0.0, quad_segs=24)
-    return Reach.bounded_by(scenario, _rings_of(_field(scenario) - shapely.union_all(discs)))
+    parts = shapely.get_parts(_field(scenario) - shapely.union_all(discs))
+    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(parts)]
+    return _bounded(scenario, [rings] if rings else [], False)
 
 
 def has_set(scenario: Scenario) -> bool:
     """Whether its place alone says if a target can be caught."""
     unknown = ("file",) if scenario.evade else ("file", "random")
     return not scenario.speed_spread and scenario.heading not in unknown
+
+
+def _bounded(scenario: Scenario, sets: list[list[Floats]], is_inside: bool) -> Reach | None:
+    loops = [[closed(ring) for ring in rings] for rings in sets]
+    edges = [loop if is_inside else _inland(scenario, loop) for each in loops for loop in each]
+    return Reach([joined(each) for each in loops], apart(edges)) if sets else None
 
 
 def _inland(scenario: Scenario, loop: Floats) -> Floats:
@@ -69,16 +67,6 @@ def _inland(scenario: Scenario, loop: Floats) -> Floats:
 
 @lru_cache(maxsize=8)
 def _field(scenario: Scenario) -> Any:
-    return _shape_of([of_region(scenario)[0] * scenario.radius + scenario.center])
-
-
-def _shape_of(rings: Sequence[Floats]) -> Any:
     import shapely
 
-    return reduce(operator.xor, (shapely.Polygon(ring).buffer(0) for ring in rings))
-
-
-def _rings_of(shape: Any) -> list[Floats]:
-    import shapely
-
-    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape))]
+    return shapely.Polygon(of_region(scenario)[0] * scenario.radius + scenario.center)

@@ -13,9 +13,9 @@ from retviz.sim.history.moment import Moment
 
 def draw_fog(pen: Pen, moment: Moment) -> None:
     """Over the targets, which it makes faint."""
-    places = [pose.position for pose in moment.vehicles]
+    places = tuple(pose.position for pose in moment.vehicles)
     if (fog := unsensed(pen.scenario, places)) is not None:
-        pen.canvas.polygon(pen.lens.pixels(fog.fill), pen.theme.fog, glyphs.FOG_TINT)
+        pen.canvas.polygon(pen.lens.pixels(fog.fills[0]), pen.theme.fog, glyphs.FOG_TINT)
         pen.stroke(pen.lens.pixels(fog.edge), "region", pen.colour)
 
 

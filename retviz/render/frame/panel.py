@@ -302,8 +302,8 @@ class PanelPainter:
         with canvas.clipped(slot.inflate(6 * u, 6 * u)):
             draw_ground(pen)
             plans.draw_fixtures(pen, self._fixtures or ())
-            for pose in moment.vehicles if "trail" in self._layers else ():
-                movers.draw_trail(pen, pose, moment.time)
+            if moment.vehicles and "trail" in self._layers:
+                movers.draw_trails(pen, moment.vehicles, moment.time)
             canvas.polygon(frame, theme.ink, 0.14)
             canvas.line(closed(frame), 1.5 * u, theme.ink)
             for pose in moment.vehicles if "vehicle" in self._layers else ():
