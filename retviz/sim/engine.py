@@ -79,11 +79,8 @@ class Engine:
         with self.activated():
             steps, pool = 0, self._pool
             while self.time < time:
-                self.step()
-                if check_size is None:
-                    continue
-                steps += 1
-                if steps == _STEPS_BETWEEN_CHECKS or pool is not self._pool:
+                steps += self._take_steps(_STEPS_BETWEEN_CHECKS, time)
+                if check_size and (steps >= _STEPS_BETWEEN_CHECKS or pool is not self._pool):
                     steps, pool = 0, self._pool
                     check_size()
 
@@ -95,7 +92,7 @@ class Engine:
         """The figures so far. Every outcome in them has then been passed to `on_outcomes`."""
         self._report_outcomes()
         tally = self._earlier.plus(self._pool.table, self.time)
-        plainly = any(vehicle.driver.steers_plainly for vehicle in self.vehicles)
+        plainly = any(vehicle.steers_plainly for vehicle in self.vehicles)
         return summarise(self._name, self.setup, self._pool, tally, self._optimal, plainly)
 
     def counts(self) -> tuple[int, int]:
@@ -120,39 +117,52 @@ class Engine:
 
     def step(self) -> None:
         """Run to any vehicle's first event, a sighting, a turning time or the pool's end."""
+        self._take_steps(1, math.inf)
+
+    def _take_steps(self, most: int, enough: float) -> int:
+        """At least one, and none after the time is `enough` or at the horizon. Counts them."""
         if self.time >= self._pool.end:
             self._report_outcomes()
             self._earlier = self._earlier.plus(self._pool.table, self.time)
             self._open_pool()
-        now, time = self.time, self._horizon
-        for vehicle in self.vehicles:
-            if vehicle.due <= now:
-                vehicle.plan(self._horizon)
-            if vehicle.due < time:
-                time = vehicle.due
-        if self._sight is not None:
-            time = self._look(self._sight, time)
-        for vehicle in self.vehicles:
-            if vehicle.due <= time:
-                vehicle.move_to(time)
-        self.time = time
-        if self._evaders is not None and time >= self._evaders.next_time:
-            self._turn(self._evaders)
-        if self._trace is not None:
-            self._trace.end = time
+        vehicles, sight, horizon, steps = self.vehicles, self._sight, self._horizon, 0
+        now, enough = self.time, enough if enough < horizon else horizon
+        try:
+            while True:
+                time = horizon
+                for vehicle in vehicles:
+                    if vehicle.due <= now:
+                        vehicle.plan(horizon)
+                    if vehicle.due < time:
+                        time = vehicle.due
+                if sight is not None:
+                    time = self._look(sight, now, time)
+                for vehicle in vehicles:
+                    if vehicle.due <= time:
+                        vehicle.move_to(time)
+                now, steps = time, steps + 1
+                if now >= enough or steps == most:
+                    break
+            if self._evaders is not None and now >= self._evaders.next_time:
+                self._turn(self._evaders, now)
+        finally:  # A policy may have failed, and the run then ends here.
+            self.time = now
+            if self._trace is not None:
+                self._trace.end = now
+        return steps
 
-    def _look(self, sight: Sight, end: float) -> float:
+    def _look(self, sight: Sight, now: float, end: float) -> float:
         legs = [vehicle.leg for vehicle in self.vehicles]
         wakeful = [vehicle for vehicle in self.vehicles if vehicle.wakes]
-        time, sighted = sight.look(legs, self.time, end, bool(wakeful))
+        time, sighted = sight.look(legs, now, end, bool(wakeful))
         for vehicle in wakeful if sighted else ():
             vehicle.interrupt(time)
         return time
 
-    def _turn(self, evaders: Evaders) -> None:
-        turned = evaders.turn(self.time, self.positions())
+    def _turn(self, evaders: Evaders, now: float) -> None:
+        turned = evaders.turn(now, [(vehicle.x, vehicle.y) for vehicle in self.vehicles])
         if self._sight is not None:
-            turned = self._sight.among(turned, self.time)
+            turned = self._sight.among(turned, now)
         if len(turned):
             ids = self._pool.table[ID].take(turned)
             for vehicle in self.vehicles:

@@ -9,7 +9,7 @@ import numpy as np
 
 from retviz.kernels.arrays import Floats
 from retviz.sim.history.track import Track
-from retviz.sim.policy.command import NO_TARGET
+from retviz.sim.policy.command import NO_TARGET, UNNAMED
 from retviz.sim.policy.driver import Driver
 from retviz.sim.policy.view import View, target_along
 from retviz.sim.setup import Setup
@@ -49,7 +49,7 @@ class Vehicle:
         *("time", "due", "asked_at", "x", "y", "leg", "wakes", "claim", "quarry", "newcomer"),
         *("pool", "lists", "times", "names_targets", "_track", "_rng", "steering", "_pull"),
         *("_velocity", "_aim", "_moving", "_command_end", "_leg_end", "_event", "_instant"),
-        *("_instant_commands", "_leg_array"),
+        *("_instant_commands", "_leg_array", "_always_names", "steers_plainly"),
     )
 
     def __init__(
@@ -69,7 +69,10 @@ class Vehicle:
         """The target that its command intercepts, which only a teammate needs to know."""
         self.quarry = NO_TARGET
         """The evader being chased."""
-        self.names_targets = bool(scenario.evade) or scenario.vehicles > 1 or track is not None
+        self.steers_plainly = False
+        """Whether it has moved by a velocity of its own. That matters only until it captures."""
+        self._always_names = bool(scenario.evade) or scenario.vehicles > 1 or track is not None
+        self.names_targets = True
         self.newcomer: Newcomer | None = None
         self.memo: dict[object, Any] = {}
         self.view = View(self)
@@ -157,6 +160,7 @@ class Vehicle:
                 self._command_end, self._instant_commands, self.newcomer = time, 0, newcomer
                 if touched:
                     self.pool.capture(self._touched(), time)
+                    self.names_targets = self._always_names
             elif (touched and self._contend(self._touched(), time)) or woken:
                 self._command_end, self._instant_commands = time, 0
         if self._moving:
@@ -177,13 +181,13 @@ class Vehicle:
             self._command_end = self.time
 
     def _note_command(self, target: int, velocity: Point) -> None:
-        if target == NO_TARGET and any(velocity):
-            # A velocity that was copied into a plain pair or an array no longer names its target.
-            target = target_along(self.view, velocity)
+        if target == UNNAMED:
+            target = target_along(self.view, velocity) if any(velocity) else NO_TARGET
+            self.steers_plainly |= target == NO_TARGET and self._aim is None and any(velocity)
         if self.pool.may_turn and (target != NO_TARGET or velocity != self._velocity):
             self.quarry = target
         if self._track is not None:
-            self._track.steers_plainly = self.driver.steers_plainly
+            self._track.steers_plainly = self.steers_plainly
             self._track.add_command(self.time, target, self.quarry)
             self._track.add_overlay(self.time, self.driver.overlay(self.view))
         if self.teammates and target != NO_TARGET:
@@ -191,6 +195,8 @@ class Vehicle:
 
     def _touched(self) -> list[int]:
         """The columns of the targets that it touches at its next event."""
+        if self._event[1] == 1:
+            return [self.lists.item(-1)]
         return self.lists[len(self.lists) - self._event[1] :].tolist()  # type: ignore[no-any-return]
 
     def _set_claim(self, target: int) -> None:

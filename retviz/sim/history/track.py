@@ -47,7 +47,7 @@ class Track:
         self.chases: Changes[int] = []
         """The id of the evader being chased, or `NO_TARGET`."""
         self.steers_plainly = False
-        """As its driver has it. A replay does not keep this."""
+        """As its vehicle has it. A replay does not keep this."""
         self._legends: Changes[tuple[Row, ...]] = []
         self._last_leg: tuple[float, float, Point | None] | None = None
         self._overlay_bytes = 0

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 NO_TARGET = -1
 """In place of an id."""
+UNNAMED = -2
+"""In place of the target of a velocity that is no `Bearing`, which may yet be a copy of one."""
 
 
 class Command(NamedTuple):

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from retviz.errors import InputError, PolicyError
-from retviz.sim.policy.command import AWAIT_ARRIVAL, NO_TARGET, Bearing, Command
+from retviz.sim.policy.command import AWAIT_ARRIVAL, NO_TARGET, UNNAMED, Bearing, Command
 from retviz.sim.policy.contract import Policy
 from retviz.sim.policy.contract import PolicyBuilder as PolicyBuilder
 from retviz.sim.policy.foresight import Foresight
@@ -67,8 +67,6 @@ class Driver:
     ) -> None:
         self.name, self._scenario, self._vehicle = name, scenario, vehicle
         self.optimal: bool | None = None
-        self.steers_plainly = False
-        """Whether it has ever moved by a velocity of its own, and not one from the view."""
         with self._setting_up():
             self._asked = built = numbered(build, scenario, vehicle)
             self._isolated = built if isinstance(built, Isolated) else None
@@ -110,16 +108,13 @@ class Driver:
         if answer is AWAIT_ARRIVAL:
             return _AWAIT_ARRIVAL
         try:
-            order = _unpack(answer)
+            return _unpack(answer)
         except FAILURES:
             raise self.failure(
                 view.time,
                 f"command returned {_brief(answer)}, not two finite numbers (vx, vy) or a valid "
                 f"Command{self._returning_line(view)}",
             ) from None
-        if order[4] is None and not self.steers_plainly and (order[0] or order[1]):
-            self.steers_plainly = type(getattr(answer, "velocity", answer)) is not Bearing
-        return order
 
     def overlay(self, view: View) -> tuple[Drawn, ...]:
         draw = getattr(self.policy, "overlay", None)
@@ -248,13 +243,13 @@ def _brief(value: object) -> str:
 def _unpack(answer: Any) -> Order:
     if not isinstance(answer, Command):
         vx, vy = _pair(answer)
-        return vx, vy, 0.0, False, None, answer.target if type(answer) is Bearing else NO_TARGET
+        return vx, vy, 0.0, False, None, answer.target if type(answer) is Bearing else UNNAMED
     velocity, until, wake, aim = answer
     vx, vy = _pair(velocity)
     until = 0.0 if until is None else float(until)
     if until != until:
         raise ValueError("until is NaN")
-    target = velocity.target if type(velocity) is Bearing else NO_TARGET
+    target = velocity.target if type(velocity) is Bearing else UNNAMED
     return vx, vy, until, bool(wake), None if aim is None else _pair(aim), target
 
 
@@ -264,6 +259,8 @@ def _pair(value: Any) -> tuple[float, float]:
             raise TypeError("expected a sequence")
         value = value.tolist() if hasattr(value, "tolist") else value
     x, y = value
+    if type(x) is type(y) is float and x - x == y - y:  # The usual case, and both are finite.
+        return x, y
     if not (math.isfinite(x) and math.isfinite(y)):
         raise ValueError(f"expected two finite numbers, not ({x}, {y})")
     return float(x), float(y)

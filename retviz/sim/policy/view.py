@@ -54,6 +54,7 @@ class Viewpoint(Protocol):
 
 
 _STILL = (0.0, 0.0)
+_new = tuple.__new__  # It makes a named tuple in half the time.
 _PAIR = struct.Struct("2d")
 
 
@@ -209,10 +210,10 @@ class View:
         distance = math.hypot(dx, dy) or 1.0
         until, aim = (vehicle.time + delay, (x, y)) if in_time else (deadline, None)
         velocity = dx / distance, dy / distance
-        if vehicle.names_targets or aim is None:  # It must not pass for a plain velocity.
+        if vehicle.names_targets:
             velocity = Bearing(velocity)
             velocity.target = operator.index(target)
-        return Command(velocity, until, wake_on_arrival, aim)
+        return _new(Command, (velocity, until, wake_on_arrival, aim))
 
     def go_to(self, point: ArrayLike, *, wake_on_arrival: bool = False) -> Command:
         """Head straight for a point. A vehicle already there stays for one tick."""
@@ -222,8 +223,10 @@ class View:
         distance = math.hypot(dx, dy)
         if distance <= motion.tolerance(vehicle.rules.item(motion.SCALE), vehicle.time):
             return Command(_STILL, vehicle.time, wake_on_arrival)
-        velocity = Bearing((dx / distance, dy / distance))
-        return Command(velocity, vehicle.time + distance, wake_on_arrival)
+        velocity = dx / distance, dy / distance
+        if vehicle.names_targets:
+            velocity = Bearing(velocity)
+        return _new(Command, (velocity, vehicle.time + distance, wake_on_arrival, None))
 
     def wait(self, until: float = math.inf, *, wake_on_arrival: bool = True) -> Command:
         """Stay still until a simulated time or, by default, the next arrival."""
