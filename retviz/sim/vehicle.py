@@ -1,7 +1,6 @@
 """One vehicle: its policy, its leg, the targets near it, and the one that it is chasing."""
 
 import math
-import struct
 from collections.abc import Sequence
 from typing import Any
 
@@ -23,7 +22,6 @@ from retviz.world.places import Point
 from retviz.world.scenario import Scenario
 
 _MOST_INSTANT_COMMANDS = 10_000
-_pack_leg = struct.Struct("5d").pack_into
 
 
 class Commons:
@@ -49,7 +47,7 @@ class Vehicle:
         *("time", "due", "asked_at", "x", "y", "leg", "wakes", "claim", "quarry", "newcomer"),
         *("pool", "lists", "times", "names_targets", "_track", "_rng", "steering", "_pull"),
         *("_velocity", "_aim", "_moving", "_command_end", "_leg_end", "_event", "_instant"),
-        *("_instant_commands", "_leg_array", "_always_names", "steers_plainly"),
+        *("_instant_commands", "_always_names", "steers_plainly"),
     )
 
     def __init__(
@@ -62,7 +60,6 @@ class Vehicle:
         self.time, self.due, self.asked_at = 0.0, 0.0, math.nextafter(0.0, -1.0)
         self.x, self.y = driver.start
         self.leg: Leg = (0.0, self.x, self.y, 0.0, 0.0)
-        self._leg_array = np.array(self.leg)  # Quicker to pass to a kernel than its parts.
         self.wakes = False
         """Whether an arrival ends its command."""
         self.claim = NO_TARGET
@@ -146,8 +143,10 @@ class Vehicle:
             # A sighting will wake it instead, perhaps soon, so a far search would be wasted.
             span = max(self.setup.scenario.radius / 8, now - self.asked_at)
             wake, end = False, min(end, now + span)
+        table, lists, times = self.pool.table, self.lists, self.times
+        start, x, y, vx, vy = self.leg
         self._event = event = first_event(
-            self.pool.table, self.rules, self.lists, self.times, self._leg_array, now, end, wake
+            table, self.rules, lists, times, start, x, y, vx, vy, now, end, wake
         )
         self.due = event[0]
 
@@ -237,6 +236,5 @@ class Vehicle:
             vx, vy, self._leg_end = self.steering.course(self.leg, wanted, self._command_end)
         if vx != self.leg[3] or vy != self.leg[4]:
             self.leg, self._moving = (now, x, y, vx, vy), vx != 0 or vy != 0
-            _pack_leg(self._leg_array, 0, now, x, y, vx, vy)
         if self._track is not None:
             self._track.add_leg((now, x, y, vx, vy), self._aim)

@@ -64,7 +64,11 @@ def first_event(
     rules: Floats,
     lists: Ints,
     times: Floats,
-    course: Floats,
+    start: float,
+    x: float,
+    y: float,
+    vx: float,
+    vy: float,
     now: float,
     end: float,
     wake: bool,
@@ -73,9 +77,8 @@ def first_event(
 
     Returns when it comes, or else `end`; how many targets are touched then; and whether an arrival
     wakes the vehicle. One that comes alone is described too, which spares most steps two calls.
-    `course` holds the leg.
+    The leg comes in parts, since numba is slow to take a tuple from Python.
     """
-    start, x, y, vx, vy = course[0], course[1], course[2], course[3], course[4]
     arrival = -1
     if wake:
         following = born_by(table, now)
