@@ -17,6 +17,7 @@ from retviz.errors import InputError, log
 from retviz.limits import MAX_POPULATION
 from retviz.plugins.loading import PolicyLike
 from retviz.plugins.naming import distinct, label_of
+from retviz.plugins.shipping.process import PortableProcess
 from retviz.sim.setup import Setup
 from retviz.study.sweep.extension import Recipe
 from retviz.study.sweep.grid import RUN_AXES, Axes, Sweep
@@ -47,13 +48,18 @@ def recipes_of(
         options = _keywords_of(scenario, preset, options) | options
     typed = {name: axis_of(name, options.pop(name)) for name in AXES if name in options}
     named, settings = _by_name(policies), varied_options(vary)
-    runs = run_count(runs, listed=arrivals is not None)
+    runs = run_count(runs, listed=arrivals is not None and not callable(arrivals))
     check_size(typed.values(), len(named) or 1, runs)
 
     require_needed(preset, options | typed)
+    process = PortableProcess(arrivals, outputs) if callable(arrivals) else None
     base = setup_from(preset, seed=seed, arrivals=arrivals, **options, **_first_values(typed))
+    if process is not None:
+        process.check(base.seed)
     # In the scenario's own form: a file is read once, and a list and a tuple are one sweep.
-    grid = _Grid(preset, {name: getattr(base.scenario, name) for name in options}, base, runs)
+    grid = _Grid(
+        preset, {name: getattr(base.scenario, name) for name in options}, base, runs, process
+    )
     bare = grid.sweep(typed)
     scenarios = [corner.scenario for corner in bare.corners]
     lineup = Lineup(named or _by_name(default_policy(preset, *scenarios)), settings, outputs)
@@ -75,6 +81,7 @@ class _Grid:
     fixed: Mapping[str, Any]
     base: Setup
     runs: int
+    process: PortableProcess | None
     as_released: bool = False
     """Up to 0.2.0, a log's rate counted its long gaps, and a preset did not follow an outline."""
 
@@ -93,7 +100,7 @@ class _Grid:
         usual = {option.name: getattr(base.scenario, option.name) for option in PAPERS}
         usual["speed"] = scenario_keywords(self.preset, given).get("speed")
         usual["radius"] = None if base.scenario.boundary else 1.0
-        if self.as_released and base.arrivals is not None:
+        if self.as_released and base.arrivals is not None and self.process is None:
             count, span = len(base.arrivals), float(base.arrivals.time[-1])
             if count * base.scenario.population / base.scenario.rate > MAX_POPULATION * span:
                 span = base.scenario.crossing_time
@@ -109,7 +116,7 @@ class _Grid:
             return {name: world[name] for name in world if axes.get(name, (None,)) == (None,)}
 
         worlds = {radius: world_at(radius) for radius in axes["radius"]}
-        return Sweep((), axes, self.runs, base.seed, base.arrivals, worlds)
+        return Sweep((), axes, self.runs, base.seed, base.arrivals, worlds, process=self.process)
 
 
 def _first_values(typed: Axes) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from retviz.study.sweep.job import Findings, SweepJob
 from retviz.study.sweep.local import job_count
 from retviz.study.sweep.table import check_table, is_table_of, write_table
 from retviz.study.sweep.values import spelled
-from retviz.world.arrivals import Arrivals
+from retviz.world.arrivals import ArrivalProcess, Arrivals
 from retviz.world.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -117,7 +117,7 @@ def sweep(
     duration: Values | None = None,
     warmup: Values | None = None,
     dt: Values | None = None,
-    arrivals: Arrivals | File | None = None,
+    arrivals: Arrivals | ArrivalProcess | File | None = None,
     vary: Mapping[str, Any] | str | Sequence[str] | None = None,
     runs: int | None = None,
     seed: int = 0,

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from retviz.sim.result import cautions
+from retviz.sim.result import cautions, point_capture_text
 from retviz.study.sweep.ledger import Ledger
 from retviz.study.sweep.progress import RunCounter
 from retviz.study.sweep.report import describe_values, shortest
@@ -37,6 +37,8 @@ class Collector:
         self._ledger, self._file, self._keep_lines = ledger, file, keep_lines
         self._fullest: dict[int, tuple[int, int]] = {}
         """By case: the most targets that a run left outstanding, and that run's arrivals."""
+        self._said: dict[int, tuple[str, ...]] = {}
+        """By case: the cautions of a run made now, some of which no row could tell."""
         if file:
             for row, line in file.lines():
                 self._note_counts(row, *(int(file.cell(line, name)) for name in _COUNTS))
@@ -54,7 +56,9 @@ class Collector:
         with self._file.appending() if self._file else nullcontext(), counter, closing(outcomes):
             if not self.finished:
                 self._ledger.start_afresh()
-            for row, fields, failure, seen, written in outcomes:
+            for row, fields, failure, seen, written, said in outcomes:
+                if said:
+                    self._said[row % self._sweep.cases] = said
                 self._ledger.note(seen, written)
                 if fields is None:
                     self._fail(row, failure, report)
@@ -76,12 +80,16 @@ class Collector:
             logging.getLogger("retviz").warning(message)
 
     def _cautions(self) -> Iterator[str]:
-        varied = self._sweep.varied
+        sweep = self._sweep
         for case, (outstanding, arrived) in sorted(self._fullest.items()):
-            policy, setup = self._sweep.task(case)
-            where = f"At {describe_values(setup, varied)}: " if varied else ""
-            for caution in cautions(setup, policy.spec, setup.duration, arrived, outstanding):
-                yield where + caution
+            point, policy = divmod(case, len(sweep.policies))
+            spec, setup = sweep.policies[policy].spec, sweep.setup(point)
+            where = f"At {describe_values(setup, sweep.varied)}: " if sweep.varied else ""
+            found = [*self._said.get(case, ())]
+            if sweep.process is None:  # Then the rows tell the rest, for earlier runs too.
+                found = [each for each in found if each == point_capture_text(spec)]
+                found += cautions(setup, spec, setup.duration, arrived, outstanding)
+            yield from (where + caution for caution in found)
 
     def _mark(self, row: int, optimal: bool) -> None:
         if not self.marked:

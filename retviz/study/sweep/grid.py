@@ -14,6 +14,7 @@ from retviz.errors import InputError, PolicyError
 from retviz.plugins.shipping.first_release import counted_code
 from retviz.plugins.shipping.named_files import digest_of
 from retviz.plugins.shipping.portable import PortablePolicy
+from retviz.plugins.shipping.process import PortableProcess
 from retviz.sim.policy.driver import Driver
 from retviz.sim.setup import Setup
 from retviz.study.sweep.values import AXES
@@ -69,6 +70,8 @@ class Sweep:
     """By name, those of its policies that are one setting of a policy that was given."""
     earlier: tuple[str, ...] = ()
     """The identities of the sweeps that it extends."""
+    process: PortableProcess | None = None
+    """What draws each replication's arrivals. `arrivals` is then a sample, and no run's."""
     _setups: dict[int, Setup] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
@@ -115,6 +118,8 @@ class Sweep:
     def task(self, row: int) -> tuple[PortablePolicy, Setup]:
         run, case = divmod(row, self.cases)
         point, policy = divmod(case, len(self.policies))
+        if self.process is not None:
+            return self.policies[policy], self._setup_of(self.values(point), self.seed_of(run))
         return self.policies[policy], self.setup(point).with_seed(self.seed_of(run))
 
     def seed_of(self, run: int) -> int:
@@ -162,7 +167,7 @@ class Sweep:
     def first_identity(self) -> str:
         """What release 0.1.0 made it, which overlooked named files and code imported late."""
         is_named = any(policy.text != policy.spec for policy in self.policies)
-        if is_named or self.departures or self.vary:
+        if is_named or self.departures or self.vary or self.process:
             return self.identity
         choices = [policy.load() for policy in self.policies]
         return self._identity([[*map(digest_of, counted_code(c, choices))] for c in choices])
@@ -187,12 +192,17 @@ class Sweep:
                 facts[f"axis {name}"] = self.axes[name]
         if self.vary:
             facts["vary"] = [self.vary, self.variants]
+        if self.process:
+            facts["process"] = self.process.facts
         return digest_of(json.dumps(facts, default=str).encode())[:12]
 
-    def _setup_of(self, values: dict[str, Any]) -> Setup:
+    def _setup_of(self, values: dict[str, Any], seed: int | None = None) -> Setup:
+        """With a replication's `seed`, it has the arrivals that the process draws for that."""
         timing = {name: values.pop(name) for name in RUN_AXES}
         given = {name: value for name, value in values.items() if value is not None}
         scenario = Scenario(**{**self.worlds.get(values["radius"], {}), **given})
+        if self.process is not None and seed is not None:
+            return Setup.of(scenario, seed=seed, arrivals=self.process.draw(seed), **timing)
         return Setup.of(scenario, seed=self.seed, arrivals=self.arrivals, **timing)
 
     def _check_options(self, policy: PortablePolicy) -> None:

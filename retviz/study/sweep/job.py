@@ -191,7 +191,9 @@ class SweepJob:
 
 
 def _is_random(sweep: Sweep) -> bool:
-    """Whether listed arrivals still get headings or speeds from the seed."""
+    """Whether the seed still decides listed arrivals, or their headings or speeds."""
+    if sweep.process is not None:
+        return True
     scenarios = [corner.scenario for corner in sweep.corners]
     return any(each.heading == "random" or each.speed_spread for each in scenarios)
 
@@ -221,6 +223,6 @@ def _cautions(sweep: Sweep, points: list[PointSummary], finished: int) -> list[s
         cautions.append(
             "A best setting was picked from these same runs, which flatters its mean. Before you "
             f"report it, retest {best[0] if len(best) == 1 else 'each'} on "
-            f"{fresh if sweep.arrivals is None else 'other arrivals'}."
+            f"{fresh if sweep.arrivals is None or sweep.process else 'other arrivals'}."
         )
     return cautions

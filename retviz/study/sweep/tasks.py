@@ -27,6 +27,7 @@ class Outcome(NamedTuple):
     """The user's files on which the run rested, each with its digest."""
     written: Collection[str] = ()
     """Those that the policy writes itself."""
+    cautions: tuple[str, ...] = ()
 
 
 class WorkersLost(RuntimeError):
@@ -45,7 +46,7 @@ def run_row(plan: Plan, row: int) -> Outcome:
         return Outcome(row, None, str(error))
     except Exception as error:
         return Outcome(row, None, f"{describe(error)}.")
-    return Outcome(row, result.to_dict() | {"dt": setup.dt})
+    return Outcome(row, result.to_dict() | {"dt": setup.dt}, cautions=result.cautions)
 
 
 class Backlog:
