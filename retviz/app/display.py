@@ -54,12 +54,15 @@ def window_size(asked: str | tuple[int, int] | None) -> tuple[int, int] | None:
 class Display:
     """Sizes and positions here are real pixels, of which a dense screen has several to a point."""
 
-    def __init__(self, size: tuple[int, int] | None = None) -> None:
+    def __init__(self, size: tuple[int, int] | None = None, *, large: bool = False) -> None:
+        """A `large` one is about to fill the screen, and takes its size when it first stops."""
         _start_video()
         pygame.event.clear(pygame.QUIT)  # Left by the window before, it would close this one.
-        self.window = pygame.Window(
-            "retviz", size or _size_that_fits(), resizable=True, allow_high_dpi=True
-        )
+        size = size or _size_that_fits()
+        self._size_to_take: tuple[int, int] | None = None
+        if large and pygame.display.get_driver() == "x11":  # Where no window manager may do it.
+            self._size_to_take, size = size, pygame.display.get_desktop_sizes()[0]
+        self.window = pygame.Window("retviz", size, resizable=True, allow_high_dpi=True)
         self.window.minimum_size = LEAST_SIZE
         self.window.set_icon(_icon())
         self.surface = self.window.get_surface()
@@ -81,6 +84,9 @@ class Display:
             self.window.set_fullscreen(desktop=True)
         else:
             self.window.set_windowed()
+            if self._size_to_take is not None:
+                self.window.size, self._size_to_take = self._size_to_take, None
+                self.window.position = pygame.WINDOWPOS_CENTERED
 
     def close(self) -> None:
         require_main_thread()

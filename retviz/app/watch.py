@@ -55,7 +55,9 @@ def watch(
         session = start(look.playback)
         session.playhead.paused = paused
         try:
-            kind(Display(pixels), session, Appearance(look, present), folder, save).run()
+            kind(
+                Display(pixels, large=present), session, Appearance(look, present), folder, save
+            ).run()
         finally:
             on_close(session)
 

@@ -43,6 +43,14 @@ class RealWindow:
         self.process.kill()
         self.process.communicate()
 
+    @property
+    def title(self):
+        return self.do("getwindowname", self._id)
+
+    @property
+    def geometry(self):
+        return self.do("getwindowgeometry", self._id)
+
     def find(self):
         self._id = wait_for(self._showing_a_run)
         self.do("windowfocus", "--sync", self._id)

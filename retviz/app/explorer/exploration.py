@@ -12,7 +12,7 @@ from retviz.render.look import Look
 from retviz.render.scene import Scene
 from retviz.sim.race import Race
 from retviz.sim.setup import Setup
-from retviz.theory.share import outlook
+from retviz.theory.share import Outlook, outlook
 from retviz.world.places import Point
 from retviz.world.presets import PRESETS
 from retviz.world.scenario import Scenario
@@ -28,7 +28,7 @@ class Exploration(LiveSession):
         """As it has been asked for."""
         self._shown_speed = self.speed
         self._searcher = ThreadPoolExecutor(max_workers=1)
-        self._searching: tuple[float, Future[object]] | None = None
+        self._searching: tuple[float, Future[Outlook]] | None = None
         super().__init__(experiment, shelf, playback)
 
     @property

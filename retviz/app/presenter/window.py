@@ -31,7 +31,7 @@ def present(story: Story) -> None:
     """Returns when the window is closed."""
     if not has_display():
         raise InputError("There is no display to present on: use --out for a film or slides.")
-    Presenter(Display(), Talk(story)).run()
+    Presenter(Display(large=True), Talk(story)).run()
 
 
 class Presenter(Shell):

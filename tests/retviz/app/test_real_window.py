@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from core_cli import COMMAND, cli
 from PIL import Image
+from pygame import Rect
 from windows import session_of, wait_for
 from xvfb import RealWindow, x_server
 
@@ -93,6 +94,38 @@ def test_steer_pause_rewind_save_quit_and_replay(opened, tmp_path):
         assert np.array_equal(screenshot(window, tmp_path), earliest)
         window.do("key", "End")
         wait_for(lambda: np.array_equal(screenshot(window, tmp_path), latest))
+
+
+def test_a_menu_is_worked_by_keys_and_one_escape_does_not_quit(opened, tmp_path):
+    with opened("watch") as window:
+        window.do("key", "m", "Up", "Down", "Escape", "Escape")
+        assert saved(window, tmp_path)[0].rate == 20
+        window.do("key", "m", "Up", "Return")
+        wait_for(lambda: window.title == "SAC - retviz")
+
+
+def test_a_talk_follows_a_clicker_and_an_edit(opened, tmp_path):
+    story = '[[shot]]\ntitle = "One"\n[[shot]]\ntitle = "{}"\nnotes = "Say this."\n'
+    (tmp_path / "talk.toml").write_text(story.format("Two"))
+    with opened("talk", "talk.toml") as window:
+        assert "1400x1000" in window.geometry
+        window.do("key", "Escape", "Next")
+        wait_for(lambda: window.title == "Two - retviz")
+        (tmp_path / "talk.toml").write_text(story.format("Second"))
+        window.do("key", "l")
+        wait_for(lambda: window.title == "Second - retviz")
+        window.do("key", "q")
+        status, _, err = window.ended()
+    assert (status, "Say this." in err) == (0, True), err
+
+
+def test_the_explorer_follows_a_drag(opened, tmp_path):
+    with opened("explore") as window:
+        before = screenshot(window, tmp_path)
+        window.drag(Rect(300, 400, 200, 0), 0, 1)
+        wait_for(lambda: not np.array_equal(screenshot(window, tmp_path), before))
+        window.do("key", "q")
+        assert window.ended()[:2] == (0, "")
 
 
 def test_shortcuts_work_on_real_layouts(opened, tmp_path):
