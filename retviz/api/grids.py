@@ -44,6 +44,7 @@ def recipes_of(
     `options` are the axes and the other `Scenario` keywords, with None for "not given".
     """
     options = {name: value for name, value in options.items() if value is not None}
+    is_rate_given = "rate" in options
     if scenario is not None:
         options = _keywords_of(scenario, preset, options) | options
     typed = {name: axis_of(name, options.pop(name)) for name in AXES if name in options}
@@ -53,7 +54,10 @@ def recipes_of(
 
     require_needed(preset, options | typed)
     process = PortableProcess(arrivals, outputs) if callable(arrivals) else None
-    base = setup_from(preset, seed=seed, arrivals=arrivals, **options, **_first_values(typed))
+    first = _first_values(typed)
+    if arrivals is not None and not is_rate_given:
+        first.pop("rate", None)  # A scenario must have one, so it calls for no notice.
+    base = setup_from(preset, seed=seed, arrivals=arrivals, **options, **first)
     if process is not None:
         process.check(base.seed)
     # In the scenario's own form: a file is read once, and a list and a tuple are one sweep.

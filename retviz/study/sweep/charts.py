@@ -23,7 +23,7 @@ from retviz.world.options import OPTIONS
 _BOUND_LINES = (style.UPPER_BOUND, style.UPPER_BOUND | {"color": style.GREY, "linestyle": ":"})
 _RING: dict[str, Any] = {"marker": "o", "ms": 15, "mfc": "none", "mec": style.INK, "ls": "none"}
 _BEST = "best setting: retest it on fresh seeds"
-_MOST_TICKS, _MOST_NUMBERED = 9, (7, 12)
+_MOST_TICKS, _MOST_NUMBERED = 13, (7, 12)
 
 
 @dataclass

@@ -136,7 +136,10 @@ class SweepJob:
 
         force, remedy = self.force, None
         if self.extend:  # Whoever adds to a file does not mean to lose it.
-            force, remedy = False, f"{spelled('extend')} cannot add to it"
+            force, remedy = (
+                False,
+                f"{spelled('extend')} never replaces a file, so choose another {spelled('out')}",
+            )
         return SweepFile(path, ledger.sweep, force=force, staleness=staleness, remedy=remedy)
 
     def _overlooked_change(self, sweep: Sweep, file: SweepFile) -> str | None:

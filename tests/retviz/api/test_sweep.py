@@ -255,3 +255,8 @@ def test_a_scenario_alone_is_swept_with_a_policy_that_fits():
     assert (rows["policy"][0], rows["rate"][0], rows["speed"][0]) == ("lookahead", 3, 0.4)
     with pytest.raises(InputError, match="a scenario or a preset"):
         sweep("sac", retviz.Scenario(3, 0.4), preset="light")
+
+
+def test_a_scenario_keeps_its_rate_beside_listed_arrivals_with_no_notice(caplog):
+    rows = sweep(retviz.Scenario(3, 0.4), "sac", arrivals=retviz.Arrivals([1], [0.1], [0]), jobs=1)
+    assert (rows["rate"].tolist(), rows["captured"].tolist(), caplog.messages) == ([3], [1], [])
