@@ -12,7 +12,7 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, NamedTuple, Union, get_args, get_origin
 
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.files.toml import read_toml, unknown_key
 from retviz.world.kinds import number_in
 
@@ -48,7 +48,9 @@ def read_config(
     by_key = {flag.name: flag for flag in flags} | {flag.key: flag for flag in flags}
     values: dict[str, Any] = {}
     keys: dict[str, str] = {}
-    for key, raw in read_toml(path).items():
+    if not (table := read_toml(path)):
+        log.warning(f"{path} has no keys, so it has no effect.")
+    for key, raw in table.items():
         try:
             if (flag := by_key.get(_plain(key))) is None:
                 raise InputError(_not_a_flag(key, raw, command, flags, elsewhere))

@@ -56,7 +56,7 @@ def test_the_manuals_replay_reader_needs_only_numpy(tmp_path):
     assert spawn([sys.executable, "-c", source], cwd=tmp_path).out == "sw caught 12\n"
 
 
-@pytest.mark.parametrize("page", ["library.md", "gymnasium.md"])
+@pytest.mark.parametrize("page", ["library.md", "gymnasium.md", "arrivals.md"])
 def test_a_pages_examples_run_in_turn(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(compile("".join(blocks(page)), page, "exec"), {})
