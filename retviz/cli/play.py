@@ -72,11 +72,12 @@ def _take_name(look: LookFlags) -> tuple[str, LookFlags]:
 
 
 def _print_rounds(rounds: list[list["Result"]], *, as_json: bool) -> None:
+    """A lone round is printed just as `retviz replay` would give it. Several are numbered."""
     for number, results in enumerate(rounds, 1):
-        if as_json:
+        if len(rounds) > 1 and as_json:
             for result in results:
                 say(json_format.dumps(result.to_dict() | {"round": number}))
             continue
         if len(rounds) > 1:
             say("\n" * (number > 1) + f"Round {number}")
-        print_results(results, as_json=False, advice=False)
+        print_results(results, as_json=as_json, advice=False)

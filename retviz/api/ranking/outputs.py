@@ -60,9 +60,9 @@ def record_race(
     from retviz.render.look import Guest
 
     players = [standing for standing in standings if standing.tries]
-    if len(players) > (room := MAX_RACERS - len(shared.opponents)):
-        log.warning("The picture has room for the first %d of the %d players.", room, len(players))
-    shown = {id(standing) for standing in players[:room]}
+    if len(players) > MAX_RACERS:
+        log.warning("The picture shows the first %d of the %d players.", MAX_RACERS, len(players))
+    shown = {id(standing) for standing in players[:MAX_RACERS]}
     traces = [s.trace(shared) for s in standings if s.policy is not None or id(s) in shown]
     guests = tuple(
         Guest(trace, names_of([trace])[0].short + " (knows the future)" * trace.knows_future)

@@ -13,7 +13,7 @@ from retviz.sim.history.trace import Trace
 from retviz.sim.result import foresight_text
 
 SLOW = 0.9
-"""Play under this share of the round's pace is marked. A busy laptop loses less."""
+"""Play under this share of the round's pace is marked. A few dropped frames cost less."""
 
 
 @dataclass(frozen=True)
