@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from policies.patrol import Patrol
 from policies.places import closest_station
 from retviz import Caption, Command, Scenario, Scripted, View, bounds, chase
 
@@ -10,16 +11,24 @@ class Nearest(Scripted):
     """Nearest: catch whichever target can be caught soonest.
 
     When idle, it heads for the best station, checking each arrival. It keeps to its target,
-    unless `replan` has it choose again whenever another appears.
+    unless `replan` has it choose again whenever another appears. With a sensing range it
+    searches when it sees nothing that it can catch.
     """
 
-    _step = ""
+    _step, _replan = "", False
+    _to_search: Scenario | None = None
 
-    def __init__(self, scenario: Scenario, replan: bool = False) -> None:
-        self.start = bounds(scenario).station
-        self._symmetric, self._replan = scenario.is_symmetric, replan
+    def __init__(self, scenario: Scenario, replan: bool = False, *, vehicle: int = 0) -> None:
+        self.start = bounds(scenario).stations[vehicle]
+        self._symmetric = scenario.is_symmetric and scenario.vehicles == 1
+        # Set only when used, since an instance's attributes are part of a stored sweep's identity.
+        if replan:
+            self._replan = replan
+        if not scenario.sees_all:
+            self._to_search = scenario
 
     def script(self, view: View) -> Iterator[Command]:
+        patrol = self._to_search and Patrol(self._to_search, view)
         while True:
             if len(soonest := view.soonest()):
                 self._step = "chasing the soonest target"
@@ -27,12 +36,15 @@ class Nearest(Scripted):
                     yield view.intercept(soonest[0], wake_on_arrival=True)
                 else:
                     yield from chase(view, soonest[0])
-                continue
-            station = closest_station(view, self.start, self._symmetric)
-            home = view.go_to(station, wake_on_arrival=True)
-            moving = any(home.velocity)
-            self._step = "returning" if moving else "waiting for a target"
-            yield home if moving else view.wait()
+            elif patrol:
+                self._step = "searching"
+                yield patrol.step(view)
+            else:
+                station = closest_station(view, self.start, self._symmetric)
+                home = view.go_to(station, wake_on_arrival=True)
+                moving = any(home.velocity)
+                self._step = "returning" if moving else "waiting for a target"
+                yield home if moving else view.wait()
 
     def overlay(self, view: View) -> list[Caption]:
         return [Caption(self._step)]

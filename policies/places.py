@@ -14,6 +14,12 @@ def at_radius(view: View, radius: float) -> Point:
     return (x / distance * radius, y / distance * radius) if distance else (radius, 0.0)
 
 
+def round_the_ring(radius: float, vehicle: int, scenario: Scenario) -> Point:
+    """A vehicle's place when the team is spaced evenly, with the first at (radius, 0)."""
+    angle = math.tau * vehicle / scenario.vehicles
+    return radius * math.cos(angle), radius * math.sin(angle)
+
+
 def closest_station(view: View, station: Point, symmetric: bool) -> Point:
     """In a world that rotation leaves as it was, any point of a station's circle is as good."""
     return at_radius(view, math.hypot(*station)) if symmetric else station

@@ -21,12 +21,13 @@ class StayAtCenter(Scripted):
 
     Algorithm 1 of the paper. On its disk the station is (x*, 0). Whatever appears during a trip is
     lost, unless `backlog` is true: then the vehicle works through what it can still catch, by age.
+    A team takes the stations that together cover the most.
     """
 
     _step = ""
 
-    def __init__(self, scenario: Scenario, backlog: bool = False) -> None:
-        self.start = bounds(scenario).station
+    def __init__(self, scenario: Scenario, backlog: bool = False, *, vehicle: int = 0) -> None:
+        self.start = bounds(scenario).stations[vehicle]
         self._scenario = scenario
         self._backlog = backlog
 
@@ -52,6 +53,21 @@ class StayAtCenter(Scripted):
 
     def _first_capturable(self, view: View) -> int | None:
         for target in view.ids.tolist() if self._backlog else view.newcomers:
-            if view.intercept_time(target) < math.inf:
+            if view.intercept_time(target) < math.inf and not (
+                self._scenario.vehicles > 1 and self._is_a_teammates(view, target)
+            ):
                 return target
         return None
+
+    def _is_a_teammates(self, view: View, target: int) -> bool:
+        """Whether it is claimed, or one that waits nearer to its exit is about to be asked."""
+        if target in view.claimed:
+            return True
+        (place,), (velocity,) = view.locate([target])
+        exit_point = place + velocity * (view.deadlines_of([target])[0] - view.time)
+        later = view.teammates[view.vehicle :], bounds(self._scenario).stations[view.vehicle + 1 :]
+        return any(
+            math.dist(teammate, station) < 1e-6 * self._scenario.radius
+            and math.dist(teammate, exit_point) < math.dist(view.position, exit_point)
+            for teammate, station in zip(*later, strict=True)
+        )

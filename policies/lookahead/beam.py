@@ -21,6 +21,7 @@ class Beam:
         self._picks = np.empty((width + 1, 2), np.int32)
         self._plans = np.empty(((depth + 1) * (width + 1), PLAN_FIELDS))
         self._route = np.zeros((depth + 1, 4))
+        self._nothing = np.zeros(most)
 
     def plan(
         self,
@@ -33,11 +34,13 @@ class Beam:
         wary: Wary | None = None,
         *,
         bends: bool = True,
+        concessions: Floats | None = None,
     ) -> Floats:
         """The best plan, as rows of x, y, time and the target's row in `targets`."""
         route, bending = self._route, reach if bends and reach and wary is None else None
         route[0, 0], route[0, 1] = start
-        appraise(targets, *field, prices, self._table, self._dues, route)
+        conceded = self._nothing if concessions is None else concessions
+        appraise(targets, conceded, *field, prices, self._table, self._dues, route)
         length = search(
             targets,
             self._table,

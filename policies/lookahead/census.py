@@ -22,7 +22,7 @@ class Census:
     def __init__(self, scenario: Scenario, newborns: Floats) -> None:
         self.rate = scenario.rate * scenario.radius
         self._scenario = scenario
-        self.newborns = self._stated = newborns
+        self.newborns = self.stated = newborns
         self._stay = _mean_stay(newborns)
         self._seen = np.empty((0, 5))
         self._begin_round(0.0)
@@ -67,12 +67,12 @@ class Census:
         self._seen = np.vstack([earlier, latest])[-_REMEMBERED:]
         if not len(earlier) or not len(latest):
             return
-        stated = _distance(latest, self._stated)
+        stated = _distance(latest, self.stated)
         if _distance(latest, earlier) < stated / 2:
-            if _differ(self._seen, self._stated) and _differ(self._seen, self.newborns):
+            if _differ(self._seen, self.stated) and _differ(self._seen, self.newborns):
                 self.newborns = self._seen
         elif stated < _distance(latest, self.newborns):
-            self.newborns = self._stated
+            self.newborns = self.stated
         self._stay = _mean_stay(self.newborns)
 
 

@@ -35,12 +35,17 @@ def as_targets(scenario: Scenario, positions: Floats, velocities: Floats, stays:
 
 
 class Forecast:
-    """The steady state of a world with these `newborns`, on a grid, for a rate of 1."""
+    """The steady state of a world with these `newborns`, on a grid, for a rate of 1.
 
-    def __init__(self, scenario: Scenario, newborns: Floats) -> None:
-        self.newborns = newborns
+    For a vehicle of a team, it counts only those that `own` marks, but its grid covers them all.
+    """
+
+    def __init__(
+        self, scenario: Scenario, newborns: Floats, own: NDArray[np.bool_] | None = None
+    ) -> None:
+        self.newborns = newborns if own is None else newborns[own]
         self.reach = scenario.capture_radius / scenario.radius
-        self.stay = max(float(newborns[:, STAY].mean()), 1e-6)
+        self.stay = max(float(self.newborns[:, STAY].mean()), 1e-6)
         self._scenario = scenario
 
         born = newborns[:, :VX]
@@ -158,7 +163,7 @@ class Forecast:
         spots = self._places[::2, ::2].reshape(-1, 2)
         count = _TRIED_NEWBORNS
         # One ray will do, in more detail, unless the newborns are a few that were really seen.
-        if scenario.is_symmetric and len(self.newborns) > count:
+        if scenario.is_symmetric and scenario.vehicles == 1 and len(self.newborns) > count:
             spots, count = np.linspace((0, 0), (1, 0), 51), len(self.newborns)
         spots = spots[[scenario.admits(x, y) for x, y in self.in_world(spots).tolist()]]
         own = (np.array(bounds(scenario).station) - scenario.center) / scenario.radius

@@ -9,7 +9,10 @@ import numpy as np
 from policies.lookahead.beam import Beam
 from policies.lookahead.census import Census
 from policies.lookahead.forecast import Forecast, as_targets
-from policies.lookahead.tuning import Tuning, tune
+from policies.lookahead.legs import Floats
+from policies.lookahead.territory import Territories, announce
+from policies.lookahead.tuning import Tuning, tune, tune_for_a_team
+from policies.patrol import Patrol
 from policies.places import closest_station
 from retviz import Caption, Command, InputError, Marker, Path, Scenario, Scripted, View, bounds
 
@@ -20,10 +23,25 @@ _FRESH = 0.04
 # A denser place is worth a trip of its own if a plan would need this many captures to get there.
 _FAR = 12
 
+Outlook = tuple[Forecast, Territories | None]
+
 
 @lru_cache(maxsize=8)
-def _expected(scenario: Scenario) -> Forecast:
-    return Forecast(scenario, as_targets(scenario, *scenario.sample(_NEWBORNS)))
+def _stated_newborns(scenario: Scenario) -> Floats:
+    return as_targets(scenario, *scenario.sample(_NEWBORNS))
+
+
+def _outlook(scenario: Scenario, newborns: Floats, vehicle: int) -> Outlook:
+    if scenario.vehicles == 1:
+        return Forecast(scenario, newborns), None
+    territories = Territories(newborns, scenario.vehicles)
+    own = territories.owners(newborns) == vehicle
+    return Forecast(scenario, newborns, own if own.any() else None), territories
+
+
+@lru_cache(maxsize=32)
+def _stated_outlook(scenario: Scenario, vehicle: int) -> Outlook:
+    return _outlook(scenario, _stated_newborns(scenario), vehicle)
 
 
 class Lookahead(Scripted):
@@ -32,12 +50,15 @@ class Lookahead(Scripted):
     A beam search over exact intercept times and deadlines finds the order that catches most,
     soonest, and leaves the vehicle well placed. It sees no future arrival. `effort` scales the
     beam's width, and with it the running time.
+
+    In a team, each vehicle keeps to about one sector, and gives way over targets that a teammate
+    has planned for. With a sensing range it searches when it sees nothing that it can catch.
     """
 
-    _step = ""
+    _step, _vehicle = "", 0
     _plan: Sequence[int] = ()
 
-    def __init__(self, scenario: Scenario, effort: float = 1.0) -> None:
+    def __init__(self, scenario: Scenario, effort: float = 1.0, *, vehicle: int = 0) -> None:
         if not 0 < effort <= _MOST_EFFORT:
             raise InputError(
                 f"The effort of lookahead must be above 0 and at most {_MOST_EFFORT}, not {effort}."
@@ -45,43 +66,61 @@ class Lookahead(Scripted):
         self._scenario = scenario
         self._effort = effort
         self._drawn: Path | None = None
+        if vehicle:
+            self._vehicle = vehicle
 
     def start(self) -> tuple[float, float]:
-        return bounds(self._scenario).station
+        scenario = self._scenario
+        if scenario.vehicles == 1:
+            return bounds(scenario).station
+        forecast, _ = _stated_outlook(scenario, self._vehicle)
+        return self.tune(forecast, scenario.rate * scenario.radius / scenario.vehicles).station
 
     def tune(self, forecast: Forecast, rate: float) -> Tuning:
         """The prices and budgets for what it now believes of the arrivals."""
-        return tune(forecast, rate, self._effort)
+        rule = tune if self._scenario.vehicles == 1 else tune_for_a_team
+        return rule(forecast, rate, self._effort)
 
     def script(self, view: View) -> Iterator[Command]:
         unit = self._scenario.radius
-        self._forecast = self._stated = _expected(self._scenario)
-        self._census = Census(self._scenario, self._forecast.newborns)
+        self._vehicle, self._newborns = view.vehicle, None
+        self._census = Census(self._scenario, _stated_newborns(self._scenario))
+        self._patrol = None if self._scenario.sees_all else Patrol(self._scenario, view)
         self._adapt()
         self._plan = []
         self._may_move_at, self._wait_to_move = 0.0, self._forecast.stay * unit
         while True:
-            if self._census.review(view.time / unit):
+            if self._patrol:  # What it sees is then no fair count of the arrivals.
+                self._patrol.note(view)
+            elif self._census.review(view.time / unit):
                 self._adapt()
             if view.time >= self._may_move_at:
                 yield from self._move_if_misplaced(view)
             self._search(view)
+            if self._territories:
+                announce(view, self._plan)
             yield from self._follow(view) if self._plan else self._idle(view)
 
     def overlay(self, view: View) -> list[Marker | Path | Caption]:
         if not self._plan:
-            return [Marker(self._goal, label="station"), Caption(self._step)] if self._step else []
+            place = "next place to look" if self._step == "searching" else "station"
+            return [Marker(self._goal, label=place), Caption(self._step)] if self._step else []
         if self._drawn is None:
             self._drawn = Path(self._route[:, :2], label="planned path", times=self._route[:, 2])
         return [self._drawn, Caption("following its plan")]
 
     def _adapt(self) -> None:
         scenario, newborns = self._scenario, self._census.newborns
-        as_stated = newborns is self._stated.newborns
-        if newborns is not self._forecast.newborns:
-            self._forecast = self._stated if as_stated else Forecast(scenario, newborns)
-        self._symmetric = as_stated and scenario.is_symmetric
-        self._tuning = tuning = self.tune(self._forecast, self._census.rate)
+        as_stated = newborns is self._census.stated
+        if newborns is not self._newborns:
+            self._newborns = newborns
+            self._forecast, self._territories = (
+                _stated_outlook(scenario, self._vehicle)
+                if as_stated
+                else _outlook(scenario, newborns, self._vehicle)
+            )
+        self._symmetric = as_stated and scenario.is_symmetric and scenario.vehicles == 1
+        self._tuning = tuning = self.tune(self._forecast, self._census.rate / scenario.vehicles)
         self._beam = Beam(tuning.width, tuning.depth, tuning.candidates)
 
     def _search(self, view: View) -> None:
@@ -102,11 +141,12 @@ class Lookahead(Scripted):
             forecast.reach,
             forecast.wary,
             bends=tuning.bends,
+            concessions=self._territories and self._territories.concessions(view, [*rows], targets),
         )
         self._plan = ids[route[:, 3].astype(np.intp)].tolist()
         self._route = route[:, :3] * scenario.radius + (*scenario.center, view.time)
         self._drawn = None
-        if not self._plan and not scenario.evade:  # Only rounding can have ruled them all out.
+        if not (self._plan or scenario.evade or self._territories):  # Rounding ruled them all out.
             self._plan = ids[:1].tolist()
             _, times, points = view.route(self._plan)
             self._route = np.column_stack([points, times])
@@ -127,6 +167,11 @@ class Lookahead(Scripted):
                     return
 
     def _idle(self, view: View) -> Iterator[Command]:
+        if self._patrol:
+            command = self._patrol.step(view)
+            self._goal, self._step = self._patrol.goal, "searching"
+            yield command
+            return
         self._goal = closest_station(view, self._tuning.station, self._symmetric)
         while True:
             home = view.go_to(self._goal, wake_on_arrival=True)

@@ -38,6 +38,8 @@ class Prices(NamedTuple):
     """Worth added for each unit of r² Δθ, counterclockwise about the centre."""
     span: float
     """About how long a plan lasts."""
+    least: float = -math.inf
+    """A plan that scores less is not worth leaving the station for."""
 
 
 # Rows of the table of offers. A target's worth and the value of its place are linear in time.
@@ -54,6 +56,7 @@ LANES = 8
 @compiled
 def appraise(
     targets: Floats,
+    concessions: Floats,
     value: Floats,
     frame: Triple,
     prices: Prices,
@@ -63,6 +66,7 @@ def appraise(
 ) -> None:
     """Fill the table, and the first row of `dues`, which holds each plan's deadlines.
 
+    `concessions` is the part of each target's worth that is left to teammates.
     The route's first row is the vehicle, and gets the value of its place in lieu of a target.
     """
     route[0, 3] = read(value, frame, route[0, 0], route[0, 1])[0]
@@ -76,6 +80,7 @@ def appraise(
         rise = read(value, frame, x + vx * later, y + vy * later)[0] - place
         worth = 1 - prices.patience * stay / (stay + prices.long_stay)
         gain = 1 - prices.patience * (stay - later) / (stay - later + prices.long_stay) - worth
+        worth, gain = worth * (1 - concessions[k]), gain * (1 - concessions[k])
         slack, rate = 1 - vx * vx - vy * vy, 1 / (later + 1e-9)
         worths = place, rise * rate, place + worth, (rise + gain) * rate
         for row, number in enumerate((x, y, vx, vy, slack, 1 / slack) + worths):  # noqa: RUF005
@@ -116,7 +121,7 @@ def search(
     root[_X], root[_Y], root[_HERE] = route[0, 0], route[0, 1], route[0, 3]
     root[_TIME], root[_WEIGHT], root[_SCORE], root[_DIGEST] = 0.0, 1.0, 0.0, 0.0
     size, lead, on_course = 1, 0.0, True
-    best, chosen, length = -math.inf, 0, 0
+    best, chosen, length = prices.least, 0, 0
     for level in range(len(route) - 1):
         first, old, new = level * width, (level & 1) * width, (~level & 1) * width
         for slot in range(size):

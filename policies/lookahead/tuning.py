@@ -4,7 +4,7 @@ The constants were fitted to simulated capture fractions. docs/lookahead.md has 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from policies.lookahead.forecast import Forecast
 from policies.lookahead.legs import Floats
@@ -66,3 +66,12 @@ def tune(forecast: Forecast, rate: float, effort: float = 1.0) -> Tuning:
         # Waking for each arrival is too dear once there are scores of them to a capture.
         alert_range=(6 - 3 * heavy) / pace * (1 + (12 / pace) ** 2) if rate < 70 * pace else 0.0,
     )
+
+
+def tune_for_a_team(forecast: Forecast, rate: float, effort: float = 1.0) -> Tuning:
+    """For one vehicle's sector and rate. It keeps nearer home, and may leave targets to others."""
+    alone = tune(forecast, rate, effort)
+    toll, refund = alone.prices.toll, alone.prices.refund
+    prices = alone.prices._replace(refund=toll - 1.4 * (toll - refund), circling=0.0, least=0.0)
+    station = forecast.station(rate / 2)
+    return replace(alone, prices=prices, value=1.6 * alone.value, station=station)

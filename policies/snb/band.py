@@ -20,10 +20,11 @@ def tuned_band(scenario: Scenario, h: float | None = None) -> BandRule:
     """A band wide enough that a tour is mostly short hops, yet near the dense outer edge.
 
     The width 1.3 D/(λD)^¼ is a fit to the best widths in simulation, which hardly depend on v.
+    A team's tours are shorter, so its band is wider, by the root of the number of vehicles.
     """
     disk = scenario.radius
     h = 0.95 * disk if h is None else h
-    width = 1.3 * disk / (scenario.rate * disk) ** 0.25
+    width = 1.3 * disk / (scenario.rate * disk) ** 0.25 * math.sqrt(scenario.vehicles)
     return BandRule(max(h / 10, h - width), h, None)
 
 

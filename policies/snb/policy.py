@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from policies.emhp import shortest_path
-from policies.places import refusal_unless_radial
+from policies.places import refusal_unless_radial, round_the_ring
 from policies.snb.band import paper_band, tuned_band
 from retviz import (
     Band,
@@ -31,6 +31,7 @@ class StayNearBoundary(Scripted):
     the shortest path from (D, 0) back to (D, 0). The vehicle follows it counterclockwise for up to
     `n_cap` targets, passes over those that would escape, and goes home to (h, 0). `band` is "tuned"
     or "paper", the rule for whichever of `g`, `h` and `n_cap` are not given.
+    A team splits the band into equal arcs, and each vehicle's home is in the middle of its own.
     """
 
     _step, _planned_at = "", -math.inf
@@ -42,6 +43,8 @@ class StayNearBoundary(Scripted):
         g: float | None = None,
         h: float | None = None,
         n_cap: int | None = None,
+        *,
+        vehicle: int = 0,
     ) -> None:
         if refusal := self.refusal(scenario):
             raise InputError(refusal)
@@ -59,7 +62,7 @@ class StayNearBoundary(Scripted):
             )
         if self.n_cap is not None and self.n_cap < 1:
             raise InputError(f"The n_cap of snb must be at least 1, not {self.n_cap}.")
-        self.start = (self.h, 0.0)
+        self.start = round_the_ring(self.h, vehicle, scenario)
         self._scenario = scenario
         self._band = Band(self.g, self.h, "band")
         self._drawn: Tour | None = None
@@ -69,6 +72,8 @@ class StayNearBoundary(Scripted):
         return refusal_unless_radial("snb", scenario)
 
     def script(self, view: View) -> Iterator[Command]:
+        if self._scenario.vehicles > 1:
+            self.start = round_the_ring(self.h, view.vehicle, self._scenario)
         while True:
             self._batch, self._drawn, self._planned_at = self._tour(view), None, view.time
             targets, _, _ = self._route = view.route(self._batch[: self.n_cap])
@@ -105,7 +110,11 @@ class StayNearBoundary(Scripted):
 
     def _tour(self, view: View) -> np.ndarray:
         inside = (view.radii >= self._inner_edge(view)) & (view.radii <= self.h)
-        r, angle = 1 + (view.radii[inside] - self.h) / self._scenario.radius, view.angles[inside]
+        angles = view.angles
+        if (count := self._scenario.vehicles) > 1:  # Turned so that home is at the angle 0.
+            inside &= np.rint(angles / math.tau * count) % count == view.vehicle
+            angles = (angles - math.tau * view.vehicle / count) % math.tau
+        r, angle = 1 + (view.radii[inside] - self.h) / self._scenario.radius, angles[inside]
         # Rounded, or noise in the last digit would settle ties and tours would vary with D.
         shifted = np.column_stack([r * np.cos(angle), r * np.sin(angle)]).round(7)
         order = shortest_path(shifted, _EAST, _EAST)

@@ -8,6 +8,7 @@ _NAMES = {
     "station": "Station (x, y)",
     "x_star": "Its distance from the centre, x*",
     "sure_share": "Sure share from the station",
+    "team_share": "Share that the team's stations cover",
     "rho_star": "Upper bound ρ* (Theorem 3.4)",
     "travel_bound": "The paper's travel bound (Theorem 3.8)",
     "upper_bound": "The paper's bound (the smaller)",
@@ -22,6 +23,7 @@ _SAMPLED = ("rho_star", "proven_upper_bound", "sac_exact")
 _JSON_KEYS = (
     *("x_star", "rho_star", "travel_bound", "sac_bound", "sac_exact"),
     *("sw_lemma_bound", "sw_theorem_bound", "proven_upper_bound", "station", "sure_share"),
+    *("stations", "team_share"),
 )
 
 
@@ -37,6 +39,7 @@ def bounds(*, flags: ScenarioFlags, json: Json = False) -> None:
     if setup.listed:
         tell("The bounds assume Poisson arrivals, and may not apply to this file.")
     unused = set() if scenario.evade else {"sure_share"}
+    unused |= set() if scenario.vehicles > 1 else {"stations", "team_share"}
     if json:
         keys = [key for key in _JSON_KEYS if key not in unused]
         row = {"rate": scenario.rate, "speed": scenario.speed, "radius": scenario.radius}
@@ -55,10 +58,19 @@ def bounds(*, flags: ScenarioFlags, json: Json = False) -> None:
     notes |= found.caveats
     say(scenario_text(scenario))
     rows = [
-        [name, _shown(getattr(found, key), digits), notes.get(key, "")]
+        [
+            name,
+            _shown(getattr(found, key), 3 if key == "team_share" else digits),
+            notes.get(key, ""),
+        ]
         for key, name in _NAMES.items()
         if key not in unused
     ]
+    if scenario.vehicles > 1:
+        rows += [
+            [f"Station of vehicle {number}", _shown(place, digits), ""]
+            for number, place in enumerate(found.stations)
+        ]
     print_table(rows, left=(0, 1, 2))
 
 

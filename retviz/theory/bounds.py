@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from retviz.theory import paper
 from retviz.theory.station import capturable_station, geometry_of, sure_station
+from retviz.theory.stations import team_stations
 from retviz.world.places import Point
 from retviz.world.scenario import Scenario
 
@@ -44,6 +45,10 @@ class Bounds:
     snb_theorem_bound: Value
     sure_share: float | None = None
     """Of evaders, the share born in the sure set of the station. None if targets do not evade."""
+    stations: tuple[tuple[float, float], ...] = ()
+    """One for each vehicle: the places that together cover the most. Alone, it is `station`."""
+    team_share: float | None = None
+    """The share of new targets that a team's stations cover. None for a lone vehicle."""
     caveats: dict[str, str]
     """For each field that does not apply to the scenario or is known not to hold, the reason."""
 
@@ -88,6 +93,10 @@ def bounds(scenario: Scenario) -> Bounds:
         values |= dict.fromkeys(caveats.keys() & values.keys())
     if "proven_upper_bound" not in caveats:
         values["proven_upper_bound"] = min(scenario.vehicles * values["proven_upper_bound"], 1.0)
+    values["stations"] = (station.place,)
+    if scenario.vehicles > 1:
+        values["stations"], covered = team_stations(scenario)
+        values["team_share"] = None if "team_share" in caveats else covered
     return Bounds(station=station.place, caveats=caveats, **values)
 
 
@@ -96,11 +105,16 @@ def _inapplicable(scenario: Scenario, is_papers: bool, station: Point) -> dict[s
     sure = ("sure_share",) if scenario.evade else ()
     everything = _STRAIGHT + _PAPERS
     of_one = [name for name in (*everything, *sure) if name != "proven_upper_bound"]
+    shares = (*sure, "team_share") if scenario.vehicles > 1 else sure
     rules = [
-        (scenario.heading == "file", (*everything, *sure, "x_star"), "a file gives the velocities"),
+        (
+            scenario.heading == "file",
+            (*everything, *shares, "x_star"),
+            "a file gives the velocities",
+        ),
         (scenario.evade, everything, "not proved for targets that evade"),
         (scenario.capture_radius, everything, "the paper's capture radius is 0"),
-        (scenario.capture_radius, sure, "it is for a capture radius of 0"),
+        (scenario.capture_radius, shares, "it is for a capture radius of 0"),
         (not is_papers, _PAPERS, "it belongs to the paper's disk"),
         (scenario.vehicles > 1, of_one, "it is for one vehicle"),
         (not scenario.sees_all, _OF_POLICIES, "it needs every target to be seen"),

@@ -4,6 +4,7 @@ Lengths are in units of D, about the world's centre.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
@@ -42,15 +43,25 @@ class Newborns(ABC):
 
     def mean_times(self, places: Floats) -> Floats:
         """From each place, the mean time to intercept those that are caught. 0 if none is."""
+        return np.concatenate(
+            [
+                (time * caught).sum(axis=1) / caught.sum(axis=1).clip(1)
+                for time, caught in self._chases(places)
+            ]
+        )
+
+    def times(self, places: Floats) -> Floats:
+        """A row for each place: the time to intercept each target, or infinity if it gets away."""
+        return np.vstack([np.where(caught, time, np.inf) for time, caught in self._chases(places)])
+
+    def _chases(self, places: Floats) -> Iterator[tuple[Floats, np.ndarray]]:
         x, y, vx, vy, _ = self.table
-        columns, slowness, times = self._columns(), 1 - vx * vx - vy * vy, []
+        columns, slowness = self._columns(), 1 - vx * vx - vy * vy
         for block in _blocks(places, len(x)):
-            caught = self._slack(block, columns) >= 0
             dx, dy = x - block[:, :1], y - block[:, 1:]
             fleeing = dx * vx + dy * vy
             time = (fleeing + np.sqrt(fleeing**2 + slowness * (dx * dx + dy * dy))) / slowness
-            times.append((time * caught).sum(axis=1) / caught.sum(axis=1).clip(1))
-        return np.concatenate(times)
+            yield time, self._slack(block, columns) >= 0
 
     @abstractmethod
     def _columns(self) -> Floats:

@@ -13,4 +13,5 @@ FIGURES = (
     "optimum",
     "regimes",
     "evaders",
+    "teams",
 )

@@ -33,10 +33,11 @@ class Case(NamedTuple):
     duration: float
     runs: int
     evade: float | None = None
+    vehicles: int | None = None
 
     @property
     def scenario(self) -> Scenario:
-        return Scenario(self.rate, self.speed, evade=self.evade or 0.0)
+        return Scenario(self.rate, self.speed, evade=self.evade, vehicles=self.vehicles or 1)
 
     @property
     def columns(self) -> dict[str, Any]:
