@@ -8,6 +8,7 @@ from pathlib import Path
 
 import av
 import pytest
+from browser import chromium, opened
 from xvfb import RealWindow, x_server
 
 ROOT = Path(__file__).parents[1]
@@ -39,6 +40,12 @@ def test_it_records_with_nothing_on_stdout(folder):
     assert retviz(folder, "record", "vidéo/à voir.mp4", "--seconds", "1") == b""
     with av.open(folder / "vidéo/à voir.mp4") as video:
         assert video.streams.video[0].frames == 60
+
+
+def test_the_wheel_carries_a_pages_script(folder):
+    retviz(folder, "share", "à voir.html", "--duration", "2")
+    with chromium() as browser, opened(browser, folder / "à voir.html") as page:
+        assert page.locator("#title").inner_text() == "Radially Escaping Targets"
 
 
 def test_the_window_opens(folder):

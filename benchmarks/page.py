@@ -3,7 +3,8 @@
     python benchmarks/page.py
 
 It needs Playwright and the system's Chromium. A frame's time includes turning it into pixels,
-which reading one pixel back forces. The two sides of a ratio take turns.
+which reading one pixel back forces. The bare loop fills each dot or all of them as one path,
+whichever is faster. The two sides of a ratio take turns.
 """
 
 import shutil
@@ -31,9 +32,9 @@ _FRAMES = """() => {
   context.scale(devicePixelRatio, devicePixelRatio);
   const pen = panel.pen(painter, panel.lens, stage.look.theme);
   const drawn = [painter, panel.inset, stage.chart.painter].map((each) => each.context);
-  const ours = [], bare = [];
+  const ours = [], apart = [], joined = [];
   let count = 0;
-  for (let frame = 0; frame < 150; frame++) {
+  for (let frame = 0; frame < 80; frame++) {
     const time = 6 + frame / 200;
     const present = [...trace.caught.keys()].filter((i) => trace.isPresent(i, time));
     const dots = Float64Array.from(present.flatMap((i) => pen.pixel(trace.target(i, time))));
@@ -41,19 +42,24 @@ _FRAMES = """() => {
     stage.draw(time, true);
     document.body.offsetHeight;
     for (const each of drawn) each.getImageData(0, 0, 1, 1);
-    const between = performance.now();
-    context.clearRect(0, 0, painter.width, painter.height);
-    for (let k = 0; k < dots.length; k += 2) {
+    ours.push(performance.now() - began);
+    for (const [times, isOnePath] of [[apart, false], [joined, true]]) {
+      const start = performance.now();
+      context.clearRect(0, 0, painter.width, painter.height);
       context.beginPath();
-      context.arc(dots[k], dots[k + 1], pen.dot, 0, 2 * Math.PI);
-      context.fill();
+      for (let k = 0; k < dots.length; k += 2) {
+        if (isOnePath) context.moveTo(dots[k] + pen.dot, dots[k + 1]);
+        else context.beginPath();
+        context.arc(dots[k], dots[k + 1], pen.dot, 0, 2 * Math.PI);
+        if (!isOnePath) context.fill();
+      }
+      if (isOnePath) context.fill();
+      context.getImageData(0, 0, 1, 1);
+      times.push(performance.now() - start);
     }
-    context.getImageData(0, 0, 1, 1);
-    ours.push(between - began);
-    bare.push(performance.now() - between);
     count = present.length;
   }
-  return [count, ours.slice(30), bare.slice(30)];
+  return [count, ...[ours, apart, joined].map((times) => times.slice(20))];
 }"""
 
 
@@ -92,7 +98,8 @@ def main() -> None:
             for density in (1, 2):
                 with opened(browser, path, density) as page:
                     count, *times = page.evaluate(_FRAMES)
-                ours, bare = map(statistics.median, times)
+                ours, *loops = map(statistics.median, times)
+                bare = min(loops)
                 print(
                     f"{policy}, {count:,} targets, density {density}: frame {ours:.1f} ms; "
                     f"bare loop {bare:.1f} ms, {ours / bare:.2f}×"

@@ -190,7 +190,7 @@ def _chart(traces: Sequence[Trace], end: float) -> dict[str, Any]:
     setup = traces[0].setup
     span = max(end - setup.begin, math.ulp(1.0))
     curves = [curve_of(trace.tally(end)) for trace in traces]
-    axes = Axes.of(traces, span, curves)
+    axes = replace(Axes.of(traces, span, curves), time_span=span)
     return {
         "begin": axes.begin,
         "span": axes.time_span,

@@ -55,7 +55,9 @@ class _Listing:
             self._add(colour, opacity, ring=[float(x), float(y), float(size)], width=width or 0)
 
     def _add(self, colour: Colour, opacity: ArrayLike, **shape: Any) -> None:
-        self.marks.append({"colour": css(colour), "opacity": float(np.mean(opacity)), **shape})
+        self.marks.append(
+            {"colour": css(colour), "opacity": float(np.asarray(opacity).mean()), **shape}
+        )
 
 
 def _svg_path(points: ArrayLike) -> str:

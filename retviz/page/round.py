@@ -6,7 +6,7 @@ import json
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -80,8 +80,8 @@ class SharedRound:
             raise InputError("This run has forgotten its beginning, so it cannot be played.")
         targets = np.ascontiguousarray(targets_of(longest, longest.end)[0])
         targets[CAUGHT] = math.inf
-        values = vars(longest.setup) | {"duration": longest.end, "targets": targets}
-        setup = FixedSetup(**{name: values[name] for name in FixedSetup.__dataclass_fields__})
+        values = {each.name: getattr(longest.setup, each.name) for each in fields(Setup)}
+        setup = replace(FixedSetup(**values), duration=longest.end, targets=targets)
         return cls(setup, list(opponents), pace, _identity(setup), best)
 
     @property

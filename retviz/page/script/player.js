@@ -110,6 +110,7 @@ export class Player {
     const time = this.timeline.time(this.played);
     this.stage.draw(time, isMoving && !this.hasEnded);
     this.slider.valueAsNumber = this.played / this.timeline.length || 0;
+    this.slider.style.setProperty("--done", `${100 * this.slider.valueAsNumber}%`);
     this.slider.ariaValueText = byId("clock").textContent;
     write(byId("pause"), this.hasEnded ? "Replay" : this.isPaused ? "Play" : "Pause");
   }

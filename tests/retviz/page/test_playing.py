@@ -222,6 +222,9 @@ def test_pauses_a_hidden_tab_and_further_tries_are_recorded(browser, usual):
         plain = finish(page)
         page.reload()
         page.wait_for_function("() => Boolean(window.retviz)", polling=20)
+        with page.expect_download() as saving:
+            press(page, "Save that try")
+        assert next(find_attempts(saving.value.path().read_text("utf-8"))).attempt == plain
         start(page, "Bo")
         assert page.evaluate("retviz.stage.panels[0].ghost !== null")
         for pause in (lambda: page.keyboard.press("Space"), lambda: page.evaluate(hide)):

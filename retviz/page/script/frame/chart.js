@@ -42,7 +42,7 @@ export class ChartPainter {
     if (state === this.drawn || painter.height < 60) return;
     this.drawn = state;
     const size = Math.max(17 * u, 11);
-    const step = roundedUp(chart.top / (painter.height > 160 * u ? 5 : 3));
+    const step = roundedUp(chart.top / (painter.height > 12 * size ? 5 : 2.5));
     const levels = Array.from({ length: Math.floor(chart.top / step + 1e-9) + 1 }, (_, k) =>
       Number((k * step).toPrecision(3)),
     );
