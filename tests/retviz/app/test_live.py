@@ -110,7 +110,7 @@ def test_a_reload_reads_the_policys_own_imports_again(show, tmp_path):
     rig = show(session_of(f"{tmp_path / 'mine.py'}:Mine"))
     (tmp_path / "tuning.py").write_text("X = 0.75")
     rig.tap("l")
-    assert rig.session.traces[0].moment(0, 0, 0).position == (0.75, 0)
+    assert rig.session.traces[0].moment(0, 0, 0).vehicles[0].position == (0.75, 0)
 
 
 def test_a_policy_that_seeds_numpy_leaves_its_neighbours_score_alone(show, tmp_path):

@@ -135,7 +135,8 @@ def test_the_picker_adds_removes_and_replaces_panels(show):
 def test_each_layer_key_changes_the_picture_and_changes_it_back(show):
     rig = show(session_of("sw"))
     trace = rig.session.race.traces[0]
-    rig.run_until(lambda: rig.playhead.time > 2 and trace.moment(rig.playhead.time, 0, 0).aim)
+    rig.run_to(2)
+    rig.run_until(lambda: trace.moment(rig.playhead.time, 0, 0).vehicles[0].aim)
     whole = rig.picture()
     for key in "4567890cyt":
         rig.tap(key)
