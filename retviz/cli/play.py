@@ -22,7 +22,7 @@ def play(
     *,
     page: Annotated[
         Path | None,
-        typer.Argument(metavar="[ROUND]", help="Play the round of a `retviz share --play` page."),
+        typer.Argument(metavar="ROUND", help="Play the round of a `retviz share --play` page."),
     ] = None,
     policy: Policies = None,
     flags: ScenarioFlags,

@@ -27,7 +27,7 @@ _END_OF_INPUT = "Ctrl-Z, then Enter" if os.name == "nt" else "Ctrl-D"
 def rank(
     *,
     page: Annotated[Path, typer.Argument(metavar="ROUND", help="From `retviz share --play`.")],
-    results: Annotated[list[str], typer.Argument(metavar="RESULT...", help=_RESULTS)],
+    results: Annotated[list[str], typer.Argument(metavar="RESULT", help=_RESULTS)],
     json: Json = False,
     out: Annotated[Path | None, flag("FILE.csv", "Write the ranking as a table.")] = None,
     save: Annotated[

@@ -117,8 +117,7 @@ def _in_replay(path: Path) -> Iterator[Entry]:
 def _in_text(text: str, label: str) -> Iterator[Entry]:
     results = list(islice(find_attempts(_SPELT_BREAK.sub("", text)), MAX_RESULTS + 1))
     if not results:
-        hint = f"copy all of one, from “{MARK}” to the closing bracket"
-        yield Entry(label, problem=f"it holds no result: {hint}")
+        yield Entry(label, problem=f"it holds no result, which would begin with “{MARK}”")
     for found in results:
         source = f"{label}, line {found.line}" if len(results) > 1 else label
         yield Entry(source, found.name, found.attempt, found.problem)
