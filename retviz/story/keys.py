@@ -1,6 +1,5 @@
 """The keys of a story, where each may stand, and the check of one value."""
 
-import os
 import re
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -13,6 +12,7 @@ from retviz.files.toml import nearest_spelling
 from retviz.files.video import check_frame_size, checked_fps
 from retviz.limits import MAX_NOTES, MAX_SHOT_TEXT
 from retviz.plugins.loading import FILE_SPEC, installed_policies
+from retviz.plugins.locating import located, policy_in
 from retviz.render.canvas.sizes import SIZES, frame_size
 from retviz.render.canvas.theme import THEMES
 from retviz.render.look import LAYERS, checked_switch
@@ -53,12 +53,12 @@ def value_of(key: str, raw: Any, folder: Path) -> Any:
 
 
 def _plain(key: str, raw: Any, folder: Path) -> Any:
-    if isinstance(OPTIONS.get(key), File) and isinstance(raw, str):
-        return _path(_text("path", raw), folder)
+    if key == "replay" or (isinstance(OPTIONS.get(key), File) and isinstance(raw, str)):
+        return Path(located(_text("path", raw), folder))
     if key in OPTIONS:
         return keyword_value(key, raw, folder)
-    if key in ("policy", "replay"):
-        return _policies(raw, folder) if key == "policy" else _path(_text("replay", raw), folder)
+    if key == "policy":
+        return _policies(raw, folder)
     if key in _CHECKS:
         return _CHECKS[key](raw)
     if isinstance(raw, dict):
@@ -88,17 +88,10 @@ def _text(name: str, raw: Any, longest: int = 4096) -> str:
     return _CONTROLS.sub(" ", raw).strip()
 
 
-def _path(text: str, folder: Path) -> Path:
-    return folder / os.path.expanduser(text)  # noqa: PTH111  A name like ~old.csv is no error here.
-
-
 def _policies(raw: Any, folder: Path) -> tuple[tuple[str, str], ...]:
     """Each as it was written, and with its file found from the story's folder."""
     written = [_text("policy", one) for one in (raw if isinstance(raw, list) else [raw])]
-    found = [
-        f"{_path(file['path'], folder)}{spec[file.end('path') :]}" if file else spec
-        for spec, file in ((spec, FILE_SPEC.fullmatch(spec)) for spec in written)
-    ]
+    found = [policy_in(spec, folder) for spec in written]
     for spec in found:
         name = spec.partition(",")[0].strip()
         if not (FILE_SPEC.fullmatch(spec) or ":" in name or name in installed_policies()):
