@@ -22,6 +22,8 @@ _NEWBORNS = 4096
 _FRESH = 0.04
 # A denser place is worth a trip of its own if a plan would need this many captures to get there.
 _FAR = 12
+# A team's whole plans would cross and hide each other.
+_STOPS_DRAWN = 2
 
 Outlook = tuple[Forecast, Territories | None]
 
@@ -106,7 +108,8 @@ class Lookahead(Scripted):
             place = "next place to look" if self._step == "searching" else "station"
             return [Marker(self._goal, label=place), Caption(self._step)] if self._step else []
         if self._drawn is None:
-            self._drawn = Path(self._route[:, :2], label="planned path", times=self._route[:, 2])
+            route = self._route[: _STOPS_DRAWN if self._territories else None]
+            self._drawn = Path(route[:, :2], label="planned path", times=route[:, 2])
         return [self._drawn, Caption("following its plan")]
 
     def _adapt(self) -> None:

@@ -43,7 +43,9 @@ def bounds(*, flags: ScenarioFlags, json: Json = False) -> None:
     if json:
         keys = [key for key in _JSON_KEYS if key not in unused]
         row = {"rate": scenario.rate, "speed": scenario.speed, "radius": scenario.radius}
-        value = found.reliable if scenario.capture_radius else vars(found).get
+        row |= {"vehicles": scenario.vehicles} if scenario.vehicles > 1 else {}
+        as_the_paper = scenario.vehicles == 1 and scenario.sees_all and not scenario.capture_radius
+        value = vars(found).get if as_the_paper else found.reliable
         say(jsonlib.dumps(row | {key: value(key) for key in keys}))
         for key in keys:
             if key in found.caveats:

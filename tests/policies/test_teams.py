@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from core_cli import cli
 
 import retviz
 from policies.lookahead import Lookahead
@@ -133,3 +134,11 @@ def test_a_lookahead_team_shares_the_work_and_beats_a_greedy_one():
     ours, greedy = (simulate(scenario, one, duration=150, seed=6) for one in ("lookahead", Greedy))
     assert ours.ci95[0] > greedy.ci95[1]
     assert min(ours.captured_by) > 0.7 * max(ours.captured_by)
+
+
+def test_the_bounds_command_gives_a_teams_stations_and_no_formula_for_one_vehicle():
+    (row,) = cli("bounds", "--vehicles", "2", "--json").rows
+    expected = bounds(Scenario(20, 0.3, vehicles=2))
+    assert row["stations"] == [list(place) for place in expected.stations]
+    assert (row["vehicles"], row["team_share"]) == (2, expected.team_share)
+    assert row["rho_star"] is row["sac_exact"] is None
