@@ -16,8 +16,7 @@ from retviz.plugins.loading import (
     side_by_side,
 )
 from retviz.plugins.naming import distinct
-from retviz.sim.policy.contract import Policy
-from retviz.sim.policy.driver import PolicyBuilder
+from retviz.sim.policy.contract import Policy, PolicyBuilder
 from retviz.sim.race import Entrant
 from retviz.sim.setup import Setup
 from retviz.world.arrivals import Arrivals
