@@ -71,6 +71,7 @@ class Scene(Generic[AnyCanvas]):
         self.canvas = cast(AnyCanvas, PixelCanvas(size) if canvas is None else canvas)
         self.extent = pygame.Rect((0, 0), size)
         """What a bare picture takes of the frame."""
+        self._look: Look | None = None
         self._asked: object = None
         self._composed: object = None
         self._backdrop, self._history = Backdrop(self.canvas), History()
@@ -82,7 +83,9 @@ class Scene(Generic[AnyCanvas]):
         """At one time, or at a time for each trace."""
         times = times if isinstance(times, Sequence) else [times] * len(traces)
         entries = legend.entries(traces, times, look)
-        if (asked := (standing(look), bool(look.playback), entries, *traces)) != self._asked:
+        if look is not self._look:
+            self._look, self._standing = look, standing(look)
+        if (asked := (self._standing, bool(look.playback), entries, *traces)) != self._asked:
             self._asked = asked
             self._arrange(traces, times, look)
         painters, layout, history = self._painters, self.layout, self._history
@@ -140,7 +143,7 @@ class Scene(Generic[AnyCanvas]):
         return Camera(camera.zoom, self._painters[0].lens.centre) if camera.zoom else Camera()
 
     def _arrange(self, traces: Sequence[Trace], times: Sequence[float], look: Look) -> None:
-        composition = Composition.of(traces, standing(look))
+        composition = Composition.of(traces, self._standing)
         contents = composition.contents(traces, times, look, self.size, notices=self._notices)
         if (composition, contents) == self._composed:
             return

@@ -1,6 +1,7 @@
 """The outline of the places from which a target cannot outrun the vehicle on its straight line."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -53,6 +54,12 @@ def _runs(backs: Floats, fronts: Floats, depths: Floats, joins: np.ndarray) -> l
 
 @lru_cache(maxsize=16)
 def _stretches(geometry: Scenario) -> Stretches:
+    """They are the same at any speed, which may be sliding under a hand."""
+    return _stretches_at_one_speed(replace(geometry, speed=0.5, speed_spread=0.0))
+
+
+@lru_cache(maxsize=16)
+def _stretches_at_one_speed(geometry: Scenario) -> Stretches:
     heading = geometry.heading
     edges = rings.of_region(geometry)
     return stretches_of(edges, heading if isinstance(heading, str) else math.radians(heading))

@@ -55,6 +55,8 @@ def has_set(scenario: Scenario) -> bool:
 def _bounded(scenario: Scenario, sets: list[list[Floats]], is_inside: bool) -> Reach | None:
     loops = [[closed(ring) for ring in rings] for rings in sets]
     edges = [loop if is_inside else _inland(scenario, loop) for each in loops for loop in each]
+    if len(edges) == 1:  # The usual case, worth sparing two copies.
+        return Reach(loops[0], edges[0])
     return Reach([joined(each) for each in loops], apart(edges)) if sets else None
 
 

@@ -106,7 +106,7 @@ class ChartPainter:
         left = max(text.width(f"{tick:.3g}", 17 * u) for tick in self._ticks) + 9 * u
         self._names, ends = names, [*names, *(level.label for level in axes.levels[1:])]
         widest = max(text.width(name, _NAME_SIZE * u, True) for name in ends)
-        right = min(widest, 0.3 * area.width) + 10 * u
+        right = min(widest, 0.3 * area.width) + 11 * u
         self._plot = Rect(
             area.left + left, area.top + 28 * u, area.width - left - right, area.height - 52 * u
         )
@@ -158,12 +158,12 @@ class ChartPainter:
             ends.append((max(y, plot.top), x, name, colour, True))
         ends.sort()
         heights = spread([end[0] for end in ends], 18 * u, plot.top, plot.bottom - 6 * u)
+        room = self._area.right - plot.right - 9 * u
         for y, (_, x, name, _, bold) in zip(heights, ends, strict=True):
-            words = text.fitted(name, _NAME_SIZE * u, bold, self._area.right - x - 9 * u)
+            words = text.fitted(name, _NAME_SIZE * u, bold, room)
             card = words.place((x + 9 * u, y), "left").inflate(4 * u, -7 * u)
             canvas.rectangle(card, theme.page)
         for y, (_, x, name, colour, bold) in zip(heights, ends, strict=True):
-            room = self._area.right - x - 9 * u
             canvas.text(name, (x + 9 * u, y), _NAME_SIZE * u, colour, bold=bold, room=room)
 
     def _height_of(self, fraction: float) -> float:

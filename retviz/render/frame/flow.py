@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from statistics import fmean
 
 import numpy as np
 
@@ -44,10 +45,10 @@ def spread(places: Sequence[float], gap: float, low: float, high: float) -> list
     runs: list[list[float]] = []
     for index, place in enumerate(places):
         runs.append([place - index * gap])
-        while len(runs) > 1 and np.mean(runs[-2]) > np.mean(runs[-1]):
+        while len(runs) > 1 and fmean(runs[-2]) > fmean(runs[-1]):
             runs[-2:] = [runs[-2] + runs[-1]]
     top = high - (len(places) - 1) * gap
-    starts = [min(max(sum(run) / len(run), low), top) for run in runs for _ in run]
+    starts = [min(max(fmean(run), low), top) for run in runs for _ in run]
     return [start + index * gap for index, start in enumerate(starts)]
 
 

@@ -47,7 +47,7 @@ def entries(
     state = "driven" if any(t.tracks for t in traces) else "parked" if look.place else "empty"
     about = look.layers, look.asks_for("headings"), state, alone
     worlds = (_entries_of_world(trace.setup.scenario, *about) for trace in traces)
-    found = list(dict.fromkeys(entry for world in worlds for entry in world))
+    found = list({entry.label: entry for world in worlds for entry in world}.values())
     shapes: dict[object, Entry] = {}
     most = 1 if len(traces) > 2 else None
     for panel, trace in enumerate(traces if "plan" in look.layers else ()):

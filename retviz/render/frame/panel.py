@@ -23,6 +23,7 @@ from retviz.render.field.sensing import is_sensed, only_sensed
 from retviz.render.field.tags import Tags, tag_ids, tag_symbols
 from retviz.render.frame.composition import Composition
 from retviz.render.frame.grid import Panel
+from retviz.render.frame.layout import unit_for
 from retviz.render.look import Look
 from retviz.sim.history.moment import Moment
 from retviz.sim.history.trace import EVERYWHERE, Trace
@@ -206,7 +207,7 @@ class PanelPainter:
                 draw_bearing(pen, leg, self._targets(moment), time)
         if self.outlook is not None and "plan" in layers:
             parked.draw_station(pen, self.outlook)
-        tags = Tags(pen, max(self._u, 0.8) * self._text_scale)
+        tags = Tags(pen, max(self._u, 0.8 * unit_for(self._canvas.size)) * self._text_scale)
         guests.draw_visitors(pen, self.visitors, time, layers)
         self._draw_tags(tags, moment)
         if "vehicle" in layers:
@@ -245,6 +246,8 @@ class PanelPainter:
         return self.outlook is not None or movers.needs_velocities(pen)
 
     def _still(self, camera: Camera) -> Lens:
+        if camera.is_home:
+            return self._home
         centre = self.lens.centre if camera.follow else camera.centre or self._home.centre
         return Lens(self._home.area, centre, self.zoom(camera) * self._home.scale)
 
@@ -259,10 +262,10 @@ class PanelPainter:
         return self._detail_at(lens.scale / self._home.scale, self._crowd)
 
     def _pen(self, lens: Lens, shrink: float = 1.0) -> Pen:
+        world = self._scenario if self.outlook is None else self.outlook.scenario
         detail, theme = self._detail(lens), self._theme
         room = self._spacing * lens.scale * (detail.target_stride / self._crowd) ** 0.5
         sizes = Sizes.of(shrink * self._u, room)
-        world = self._scenario if self.outlook is None else self.outlook.scenario
         return Pen(self._canvas, lens, sizes, detail, world, theme, self._colour, self._headings)
 
     def _spotlight(self, pen: Pen, moment: Moment) -> None:
