@@ -135,6 +135,7 @@ class ChartPainter:
             x = max(plot.right - width, plot.left)
             if x < heading.right + 8 * u and y < heading.bottom + 9 * u:
                 y += 26 * u
+            canvas.rectangle((x, y - 10 * u, width, 20 * u), theme.page)
             canvas.text(label, (x, y), _NAME_SIZE * u, theme.ink, room=area.right - x)
 
     def draw(self, curves: Sequence[Floats]) -> None:

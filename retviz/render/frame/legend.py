@@ -76,7 +76,10 @@ def _entries_of_policy(trace: Trace, time: float, playback: float, panel: int) -
     drawn = {(shape.kind, shape.label) for shape in track.shapes(time)}
     if not drawn.issuperset(rows):
         drawn |= {(shape.kind, shape.label) for at in (held, earlier) for shape in track.shapes(at)}
-    return [Entry(*row, panel, row not in drawn) for row in rows if playback or row in drawn]
+    found = [Entry(*row, panel, row not in drawn) for row in rows if playback or row in drawn]
+    if trace.knows_future:  # Its regions stand for the targets that it is waiting for.
+        return [entry._replace(kind="spot") if entry.kind == "region" else entry for entry in found]
+    return found
 
 
 @lru_cache(maxsize=16)
@@ -188,6 +191,9 @@ def draw_symbol(canvas: Canvas, entry: Entry, at: np.ndarray, u: float, theme: T
             glyphs.vehicle(canvas, at, 0.9 * u, colour, theme)
         case "aim":
             glyphs.cross(canvas, at, u, theme.ink)
+        case "spot":
+            canvas.rings(at, 7 * u, colour, glyphs.REGION_TINT)
+            canvas.rings(at, 7 * u, colour, 0.75, width=1.5 * u)
         case "marker":
             glyphs.diamond(canvas, at, 0.55 * u, colour)
         case "ring":
