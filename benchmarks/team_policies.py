@@ -2,7 +2,7 @@
 
     python benchmarks/team_policies.py [--runs N]
 
-Each ratio is of captures on the same arrivals, with its 95% interval over the seeds.
+Each ratio is of capture fractions on the same arrivals, with its 95% interval over the seeds.
 """
 
 import argparse
@@ -100,6 +100,7 @@ def main() -> None:
         compare(f"3 in {name}", Scenario(20, vehicles=3, **world), Sectors, ["lookahead"], runs)
 
     print("\n| Range of 0.25 | Greedy | nearest, over that | lookahead, over that |")
+    del others["perimeter"]  # There Greedy sees nothing from the centre, and so catches nothing.
     for name, world in ({"disk": {"speed": 0.3}} | others).items():
         scenario = Scenario(10, sensing=0.25, **world)
         compare(name, scenario, Greedy, ["nearest", "lookahead"], runs)
