@@ -15,7 +15,6 @@ from retviz.sim.tally import Tally
 from retviz.sim.targets.evaders import Evaders
 from retviz.sim.targets.outcomes import in_time_order, total_outcomes
 from retviz.sim.targets.pool import Pool
-from retviz.sim.targets.sight import Sight
 from retviz.sim.vehicle import Commons, Vehicle
 from retviz.world.lines import ID
 from retviz.world.places import Point
@@ -120,43 +119,50 @@ class Engine:
         self._take_steps(1, math.inf)
 
     def _take_steps(self, most: int, enough: float) -> int:
-        """At least one, and none after the time is `enough` or at the horizon. Counts them."""
+        """At least one, and none after the time is `enough` or the pool has ended. Counts them."""
         if self.time >= self._pool.end:
             self._report_outcomes()
             self._earlier = self._earlier.plus(self._pool.table, self.time)
             self._open_pool()
-        vehicles, sight, horizon, steps = self.vehicles, self._sight, self._horizon, 0
-        now, enough = self.time, enough if enough < horizon else horizon
+        # One vehicle that sees all is always due, which spares the usual run the loops below.
+        lone = self.vehicles[0] if len(self.vehicles) == 1 and self._sight is None else None
+        now, steps, evaders = self.time, 0, self._evaders
         try:
-            while True:
-                time = horizon
-                for vehicle in vehicles:
-                    if vehicle.due <= now:
-                        vehicle.plan(horizon)
-                    if vehicle.due < time:
-                        time = vehicle.due
-                if sight is not None:
-                    time = self._look(sight, now, time)
-                for vehicle in vehicles:
-                    if vehicle.due <= time:
-                        vehicle.move_to(time)
-                now, steps = time, steps + 1
-                if now >= enough or steps == most:
+            while steps < most:
+                if lone is None:
+                    now = self._move_all(now)
+                else:
+                    lone.move_to(now := lone.plan(self._horizon))
+                steps += 1
+                if now >= self._horizon:
+                    if evaders is not None and now >= evaders.next_time:
+                        self._turn(evaders, now)
+                    if now >= self._pool.end:
+                        break
+                if now >= enough:
                     break
-            if self._evaders is not None and now >= self._evaders.next_time:
-                self._turn(self._evaders, now)
         finally:  # A policy may have failed, and the run then ends here.
             self.time = now
             if self._trace is not None:
                 self._trace.end = now
         return steps
 
-    def _look(self, sight: Sight, now: float, end: float) -> float:
-        legs = [vehicle.leg for vehicle in self.vehicles]
-        wakeful = [vehicle for vehicle in self.vehicles if vehicle.wakes]
-        time, sighted = sight.look(legs, now, end, bool(wakeful))
-        for vehicle in wakeful if sighted else ():
-            vehicle.interrupt(time)
+    def _move_all(self, now: float) -> float:
+        """Only those that are due make a new plan, and only those whose event comes first move."""
+        vehicles, time = self.vehicles, self._horizon
+        for vehicle in vehicles:
+            due = vehicle.due if vehicle.due > now else vehicle.plan(self._horizon)
+            if due < time:
+                time = due
+        if self._sight is not None:
+            wakeful = [vehicle for vehicle in vehicles if vehicle.wakes]
+            legs = [vehicle.leg for vehicle in vehicles]
+            time, sighted = self._sight.look(legs, now, time, bool(wakeful))
+            for vehicle in wakeful if sighted else ():
+                vehicle.interrupt(time)
+        for vehicle in vehicles:
+            if vehicle.due <= time:
+                vehicle.move_to(time)
         return time
 
     def _turn(self, evaders: Evaders, now: float) -> None:

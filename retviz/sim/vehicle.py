@@ -98,8 +98,7 @@ class Vehicle:
     def begin(self) -> None:
         """Whatever starts within reach is caught before the policy looks."""
         self._start_leg()
-        self.plan(0.0)
-        self.move_to(0.0)
+        self.move_to(self.plan(0.0))
         self._command_end = self._leg_end = self.setup.first_command
 
     def close(self) -> None:
@@ -114,8 +113,8 @@ class Vehicle:
         start, x, y, vx, vy = self.leg
         return self._pull(x + vx * (time - start), y + vy * (time - start))
 
-    def plan(self, end: float) -> None:
-        """Find when its leg ends, it touches a target or an arrival wakes it, or else `end`.
+    def plan(self, end: float) -> float:
+        """When its leg ends, it touches a target or an arrival wakes it, or else `end`.
 
         The policy is asked first if its command has ended. No target is changed.
         """
@@ -131,7 +130,8 @@ class Vehicle:
             else:
                 until = self._brief_command_end(until)
             self._velocity = vx, vy
-            self.asked_at, self._command_end, self._leg_end = now, until, until
+            self.asked_at = now
+            self._command_end = self._leg_end = until
             if vx or vy or self._moving or self._track is not None:
                 self._start_leg()
         elif now >= self._leg_end:
@@ -143,17 +143,18 @@ class Vehicle:
             # A sighting will wake it instead, perhaps soon, so a far search would be wasted.
             span = max(self.setup.scenario.radius / 8, now - self.asked_at)
             wake, end = False, min(end, now + span)
-        table, lists, times = self.pool.table, self.lists, self.times
         start, x, y, vx, vy = self.leg
-        self._event = event = first_event(
-            table, self.rules, lists, times, start, x, y, vx, vy, now, end, wake
+        self._event = first_event(
+            self.pool.table, self.rules, self.lists, self.times, start, x, y, vx, vy, now, end, wake
         )
-        self.due = event[0]
+        self.due = due = self._event[0]
+        return due
 
     def move_to(self, time: float) -> None:
         """Go no further than its next event. If that is now, it captures whatever it touches."""
         due, touched, woken, newcomer = self._event
-        self.time, self.due, self.newcomer = time, time, None
+        self.time = self.due = time
+        self.newcomer = None
         if due == time and (woken or touched):
             if not self.teammates:
                 self._command_end, self._instant_commands, self.newcomer = time, 0, newcomer
