@@ -12,7 +12,7 @@ from headless import print_table, race
 
 from retviz import Command, Scenario, View, simulate
 
-DURATIONS = {10: 400.0, 100: 100.0, 1000: 30.0, 10_000: 10.0}
+DURATIONS = {10: 400.0, 30: 200.0, 100: 100.0, 1000: 30.0, 10_000: 10.0}
 """For each rate."""
 CASES = {
     "8 vehicles": {"vehicles": 8},

@@ -96,7 +96,9 @@ def test_a_bad_option_says_what_is_allowed(options, allowed):
 
 def tours(run):
     """The rows (x, y, vx, vy, time, reached) of each tour drawn, without its two ends."""
-    shapes = (run.trace.moment(time, 0, 0).shapes for time, _ in run.trace.tracks[0].captions)
+    shapes = (
+        run.trace.moment(time, 0, 0).vehicles[0].shapes for time, _ in run.trace.tracks[0].captions
+    )
     distinct = {id(shape): shape for each in shapes for shape in each if shape.kind == "tour"}
     return [shape.numbers[1:-1] for shape in distinct.values()]
 

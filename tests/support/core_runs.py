@@ -70,7 +70,7 @@ class Run:
         return np.array(self.trace.tracks[0].legs).reshape(-1, LEG_FIELDS)
 
     def position(self, time):
-        return self.trace.moment(time, 0, 0).position
+        return self.trace.moment(time, 0, 0).vehicles[0].position
 
 
 def view_of(scenario, start=(0.0, 0.0), time=0.0, **options):

@@ -66,7 +66,9 @@ def expected_bytes(traces: Sequence[Trace]) -> float:
         targets = setup.duration * scenario.rate + scenario.population
         if setup.births is not None:
             targets = int(np.searchsorted(setup.births, setup.duration, side="right"))
-        total += targets * target_bytes(scenario) + trace.drawing_bytes
+        total += (
+            targets * (target_bytes(scenario) + 8 * (scenario.vehicles > 1)) + trace.drawing_bytes
+        )
         if scenario.evade:
             total += sum(pool.turns.rows.nbytes for pool, _ in list(trace.pools))
     return total

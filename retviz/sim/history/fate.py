@@ -162,10 +162,11 @@ def _last_chance(trace: Trace, line: _Line, vehicle: int, early: float, late: fl
 def _at_the_time(trace: Trace, fate: Fate, line: _Line, time: float, vehicle: int) -> Fate:
     track, given = trace.tracks[vehicle], tables.commands(trace, vehicle)
     latest = int(np.searchsorted(given["time"], time, side="left" if time else "right")) - 1
+    scenario = trace.setup.scenario
     gap = min(abs(line.at(time) - complex(*pose.position)) for pose in trace.poses(time, 0.0))
     return replace(
         fate,
-        seen=gap <= trace.setup.scenario.sight,
+        seen=gap <= scenario.sight + tolerance(scenario.region.scale, time),
         last_chance=time,
         vehicle=vehicle,
         caption=track.caption(time),

@@ -267,11 +267,11 @@ class View:
     def _recall(self, name: str, compute: Any) -> Any:
         memo = self._viewpoint.memo
         if name not in memo:
+            table = self._viewpoint.pool.table
             if "columns" not in memo:
-                present = present_columns(self._viewpoint.pool.table, self._viewpoint.time)
-                memo["columns"] = self._seen(present)
-            memo[name] = found = compute(self._viewpoint.pool.table, memo["columns"])
-            found.setflags(write=False)
+                memo["columns"] = self._seen(present_columns(table, self._viewpoint.time))
+            memo[name] = found = compute(table, memo["columns"])
+            found.setflags(False)  # As a keyword, `write` takes twice as long.
         return memo[name]
 
 

@@ -79,7 +79,7 @@ def assert_refused_or_drawable(path):
         for time in np.linspace(trace.start, trace.end, 4):
             result, moment = trace.result(time), trace.moment(time, 1, 1)
             assert result.arrived == result.captured + result.escaped + result.outstanding
-            assert np.isfinite(moment.trail).all()
+            assert np.isfinite(moment.vehicles[0].trail).all()
             assert np.isfinite(moment.targets).all()
 
 

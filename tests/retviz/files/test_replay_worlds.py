@@ -46,7 +46,10 @@ def test_a_replay_shows_what_was_played(world, evade, forgotten, tmp_path, monke
     assert replay.results == [played.result(6.0)] == [loaded.result(6.0)]
     for time in (forgotten, 4.0, 4.525, 6.0):
         assert np.array_equal(loaded.targets(time), played.targets(time))
-        assert loaded.moment(time, 1, 0.5).quarry == played.moment(time, 1, 0.5).quarry
+        assert (
+            loaded.moment(time, 1, 0.5).vehicles[0].quarry
+            == played.moment(time, 1, 0.5).vehicles[0].quarry
+        )
     version = json.loads(members_of(tmp_path / "a.retviz")["retviz.json"])["version"]
     assert version == (1 if (world, evade) == ("disk", 0) else 2)
 
@@ -58,7 +61,7 @@ def test_captions_and_tours_are_kept_apart_from_the_plain_shapes(tmp_path):
     write_replay(tmp_path / "a.retviz", [Run(Scenario(1, 0.3), policy, duration=4).trace], 4)
     (loaded,) = read_replay(tmp_path / "a.retviz").traces
     assert loaded.tracks[0].captions == [(0, "step 0"), (2, "step 1")]
-    assert loaded.moment(3, 0, 0).shapes[1].same_as(tour)
+    assert loaded.moment(3, 0, 0).vehicles[0].shapes[1].same_as(tour)
     plain = json.loads(members_of(tmp_path / "a.retviz")["0/overlays.json"])
     assert [shape[0] for shape in plain["shapes"]] == ["marker"]
 
