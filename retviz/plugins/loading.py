@@ -232,6 +232,13 @@ def _explain_name_clash(target: str, module: str, name: str) -> None:
             )
 
 
+def _is_policy_of(module: ModuleType, value: object) -> bool:
+    """A policy class that the module defines, or an agent that `as_policy` has made."""
+    if isinstance(value, type):
+        return value.__module__ == module.__name__ and hasattr(value, "command")
+    return type(value).__module__.startswith("retviz.gym.") and callable(value)
+
+
 def _class_in(module: ModuleType, name: str | None, where: str) -> Any:
     found = getattr(module, name or "", None)
     if callable(found) and (not isinstance(found, type) or hasattr(found, "command")):
@@ -239,8 +246,7 @@ def _class_in(module: ModuleType, name: str | None, where: str) -> Any:
     classes = [
         key
         for key, value in vars(module).items()
-        if isinstance(value, type) and value.__module__ == module.__name__
-        if hasattr(value, "command")
+        if _is_policy_of(module, value)
     ]
     if not name and len(classes) == 1:
         return getattr(module, classes[0])
