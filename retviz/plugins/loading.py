@@ -243,11 +243,7 @@ def _class_in(module: ModuleType, name: str | None, where: str) -> Any:
     found = getattr(module, name or "", None)
     if callable(found) and (not isinstance(found, type) or hasattr(found, "command")):
         return found
-    classes = [
-        key
-        for key, value in vars(module).items()
-        if _is_policy_of(module, value)
-    ]
+    classes = [key for key, value in vars(module).items() if _is_policy_of(module, value)]
     if not name and len(classes) == 1:
         return getattr(module, classes[0])
     hint = f"use {' or '.join(f'{where}:{key}' for key in classes)}" if classes else "add one"

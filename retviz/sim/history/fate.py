@@ -13,6 +13,8 @@ from retviz.sim.targets import turns
 from retviz.sim.targets.motion import tolerance
 from retviz.world.lines import ALONG, AX, AY, BIRTH, CAUGHT, DEADLINE, ID, SPEED, UX, UY
 
+Outcome = Literal["captured", "escaped", "outstanding"]
+
 
 @dataclass(frozen=True)
 class Fate:
@@ -22,7 +24,7 @@ class Fate:
     birth: float
     deadline: float
     """On its last line."""
-    outcome: Literal["captured", "escaped", "outstanding"]
+    outcome: Outcome
     time: float
     """Of the outcome, or else the trace's end."""
     known_from: float
@@ -98,11 +100,13 @@ def fate_of(trace: Trace, target: int) -> Fate | None:
         return None
     birth, deadline = lines[0].start, lines[-1].deadline
     time = min(caught, deadline, trace.end)
-    outcome = "captured" if time == caught else "escaped" if time == deadline else "outstanding"
+    outcome: Outcome = (
+        "captured" if time == caught else "escaped" if time == deadline else "outstanding"
+    )
     first = min(max(birth, trace.start), time)
     fate = Fate(
         target, birth, deadline, outcome, time, first, len(lines) > 1, len(trace.tracks) > 1
-    )  # type: ignore[arg-type]
+    )
     if outcome == "captured":
         return _at_the_time(trace, fate, lines[-1], time, captor)
     vehicles = range(len(trace.tracks))

@@ -1,7 +1,7 @@
 """One instant of a trace, as a picture needs it."""
 
 from dataclasses import InitVar, dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -55,11 +55,6 @@ class Moment:
         crowd: Crowd = vars(self)["_crowd"]
         targets, moving, seen = crowd.within(box, velocities)
         return replace(self, targets=targets, velocities=moving, seen=seen, crowd=crowd)
-
-    def __getattr__(self, name: str) -> Any:
-        if name not in ("position", "heading", "aim", "trail", "quarry", "shapes"):
-            raise AttributeError(name)
-        return getattr(self.vehicles[0], name)
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,8 +21,7 @@ import numpy as np
 
 from retviz.errors import InputError, PolicyError
 from retviz.sim.policy.command import AWAIT_ARRIVAL, NO_TARGET, UNNAMED, Bearing, Command
-from retviz.sim.policy.contract import Policy
-from retviz.sim.policy.contract import PolicyBuilder as PolicyBuilder
+from retviz.sim.policy.contract import Policy, PolicyBuilder
 from retviz.sim.policy.foresight import Foresight
 from retviz.sim.policy.numbering import UnfitError, numbered
 from retviz.sim.policy.shapes import Drawn

@@ -110,15 +110,10 @@ def test_recording_gives_what_record_does_and_leaves_the_run_whole(run, tmp_path
 def test_watch_passes_the_run_and_the_look_to_the_window(run, monkeypatch):
     shown = []
     monkeypatch.setattr("retviz.app.watch.has_display", lambda: True)
-    monkeypatch.setattr("retviz.app.watch.Display", lambda size: size)
-    monkeypatch.setattr(
-        "retviz.app.watch.Window",
-        type(
-            "Window",
-            (),
-            {"__init__": lambda self, *parts, **_: shown.append(parts), "run": lambda self: None},
-        ),
-    )
+    monkeypatch.setattr("retviz.app.watch.Display", lambda size, large: size)
+    window = "retviz.app.watch.Window"
+    monkeypatch.setattr(f"{window}.__init__", lambda self, *parts, **_: shown.append(parts))
+    monkeypatch.setattr(f"{window}.run", lambda self: None)
     run.watch(size="900x700", theme="light", show=["trail"], paused=True)
     ((size, session, appearance, *_),) = shown
     assert (size, session.playhead.paused) == ((900, 700), True)
