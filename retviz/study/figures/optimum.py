@@ -34,7 +34,7 @@ def make(lab: Lab) -> Sheet:
     _mark_unproved(right, best)
     left.set(title=f"(a) $v$ = {SPEED}, $D$ = 1", ylabel=style.FRACTION_LABEL, ylim=(0, 1.04))
     right.set(title="(b) As a share of the optimum", ylabel="Captures / hindsight's")
-    right.set(xscale="log", xlabel=style.AXIS_LABELS["rate"], xlim=left.get_xlim(), ylim=(0, 1.04))
+    right.set(xscale="log", xlabel=style.AXIS_LABELS["rate"], xlim=left.get_xlim(), ylim=(0, 1.14))
     right.yaxis.set_major_formatter(PercentFormatter(1))
     for axes in (left, right):
         axes.minorticks_off()
