@@ -54,7 +54,7 @@ def test_it_reaches_its_share_of_the_upper_bound(rate, speed, duration, plain_be
     [
         (4, 0.35, 0, 2000),
         (30, 0.02, 0, 400),
-        (30, 0.9, 0, 500),
+        (30, 0.9, 0, 2000),
         (300, 0.7, 0, 60),
         (10, 0.3, 0.1, 600),
         (500, 0.5, 0.03, 45),
