@@ -5,7 +5,6 @@ How to read it follows from the flag's type and metavar, so a new flag needs not
 """
 
 import inspect
-import os
 import reprlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -105,7 +104,9 @@ def _one(flag: _Flag, raw: Any, folder: Path) -> str | bool:
     if is_file or flag.metavar == "POLICY":
         if not (isinstance(raw, str) and raw.isprintable() and raw):
             raise _wrong(flag, raw, "a text in quotes, which are single if it has backslashes")
-        return _located(raw, folder) if is_file else _policy_in(raw, folder)
+        from retviz.plugins.locating import located, policy_in  # Slow to import.
+
+        return (located if is_file else policy_in)(raw, folder)
     joint = "x" if flag.metavar == "WxH" else ","
     takes_parts = any(sign in flag.metavar for sign in ("WxH", "VALUES", ","))
     parts = raw if isinstance(raw, list) and takes_parts else [raw]
@@ -127,27 +128,3 @@ def _folder_of(path: Path) -> Path:
     """As short as it can be, since it becomes part of a policy's name."""
     folder, here = path.parent.resolve(), Path.cwd().resolve()
     return folder.relative_to(here) if folder.is_relative_to(here) else path.parent
-
-
-def _located(text: str, folder: Path) -> str:
-    """As a text, since a closing slash may mean a folder."""
-    return os.path.join(folder if folder.parts else "", os.path.expanduser(text))  # noqa: PTH111, PTH118
-
-
-def _policy_in(spec: str, folder: Path) -> str:
-    """Its file, its module and any file that an option names are looked for in `folder`."""
-    from retviz.plugins.loading import FILE_SPEC
-
-    if not folder.parts:
-        return spec
-    file = FILE_SPEC.fullmatch(spec)
-    end = file.end("path") if file else len(spec.partition(",")[0].partition(":")[0])
-    source, (name, *options) = spec[:end], spec[end:].split(",")
-    module = f"{source.replace('.', '/')}.py"
-    if file or (name and os.path.isfile(folder / module)):  # noqa: PTH113
-        source = _located(source if file else module, folder)
-    for place, option in enumerate(options):
-        key, _, value = option.partition("=")
-        if any(sign in value for sign in "./\\") and os.path.exists(folder / value.strip()):  # noqa: PTH110
-            options[place] = f"{key}={_located(value.strip(), folder)}"
-    return ",".join([source + name, *options])
