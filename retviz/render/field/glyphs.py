@@ -83,4 +83,4 @@ def vehicle(
         size = (1.7 if len(number) == 1 else 1.4) * body
         canvas.text(number, (x, y - 0.02 * size), size, theme.disk, align="centre", bold=True)
     else:
-        canvas.rings(at, 0.4 * body, theme.disk if theme.name == "light" else theme.ink)
+        canvas.rings(at, 0.4 * body, theme.disk)
