@@ -9,6 +9,7 @@ from core_runs import DATA
 
 import retviz
 from retviz import InputError, Scenario
+from retviz.render.look import KEPT_LAYERS
 
 SCENARIO = Scenario(20, 0.3)
 TIMES = {"duration": 70, "seed": 4}
@@ -117,7 +118,7 @@ def test_watch_passes_the_run_and_the_look_to_the_window(run, monkeypatch):
     run.watch(size="900x700", theme="light", show=["trail"], paused=True)
     ((size, session, appearance, *_),) = shown
     assert (size, session.playhead.paused) == ((900, 700), True)
-    assert (appearance.look.theme, appearance.look.layers) == ("light", {"trail"})
+    assert (appearance.look.theme, appearance.look.layers) == ("light", {"trail", *KEPT_LAYERS})
 
 
 def test_a_released_replay_loads(tmp_path):
