@@ -17,7 +17,14 @@ from retviz.render.canvas.install import pygame
 from retviz.render.canvas.protocol import Canvas, dot_radii
 from retviz.render.canvas.theme import THEMES, Colour, Theme, family_of
 from retviz.render.field import glyphs
-from retviz.render.field.detail import READABLE_SPACING, Detail, Sizes, past_shown, spacing
+from retviz.render.field.detail import (
+    READABLE_SPACING,
+    Detail,
+    Sizes,
+    crowding,
+    past_shown,
+    spacing,
+)
 from retviz.render.field.ground import draw_ground
 from retviz.render.field.lens import FIELD_MARGIN, Lens, panel_aspect
 from retviz.render.field.pen import Pen
@@ -37,7 +44,7 @@ _ROLES = ("page", "disk", "rule", "ink", "muted", "capturable", "lost", "escape"
 _GROUND_SCALE = 4000
 """Pixels to a length of D at which the ground is drawn, so that it bears zooming."""
 _SPACINGS = 2.0 ** np.arange(-4, 8, 0.125)
-_LEGEND_SAMPLES = 200
+_SAMPLED_TIMES = 200
 _OWN_LETTERS = f"{string.printable}×−–·…’{''.join(map(chr, range(0xC0, 0x100)))}"
 
 
@@ -53,6 +60,7 @@ def appearance_of(
     policies = [YOU] * playable + policies
     names = [(Name(caption(YOU), caption(YOU)), "")] * playable
     names += zip(shown.names, shown.remarks, strict=True)
+    times = np.linspace(first, end, _SAMPLED_TIMES if setup.changing_rate else 0).tolist()
     themes = THEMES | {look.colours.name: look.colours}
     return {
         "title": printable(shown.title),
@@ -74,6 +82,7 @@ def appearance_of(
         "chart": None if playable else _chart(traces, end),
         "playback": 1.0 if playable else look.playback,
         "camera": {"zoom": look.zoom, "follow": look.follow},
+        "crowding": {"times": times, "values": [crowding(setup, time) for time in times]},
         "sizes": _sizes(setup, look, len(traces)),
     }
 
@@ -174,7 +183,7 @@ def _legend(
     entries: dict[legend.Entry, Any] = {}
     times: list[float] = []
     values: list[list[int]] = []
-    for time in np.linspace(first, end, _LEGEND_SAMPLES).tolist():
+    for time in np.linspace(first, end, _SAMPLED_TIMES).tolist():
         shown = listed(time, whole)
         for entry in (entry for entry in shown if entry not in entries):
             needs = [n for n in usual if entry not in listed(time, whole.with_layers(**{n: False}))]

@@ -135,6 +135,7 @@
  * @property {Chart | null} chart
  * @property {number} playback
  * @property {{zoom: number | null, follow: boolean}} camera
+ * @property {Changes<number>} crowding The crowd as a multiple of the usual one.
  * @property {Sizes} sizes
  * @property {World} world
  * @property {Span} timeline

@@ -34,8 +34,9 @@ TARGETS = """() => {
   const [panel] = retviz.stage.panels, {trace, painter} = panel, time = retviz.round.shownTime;
   const {left, top, right, bottom} = painter.canvas.getBoundingClientRect();
   const pen = panel.pen(painter, panel.lens, retviz.stage.look.theme);
-  const present = [...trace.caught.keys()].filter((i) => trace.isPresent(i, time));
-  const pixels = present.map((i) => pen.pixel(trace.target(i, time)));
+  const vehicle = trace.vehicle(time), gap = ({x, y}) => Math.hypot(x - vehicle.x, y - vehicle.y);
+  const nearestFirst = trace.present(time).map((i) => trace.target(i, time));
+  const pixels = nearestFirst.sort((a, b) => gap(a) - gap(b)).map((one) => pen.pixel(one));
   return [[left, top, right, bottom], pixels.map(([x, y]) => [left + x, top + y])];
 }"""
 
@@ -90,20 +91,20 @@ def slides(trace):
     return bool(((speeds > 0.01) & (speeds < 0.99)).any())
 
 
-def act(page, touch, rng):
+def act(page, touch, rng, kinds):
     """One thing that a player might do, and a wait."""
-    kind = rng.choice(["keys", "keys", "click", "tap", "drag", "swipe"])
+    kind = rng.choice(kinds)
     if kind == "keys":
         keys = rng.sample(KEYS, rng.choice([1, 2]))
         for key in keys:
             page.keyboard.down(key)
-        wait(page, rng.choice([0, rng.uniform(0.1, 1), 3.7]))
+        wait(page, rng.choice([0, rng.uniform(0.1, 1), 3.7, 3.7, 3.7]))
         for key in keys:
             page.keyboard.up(key)
         return
     (left, top, right, bottom), targets = page.evaluate(TARGETS)
     anywhere = [(rng.uniform(left + 1, right - 1), rng.uniform(top + 1, bottom - 1)) for _ in "ab"]
-    x, y = rng.choice(targets) if targets and rng.random() < 0.7 else anywhere[0]
+    x, y = rng.choice(targets[:2]) if targets and rng.random() < 0.85 else anywhere[0]
     if kind == "click":
         page.mouse.click(x, y)
     elif kind == "tap":
@@ -119,7 +120,7 @@ def act(page, touch, rng):
             points = [{"x": across, "y": down} for across, down in places]
             touch.send("Input.dispatchTouchEvent", {"type": f"touch{phase}", "touchPoints": points})
             wait(page, 0.2)
-    wait(page, rng.uniform(0.2, 1.8))
+    wait(page, rng.uniform(0.6, 1.8))
 
 
 @pytest.mark.parametrize("world", WORLDS)
@@ -132,9 +133,9 @@ def test_real_events_catch_what_the_engine_does(browser, tmp_path, world):
         page.get_by_role("textbox", name="Name").fill("Ana")
         for seed in range(LISTS_BY_HAND):
             rng = random.Random(f"{world} {seed}")
-            page.evaluate("retviz.round.wait(); retviz.round.start(); pass(3000, 2)")
-            for _ in range(3):
-                act(page, touch, rng)
+            page.evaluate("retviz.round.wait(); retviz.round.start(); pass(4500, 3)")
+            for choices in (["click", "tap"], ["click", "tap", "drag", "swipe"], ["keys"]):
+                act(page, touch, rng, choices)
             attempt = finish(page)
             captures = page.evaluate(f"({CAPTURES})(retviz.round.engine)")
             slid += slides(agreed_path(shared, attempt.moves, captures))
@@ -143,7 +144,7 @@ def test_real_events_catch_what_the_engine_does(browser, tmp_path, world):
             captured += attempt.stated
     assert kinds == {Steer, Go, Chase}
     assert captured >= LISTS_BY_HAND / 2
-    assert slid or world == "drift"  # Its edges are upright, so only two keys at once slide.
+    assert slid
 
 
 def long_list(shared, rng):

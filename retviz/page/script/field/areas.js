@@ -3,7 +3,6 @@
 import { TAU } from "../numbers.js";
 
 /** @import { Point } from "../types.js" */
-/** @import { Painter } from "./painter.js" */
 /** @import { Pen } from "./pen.js" */
 /** @import { Outline } from "./sets.js" */
 
@@ -12,30 +11,22 @@ import { TAU } from "../numbers.js";
  * @param {Outline[]} sets
  */
 export function tintSets(pen, sets) {
-  if (sets.length === 1) fillSet(pen, pen.painter, sets[0], pen.sizes.setTint);
-  if (sets.length < 2) return;
-  pen.painter.layer(pen.sizes.setTint, (sheet) => {
-    for (const set of sets) fillSet(pen, sheet, set, 1);
-  });
+  const { painter, colours, sizes } = pen;
+  for (const set of sets) {
+    const pixels = pixelsOf(pen, set.fill);
+    within(pen, set, () => painter.polygon(pixels, colours.capturable, sizes.setTint, set.rule));
+  }
 }
 
 /**
- * Of several, only the edge of their union: the half of each line that no set covers.
  * @param {Pen} pen
  * @param {Outline[]} sets
  */
 export function outlineSets(pen, sets) {
-  const [width, colour, opacity] = pen.stroke("set", pen.colours.capturable);
-  /** @type {(painter: Painter, set: Outline, width: number, opacity: number) => void} */
-  const outline = (painter, set, width, opacity) =>
-    within(pen, painter, set, () => painter.line(pixelsOf(pen, set.edge), width, colour, opacity));
-  if (sets.length === 1) outline(pen.painter, sets[0], width, opacity);
-  if (sets.length < 2) return;
-  pen.painter.layer(opacity, (sheet) => {
-    for (const set of sets) outline(sheet, set, 2 * width, 1);
-    sheet.context.globalCompositeOperation = "destination-out";
-    for (const set of sets) fillSet(pen, sheet, set, 1);
-  });
+  const stroke = pen.stroke("set", pen.colours.capturable);
+  for (const set of sets) {
+    within(pen, set, () => pen.painter.line(pixelsOf(pen, set.edge), ...stroke));
+  }
 }
 
 /**
@@ -59,24 +50,11 @@ export function drawFog(pen, vehicles) {
 
 /**
  * @param {Pen} pen
- * @param {Painter} painter
- * @param {Outline} set
- * @param {number} opacity
- */
-function fillSet(pen, painter, set, opacity) {
-  const pixels = pixelsOf(pen, set.fill);
-  within(pen, painter, set, () =>
-    painter.polygon(pixels, pen.colours.capturable, opacity, set.rule),
-  );
-}
-
-/**
- * @param {Pen} pen
- * @param {Painter} painter
  * @param {Outline} set
  * @param {() => void} draw
  */
-function within(pen, { context }, set, draw) {
+function within(pen, set, draw) {
+  const { context } = pen.painter;
   context.save();
   if (set.withinDisk) {
     context.beginPath();

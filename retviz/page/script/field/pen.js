@@ -18,8 +18,9 @@ export class Pen {
    * @param {Scene} scene
    * @param {Theme} theme
    * @param {number} panel
+   * @param {number} crowd As a multiple of the usual one.
    */
-  constructor(painter, lens, u, scene, theme, panel) {
+  constructor(painter, lens, u, scene, theme, panel, crowd) {
     this.painter = painter;
     this.lens = lens;
     this.u = u;
@@ -28,7 +29,7 @@ export class Pen {
     this.theme = theme;
     this.colours = theme.colours;
     this.vehicle = theme.vehicles[panel];
-    this.spacing = scene.sizes.spacing * lens.scale;
+    this.spacing = (scene.sizes.spacing * lens.scale) / Math.sqrt(crowd);
     const { ladder } = scene.sizes;
     const room = this.spacing / u;
     const found = ladder.findIndex(([spacing]) => spacing > room);

@@ -12,7 +12,7 @@ import { clamp, TAU } from "../numbers.js";
 const CORNERS = 240;
 
 /**
- * Outlines whose union is the set of some vehicles.
+ * A team has one capturable set. Sure sets are each vehicle's own.
  * @param {World} world
  * @param {{x: number, y: number}[]} vehicles
  * @returns {Outline[]}

@@ -49,6 +49,7 @@ export class Panel {
     this.failure = add(this.element, "p", "failure");
     this.inset = new Painter(document.createElement("canvas"));
     this.u = 1;
+    this.crowd = 1;
     this.closeZoom = 2;
     /** @type {Lens} */
     this.home = { centre: [0, 0], scale: 1 };
@@ -113,6 +114,7 @@ export class Panel {
     const scale = zoom * this.home.scale;
     const centre = camera.follow ? this.following(time, painter, scale) : camera.centre;
     this.lens = { centre: centre ?? this.home.centre, scale };
+    this.crowd = valueAt(this.scene.crowding, time, 1);
     const pen = this.pen(painter, this.lens, theme);
     painter.clear();
     drawField(pen, trace, time, layers, zoom, this.ghost);
@@ -148,7 +150,7 @@ export class Panel {
    * @param {Theme} theme
    */
   pen(painter, lens, theme, u = this.u) {
-    return new Pen(painter, lens, u, this.scene, theme, this.number);
+    return new Pen(painter, lens, u, this.scene, theme, this.number, this.crowd);
   }
 
   /**
