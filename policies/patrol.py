@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from retviz import Command, Scenario, View
 
@@ -22,7 +21,7 @@ class Patrol:
         self._stride = max(self._range / 2, scenario.radius / 50)
         self.goal = (0.0, 0.0)
 
-    def note(self, view: View) -> NDArray[np.float64]:
+    def note(self, view: View) -> np.ndarray:
         """Mark what the vehicle sees now. Returns each place's distance from it."""
         distances = abs(self._places - complex(*view.position))
         self._seen_at[distances <= self._range] = view.time
@@ -45,7 +44,7 @@ class Patrol:
 
 
 @lru_cache(maxsize=8)
-def _ground(scenario: Scenario) -> tuple[NDArray[np.complex128], NDArray[np.float64], float]:
+def _ground(scenario: Scenario) -> tuple[np.ndarray, np.ndarray, float]:
     """Typical targets' places, the weight of each as seen from each, and the time to refill."""
     positions, velocities, stays = scenario.sample(_PLACES)
     ages = np.arange(_PLACES) * _GOLDEN % 1 * stays

@@ -135,6 +135,7 @@ class Lookahead(Scripted):
         targets = as_targets(scenario, *view.locate(ids), view.deadlines_of(ids) - view.time)
         rows = dict(zip(ids.tolist(), range(len(ids)), strict=True))
         incumbent = [rows[target] for target in last if target in rows]
+        team = self._territories
         route = self._beam.plan(
             self._place(view),
             targets,
@@ -144,7 +145,7 @@ class Lookahead(Scripted):
             forecast.reach,
             forecast.wary,
             bends=tuning.bends,
-            concessions=self._territories and self._territories.concessions(view, [*rows], targets),
+            concessions=team.concessions(view, [*rows], targets) if team else None,
         )
         self._plan = ids[route[:, 3].astype(np.intp)].tolist()
         self._route = route[:, :3] * scenario.radius + (*scenario.center, view.time)

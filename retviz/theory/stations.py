@@ -45,7 +45,7 @@ def _search(geometry: Scenario, kind: type[Newborns], count: int) -> Stations:
     lattice = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
     # Birthplaces join the lattice, which could miss a small hotspot or a thin region.
     spots = _in_arena(geometry, np.vstack([lattice, rough.table[:2, :64].T]))
-    worths = _worths(rough, spots).astype(np.float32)
+    worths = _worths(rough, spots)
     ring = np.exp(1j * math.tau * np.arange(count) / count)
     starts = [
         abs(spots @ (1, 1j) - radius * ring[:, None]).argmin(axis=1).tolist()
