@@ -31,7 +31,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     """In any encoding that Notepad saves."""
     text = read_text(path, MAX_TOML_BYTES, form="plain text")
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text + "\n")  # Or a slip in the last line would have no place.
     except tomllib.TOMLDecodeError as error:
         raise InputError(_explained(path, text, str(error))) from None
     except (RecursionError, ValueError):

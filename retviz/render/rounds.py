@@ -16,6 +16,11 @@ def pace_of(traces: Sequence[Trace]) -> float:
     return people[0].pace if people else natural_pace(scenario.rate, scenario.radius)
 
 
+def colour_name(trace: Trace) -> str:
+    """What its colour is chosen by. A player who is called "sw" does not get SW's."""
+    return trace.policy if trace.person is None else f"{YOU} ({trace.policy})"
+
+
 def is_decided(traces: Sequence[Trace], time: float) -> bool:
     """Whether the first panel is a person's, whose round is over by `time`."""
     first = traces[0]

@@ -15,7 +15,7 @@ from retviz.render.frame import counters, legend
 from retviz.render.frame.chart import ChartPainter, History
 from retviz.render.frame.composition import Composition, shows, standing
 from retviz.render.frame.grid import bounding
-from retviz.render.frame.header import draw_clock, draw_facts, draw_paragraph
+from retviz.render.frame.header import draw_clock, draw_facts, draw_paragraph, warn_if_cut
 from retviz.render.frame.labels import draw_failure, draw_line, draw_name, draw_verdict
 from retviz.render.frame.layout import Layout, arrange
 from retviz.render.frame.panel import PanelPainter
@@ -165,6 +165,8 @@ class Scene(Generic[AnyCanvas]):
         ):
             if area is not None and words:
                 taken.append(draw_paragraph(canvas, area, words, size, theme.ink, align, bold=bold))
+        if look.text:
+            warn_if_cut(layout.text, look.text, layout.text_size)
         for painter, panel, name, colour in zip(
             self._painters, layout.panels, composition.names, theme.vehicles, strict=False
         ):
@@ -216,8 +218,8 @@ class Scene(Generic[AnyCanvas]):
         if layout.chart is None:
             return
         if composition.has_leaders:
-            rows = counters.leaders(painters[0].visitors, layout.chart, u)
-            patch(layout.chart, counters.draw_leaders, u, theme, rows)
+            board = counters.leaders(painters[0].visitors, layout.chart, u)
+            patch(layout.chart, counters.draw_leaders, u, theme, *board)
         elif composition.is_charted:
             curves = self._history.curves
             self._backdrop.patch(layout.chart, self._history.key, partial(self._chart.draw, curves))

@@ -15,7 +15,7 @@ from retviz.plugins.loading import FILE_SPEC, installed_policies
 from retviz.plugins.locating import located, policy_in
 from retviz.render.canvas.sizes import SIZES, frame_size
 from retviz.render.canvas.theme import THEMES
-from retviz.render.look import LAYERS, checked_switch
+from retviz.render.look import LAYERS
 from retviz.render.look import OPTIONS as LOOK_OPTIONS
 from retviz.story.easing import Eased
 from retviz.world.checks import checked, positive
@@ -112,6 +112,12 @@ def _size(raw: Any) -> tuple[int, int]:
     return size
 
 
+def _switch(raw: Any) -> bool:
+    if raw not in (True, False):
+        raise InputError(f"It must be true or false, with no quotes, not {raw!r:.60}.")
+    return bool(raw)
+
+
 def _playback(raw: Any) -> float:
     allowed = "0, or from 1e-6 to 1e6"
     return checked("playback speed", raw, allowed, lambda pace: not pace or 1e-6 <= pace <= 1e6)
@@ -124,7 +130,7 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "playback": _playback,
     "seconds": partial(positive, "length in seconds"),
     "start": lambda raw: checked("start time", raw, "0 or more", lambda time: time >= 0),
-    "loop": partial(checked_switch, "loop"),
+    **dict.fromkeys(("loop", "follow", "bare"), _switch),
     "title": partial(_text, "title", longest=MAX_SHOT_TEXT),
     "text": partial(_text, "text", longest=MAX_SHOT_TEXT),
     "notes": partial(_text, "notes", longest=MAX_NOTES),

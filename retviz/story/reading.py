@@ -92,7 +92,8 @@ def _shot(table: Table, panels: list[Table], sources: Sources, before: Shot | No
         loop=table.get("loop", False),
         cues=tuple(cues),
         carries_on=cues == left,
-        look=replace(_look(table, runs), playback=max(playback)),
+        # Any place will do here: it has the layout keep room for a parked vehicle's legend.
+        look=replace(_look(table, runs), playback=max(playback), place=place and (0.0, 0.0)),
         playback=playback,
         zoom=table.get("zoom"),
         place=place,

@@ -13,6 +13,7 @@ from retviz.render.field.movers import draw_captures, draw_trails
 from retviz.render.field.pen import Pen
 from retviz.render.field.tags import Tags
 from retviz.render.look import Guest
+from retviz.render.rounds import colour_name
 from retviz.sim.history.moment import Pose
 from retviz.sim.history.trace import Trace
 
@@ -31,13 +32,16 @@ class Visitor(NamedTuple):
 def visitors_at(
     guests: Sequence[Guest], time: float, trail_span: float, theme: Theme
 ) -> list[Visitor]:
-    """The first few have a colour each, and the rest are grey."""
-    colours = iter(theme.vehicles)
+    """The policies have their own colours, the first few players the others, and the rest grey."""
+    racers = [guest.trace for guest in guests if not guest.ghost]
+    coloured = sorted(racers, key=lambda trace: trace.person is not None)[: len(theme.vehicles)]
+    palette = theme.for_policies([colour_name(trace) for trace in coloured]).vehicles
+    colours = dict(zip(map(id, coloured), palette, strict=False))
     return [
         Visitor(
             guest,
             guest.trace.poses(time, trail_span),
-            theme.muted if guest.ghost else next(colours, theme.muted),
+            colours.get(id(guest.trace), theme.muted),
             guest.trace.tally(time).captured,
         )
         for guest in guests

@@ -12,7 +12,7 @@ from retviz.render.frame.header import clock_width, fact_widths
 from retviz.render.frame.layout import SIDE_LAYERS, Contents, Layout, unit_for
 from retviz.render.frame.wording import BETWEEN, Name, heading, names_of, parameters, rate_text
 from retviz.render.look import LAYERS, Look
-from retviz.render.rounds import YOU
+from retviz.render.rounds import colour_name
 from retviz.sim.history.trace import Trace
 from retviz.sim.result import foresight_text
 from retviz.sim.setup import Setup
@@ -70,7 +70,7 @@ class Composition:
     def of(cls, traces: Sequence[Trace], look: Look) -> "Composition":
         headings = {heading(look.title, trace.setup.scenario) for trace in traces}
         title = headings.pop() if len(headings) == 1 else heading(None, None)
-        policies = [t.policy if t.person is None else f"{YOU} ({t.policy})" for t in traces]
+        policies = [colour_name(trace) for trace in traces]
         return cls(
             look,
             frozenset(layer for layer in LAYERS if shows(look, layer, traces)),

@@ -87,20 +87,33 @@ def draw_figures(
 
 def leaders(
     visitors: Sequence[Visitor], area: Rect, u: float
-) -> list[tuple[int, str, int, Colour]]:
-    """As many rows (rank, name, count, colour) as fit. Those who tie share a rank."""
+) -> tuple[list[tuple[int, str, int, Colour]], int]:
+    """As many rows (rank, name, count, colour) as fit, and how many others there are.
+
+    Those who tie share a rank.
+    """
     order = sorted(visitors, key=lambda visitor: -visitor.captured)
     counts = [visitor.captured for visitor in order]
-    return [
+    room = len(_cells(area, u, len(order)))
+    rows = [
         (counts.index(visitor.captured) + 1, visitor.guest.name, visitor.captured, visitor.colour)
-        for visitor in order[: len(_cells(area, u, len(order)))]
+        for visitor in order[: room - (1 < room < len(order))]
     ]
+    return rows, len(order) - len(rows)
 
 
 def draw_leaders(
-    canvas: Canvas, area: Rect, u: float, theme: Theme, rows: Sequence[tuple[int, str, int, Colour]]
+    canvas: Canvas,
+    area: Rect,
+    u: float,
+    theme: Theme,
+    rows: Sequence[tuple[int, str, int, Colour]],
+    others: int,
 ) -> None:
-    for cell, (rank, name, count, colour) in zip(_cells(area, u, len(rows)), rows, strict=False):
+    cells = _cells(area, u, len(rows) + others)
+    if others and len(cells) > len(rows):
+        canvas.text(f"and {others:,} more", cells[-1].midright, 21 * u, theme.muted, align="right")
+    for cell, (rank, name, count, colour) in zip(cells, rows, strict=False):
         y, size = cell.centery, (25 if cell.width > 300 * u else 21) * u
         canvas.rectangle((*cell.topleft, cell.width, max(u, 1)), theme.rule)
         canvas.text(str(rank), (cell.left + size, y), 0.85 * size, theme.muted, align="right")

@@ -1,7 +1,9 @@
 """The title, the text, and the facts of the run."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
+from retviz.errors import log
 from retviz.render.canvas import text
 from retviz.render.canvas.install import Rect
 from retviz.render.canvas.protocol import Canvas
@@ -38,6 +40,21 @@ def draw_paragraph(
         for row, line in enumerate(lines)
     ]
     return places[0].unionall(places[1:])
+
+
+def warn_if_cut(area: Rect | None, words: str, size: float) -> None:
+    if area is not None:
+        size, lines = paragraph(words, size, area.width, area.height, False)
+        set_lines = (text.fitted(line, size, False, area.width) for line in lines)
+        if sum(run.text.count("…") for line in set_lines for run in line.runs) <= words.count("…"):
+            return
+    _warn_once(words)
+
+
+@lru_cache(maxsize=64)
+def _warn_once(words: str) -> None:
+    message = "The text that begins %r does not fit, so some is left out: shorten it."
+    log.warning(message, words[:30])
 
 
 def draw_facts(canvas: Canvas, area: Rect, u: float, theme: Theme, facts: Sequence[str]) -> None:

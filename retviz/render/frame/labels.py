@@ -23,12 +23,19 @@ def draw_line(canvas: Canvas, area: Rect, align: str, colour: Colour, words: str
 def draw_verdict(canvas: Canvas, panel: Panel, u: float, theme: Theme, verdict: str) -> None:
     size = min(56 * u, panel.field.width / 9)
     room = 0.9 * panel.field.width - size
-    card = Rect(0, 0, min(text.width(verdict, size, True), room) + size, 1.9 * size)
+    lines = [verdict]
+    if text.width(verdict, 0.8 * size, True) > room:  # Only the name may be cut short.
+        who, *outcome = verdict.rsplit(" ", 3)
+        lines = [who, " ".join(outcome)]
+    widest = max(text.width(line, size, True) for line in lines)
+    card = Rect(0, 0, min(widest, room) + size, (0.7 + 1.2 * len(lines)) * size)
     card.center = (panel.field.centerx, panel.field.top + panel.field.height // 5)
     with canvas.clipped(panel.area):
         canvas.rectangle(card.inflate(4 * u, 4 * u), theme.vehicles[0])
         canvas.rectangle(card, theme.page)
-        canvas.text(verdict, card.center, size, theme.ink, align="centre", bold=True, room=room)
+        for row, line in enumerate(lines):
+            at = (card.centerx, card.top + (0.95 + 1.2 * row) * size)
+            canvas.text(line, at, size, theme.ink, align="centre", bold=True, room=room)
 
 
 def draw_failure(canvas: Canvas, panel: Panel, u: float, theme: Theme, message: str) -> None:

@@ -121,6 +121,7 @@ def parameters(
 ) -> tuple[str, ...]:
     """The facts of a run. One target in `stride` is drawn, at the speeds of `moving` if given."""
     scenario = setup.scenario
+    untold = () if moving is None else ("vehicles",)  # Only one vehicle is ever parked.
     moving = moving or scenario
     mean = number_text(scenario.speed) if moving.speed == scenario.speed else f"{moving.speed:.2f}"
     speed = f"{'mean ' * (scenario.heading == 'file')}v = {mean}"
@@ -134,7 +135,9 @@ def parameters(
     lengths = {"inner radius": scenario.inner_radius, "evade within": scenario.evade}
     parts += [f"{name} {number_text(length)}" for name, length in lengths.items() if length]
     for option in OF_VEHICLE:
-        if (value := getattr(scenario, option.name)) != option.default:
+        if (
+            value := getattr(scenario, option.name)
+        ) != option.default and option.name not in untold:
             is_count = isinstance(value, int)
             parts.append(
                 option.words(value) if is_count else f"{option.label} {number_text(value)}"

@@ -155,7 +155,9 @@ def test_guests_share_a_field_and_a_leaderboard_and_a_ghost_shows_its_count():
     guests = (Guest(slow, "Åsa"), Guest(quick, "Дима"))
     race = Picture(traces_of(MODERATE), 3, state={"guests": guests})
     assert race.words[-6:] == ["1", count, "Дима", "2", "0", "Åsa"]
-    assert race.has(race.theme.vehicles[1], quick.positions(np.array([3.0]))[0], 8)
+    assert race.has(
+        race.theme.for_policies(["nearest"]).vehicles[0], quick.positions(np.array([3.0]))[0], 8
+    )
     ghost = Picture([slow], 3, state={"guests": (Guest(quick, "best", ghost=True),)})
     assert f"best: {count}" in ghost.words
 
