@@ -1,4 +1,4 @@
-"""Finds the route with most captures, a layer of labels at a time. See docs/hindsight.md."""
+"""Finds the route with most captures, a layer of labels at a time. See docs/policies.md."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Reading arrivals from a CSV file or a table. docs/arrivals.md describes the format."""
+"""Reading arrivals from a CSV file or a table. docs/data.md describes the format."""
 
 import os
 from contextlib import suppress

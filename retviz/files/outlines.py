@@ -1,4 +1,4 @@
-"""Reading a region's outline from CSV, GeoJSON or a table. docs/outlines.md describes them."""
+"""Reading a region's outline from CSV, GeoJSON or a table. docs/data.md describes them."""
 
 import json
 import os

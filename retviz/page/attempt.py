@@ -1,4 +1,4 @@
-"""One player's try at a round, as the text that a page hands out. docs/pages.md has the format.
+"""One player's try at a round, as the text that a page hands out. docs/formats.md has the format.
 
 script/attempt.js writes the same text.
 """

@@ -51,12 +51,12 @@ def test_the_manuals_per_tick_policy_passes_the_check(tmp_path):
 
 
 def test_the_manuals_replay_reader_needs_only_numpy(tmp_path):
-    (source,) = blocks("replay-format.md")
+    (source,) = blocks("formats.md")
     (tmp_path / "run.retviz").write_bytes((DATA / "version1.retviz").read_bytes())
     assert spawn([sys.executable, "-c", source], cwd=tmp_path).out == "sw caught 12\n"
 
 
-@pytest.mark.parametrize("page", ["library.md", "gymnasium.md", "arrivals.md"])
+@pytest.mark.parametrize("page", ["library.md", "gymnasium.md", "data.md"])
 def test_a_pages_examples_run_in_turn(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(compile("".join(blocks(page)), page, "exec"), {})
@@ -64,18 +64,19 @@ def test_a_pages_examples_run_in_turn(page, tmp_path, monkeypatch, capsys):
 
 
 def test_the_manuals_tables_and_maps_are_read(tmp_path):
-    def saved(page, language):
-        for index, text in enumerate(blocks(page, language)):
+    def saved(language):
+        for index, text in enumerate(blocks("data.md", language)):
             (path := tmp_path / f"{index}.{language}").write_text(text)
             yield path
 
-    outlines = [*saved("outlines.md", "csv"), *saved("outlines.md", "json")]
+    *arrivals, corners = saved("csv")
+    outlines = [corners, *saved("json")]
     assert [len(retviz.Scenario(1, 0.3, boundary=path).boundary) for path in outlines] == [4, 3]
-    assert [len(retviz.read_arrivals(path)) for path in saved("arrivals.md", "csv")] == [2, 2]
+    assert [len(retviz.read_arrivals(path)) for path in arrivals] == [2, 2]
 
 
 def test_the_manual_lists_each_preset_as_it_is():
-    manual = (ROOT / "docs" / "cli.md").read_text(encoding="utf-8").replace(" (default)", "")
+    manual = (ROOT / "docs" / "worlds.md").read_text(encoding="utf-8").replace(" (default)", "")
     for name, preset in PRESETS.items():
         assert f"| `{name}` | {preset.rate:,g} | {preset.speed:g} | `{preset.policy}` |" in manual
 

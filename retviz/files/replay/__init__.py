@@ -1,1 +1,1 @@
-"""The replay file. docs/replay-format.md describes it."""
+"""The replay file. docs/formats.md describes it."""

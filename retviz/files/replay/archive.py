@@ -1,4 +1,4 @@
-"""The replay file: a ZIP of one JSON header and raw float64 tables. See docs/replay-format.md."""
+"""The replay file: a ZIP of one JSON header and raw float64 tables. See docs/formats.md."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-/** A try at a round as the text that attempt.py reads. docs/pages.md has the format. */
+/** A try at a round as the text that attempt.py reads. docs/formats.md has the format. */
 
 /** @import { Rules } from "../types.js" */
 /** @import { Move } from "./pilot.js" */
