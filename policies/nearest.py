@@ -1,9 +1,9 @@
 """A greedy baseline."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from policies.patrol import Patrol
-from policies.places import closest_station
+from policies.places import Point, closest_station, own_station
 from retviz import Caption, Command, Scenario, Scripted, View, bounds, chase
 
 
@@ -17,6 +17,7 @@ class Nearest(Scripted):
 
     _step, _replan = "", False
     _to_search: Scenario | None = None
+    _stations: Sequence[Point] = ()
 
     def __init__(self, scenario: Scenario, replan: bool = False, *, vehicle: int = 0) -> None:
         self.start = bounds(scenario).stations[vehicle]
@@ -24,10 +25,14 @@ class Nearest(Scripted):
         # Set only when used, since an instance's attributes are part of a stored sweep's identity.
         if replan:
             self._replan = replan
+        if scenario.vehicles > 1:
+            self._stations = bounds(scenario).stations
         if not scenario.sees_all:
             self._to_search = scenario
 
     def script(self, view: View) -> Iterator[Command]:
+        if self._stations:
+            self.start = own_station(view, self.start, self._stations)
         patrol = self._to_search and Patrol(self._to_search, view)
         while True:
             if len(soonest := view.soonest()):

@@ -1,8 +1,11 @@
 """Where the built-in policies wait, and which worlds the paper's ones need."""
 
 import math
+from collections.abc import Iterator, Sequence
 
-from retviz import Scenario, View
+import numpy as np
+
+from retviz import Command, Scenario, View, complete
 
 Point = tuple[float, float]
 
@@ -18,6 +21,17 @@ def round_the_ring(radius: float, vehicle: int, scenario: Scenario) -> Point:
     """A vehicle's place when the team is spaced evenly, with the first at (radius, 0)."""
     angle = math.tau * vehicle / scenario.vehicles
     return radius * math.cos(angle), radius * math.sin(angle)
+
+
+def own_station(view: View, start: Point, stations: Sequence[Point]) -> Point:
+    """A policy that was wrapped or copied was built as vehicle 0, whichever it drives."""
+    return stations[view.vehicle] if view.vehicle and start == stations[0] else start
+
+
+def take_up(view: View, place: Point) -> Iterator[Command]:
+    """Such a vehicle also starts in the wrong place, on top of its teammates."""
+    if len(view.teammates) and not np.allclose(view.position, place, rtol=1e-9, atol=0):
+        yield from complete(view, view.go_to(place))
 
 
 def closest_station(view: View, station: Point, symmetric: bool) -> Point:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from policies.places import own_station, take_up
 from retviz import (
     Caption,
     Command,
@@ -32,6 +33,10 @@ class StayAtCenter(Scripted):
         self._backlog = backlog
 
     def script(self, view: View) -> Iterator[Command]:
+        if self._scenario.vehicles > 1:
+            self.start = own_station(view, self.start, bounds(self._scenario).stations)
+            self._step = "returning"
+            yield from take_up(view, self.start)
         self._step = "waiting at the station"
         while True:
             while (target := self._first_capturable(view)) is None:

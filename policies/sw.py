@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from policies.places import at_radius, refusal_unless_radial, round_the_ring
+from policies.places import at_radius, refusal_unless_radial, round_the_ring, take_up
 from retviz import (
     Caption,
     Command,
@@ -55,6 +55,8 @@ class SectorWise(Scripted):
 
     def script(self, view: View) -> Iterator[Command]:
         self._angle = math.tau * view.vehicle / self._scenario.vehicles
+        self._step = "returning to the ring"
+        yield from take_up(view, round_the_ring(self._ring, view.vehicle, self._scenario))
         while True:
             while (target := self._first_in_sector(view)) is None:
                 self._step = "waiting for a target in the sector"

@@ -1,6 +1,6 @@
 """The best route for a vehicle that knows every arrival."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from policies.hindsight.follower import Follower
@@ -62,8 +62,15 @@ class Hindsight:
             if (captured := arrivals.rehearse(rival).captured) > most:
                 best, most = rival, captured
         self.optimal = proved or most == len(targets)
-        self._pilot: Any = best(scenario)
+        self._pilot = best(scenario)
         arrivals.progress(1.0)
+
+    @cached_property
+    def _pilot(self) -> Any:
+        raise InputError(
+            "The policy hindsight was not told the arrivals: a policy that wraps it needs a "
+            "method foresee that passes them on."
+        )
 
     def start(self) -> Any:
         start = self._pilot.start

@@ -167,8 +167,18 @@ class Lookahead(Scripted):
                     if (yield from self._obey(view, leg)):
                         return
             while view.intercept_time(target) < math.inf:
-                if (yield from self._obey(view, view.intercept(target, wake_on_arrival=wake))):
+                pursuit = view.intercept(target, wake_on_arrival=wake)
+                has_news = yield from self._obey(view, pursuit)
+                if self._patrol and self._has_lost_sight(view, target, pursuit):
+                    yield pursuit._replace(wake_on_arrival=False)
                     return
+                if has_news:
+                    return
+
+    def _has_lost_sight(self, view: View, target: int, pursuit: Command) -> bool:
+        """The teammate that saw it has moved on, but a target that goes straight is still due."""
+        is_early = view.time < (pursuit.until or 0.0)
+        return is_early and not self._scenario.evade and view.intercept_time(target) == math.inf
 
     def _idle(self, view: View) -> Iterator[Command]:
         if self._patrol:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from policies.emhp import shortest_path
-from policies.places import refusal_unless_radial, round_the_ring
+from policies.places import refusal_unless_radial, round_the_ring, take_up
 from policies.snb.band import paper_band, tuned_band
 from retviz import (
     Band,
@@ -74,6 +74,8 @@ class StayNearBoundary(Scripted):
     def script(self, view: View) -> Iterator[Command]:
         if self._scenario.vehicles > 1:
             self.start = round_the_ring(self.h, view.vehicle, self._scenario)
+            self._step = "returning"
+            yield from take_up(view, self.start)
         while True:
             self._batch, self._drawn, self._planned_at = self._tour(view), None, view.time
             targets, _, _ = self._route = view.route(self._batch[: self.n_cap])

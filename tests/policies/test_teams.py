@@ -9,6 +9,10 @@ from core_cli import cli
 
 import retviz
 from policies.lookahead import Lookahead
+from policies.nearest import Nearest
+from policies.sac import StayAtCenter
+from policies.snb import StayNearBoundary
+from policies.sw import SectorWise
 from retviz import Arrivals, Scenario, bounds, simulate
 
 BAY = [(1, 0.1), (0.6, 0.7), (0.05, 0.25), (-0.3, 0.8), (-0.9, -0.3), (0.55, -0.7)]
@@ -102,12 +106,34 @@ def test_snb_vehicles_keep_to_their_own_arcs():
         assert np.cos(angles - math.tau * vehicle / 3).min() >= math.cos(math.pi / 3) - 1e-9
 
 
+@pytest.mark.parametrize("inner", [StayAtCenter, SectorWise, StayNearBoundary, Nearest, Lookahead])
+def test_a_team_spreads_out_though_each_was_built_as_vehicle_0(inner):
+    class Wrapper:
+        def __init__(self, scenario):
+            policy = inner(scenario)
+            self.start, self.command = policy.start, policy.command
+
+    scenario = Scenario(3, 0.7, vehicles=4)
+    numbered, *others = (
+        simulate(scenario, policy, duration=100, seed=1)
+        for policy in (inner, Wrapper, inner(scenario))
+    )
+    for result in others:
+        assert result.captured >= 0.9 * numbered.captured
+
+
 @pytest.mark.parametrize("world", WORLDS)
 @pytest.mark.parametrize("policy", ["sac", "nearest", "lookahead"])
 def test_a_team_that_sees_little_works_in_every_world(policy, world):
     lone = Scenario(30, 0.3, sensing=0.4, **world)
     team = simulate(replace(lone, vehicles=3), policy, duration=12, seed=4)
     assert team.captured > simulate(lone, policy, duration=12, seed=4).captured
+
+
+def test_lookahead_keeps_after_a_target_that_a_teammate_no_longer_sees():
+    scenario = Scenario(10, 0.3, inner_radius=0.25, births="edge", vehicles=8, sensing=0.1)
+    ours, greedy = (simulate(scenario, p, duration=20, seed=3) for p in ("lookahead", "nearest"))
+    assert ours.captured > 0.95 * greedy.captured
 
 
 @pytest.mark.parametrize("policy", ["nearest", "lookahead"])

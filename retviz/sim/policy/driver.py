@@ -267,7 +267,9 @@ def _pair(value: Any) -> tuple[float, float]:
 
 def _defined_at(function: Any) -> str:
     code = getattr(inspect.unwrap(function), "__code__", None)
-    return _place(code.co_filename, code.co_firstlineno) if code else ""
+    if code is None or code.co_filename.startswith(_OUR_FOLDER):
+        return ""
+    return _place(code.co_filename, code.co_firstlineno)
 
 
 def _place(filename: str, line: int | None) -> str:
