@@ -14,7 +14,7 @@ from policies.hindsight import Hindsight
 from policies.hindsight.follower import Follower
 from policies.hindsight.search import best_route
 from policies.hindsight.targets import tabulate
-from retviz import Foresight, InputError, Scenario, read_arrivals, simulate
+from retviz import Foresight, InputError, PolicyError, Scenario, read_arrivals, simulate
 from retviz.plugins.fitting import fitting_built_ins
 from retviz.sim.history.tables import commands
 from retviz.sim.policy.foresight import reporting
@@ -282,3 +282,12 @@ def test_a_sensing_range_hides_nothing_from_it():
 def test_it_refuses_an_effort_out_of_range(effort):
     with pytest.raises(InputError, match="effort of hindsight must be above 0"):
         Hindsight(Scenario(20, 0.3), effort)
+
+
+def test_a_wrapper_that_does_not_pass_on_the_arrivals_is_told_so():
+    class Wrapper:
+        def __init__(self, scenario):
+            self.command = Hindsight(scenario).command
+
+    with pytest.raises(PolicyError, match="needs a method foresee"):
+        simulate(Scenario(10, 0.3), Wrapper, duration=5)

@@ -118,7 +118,7 @@ def test_mistakes_are_named():
             as_policy(wrong)
     with pytest.raises(TypeError, match="target"):
         as_policy(chase, target=4)
-    with pytest.raises(retviz.PolicyError, match=r"two finite numbers.*not \[1, 2, 3\]"):
+    with pytest.raises(retviz.PolicyError, match=r"two finite numbers.*not \[1, 2, 3\]\.$"):
         retviz.simulate(DISK, as_policy(lambda seen: [1, 2, 3]))
 
 

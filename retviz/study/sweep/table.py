@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from retviz.errors import InputError
 from retviz.files.output import replacing
@@ -20,6 +21,7 @@ from retviz.study.sweep.report import (
     yardstick,
 )
 from retviz.world.options import OPTIONS
+from retviz.world.scenario import Scenario
 
 _LEVEL = 0.05
 _PAGE_LETTERS = 76
@@ -114,6 +116,24 @@ def _figures(estimates: dict[str, Estimate], scale: float = 1.0) -> dict[str, st
     }
 
 
+def _setting(sweep: Sweep, points: Sequence[PointSummary]) -> str:
+    """What every row shares, since the table will be read without its command."""
+    setup, axes = points[0].setup, [n for n in shown_axes(sweep) if n not in sweep.varied]
+    if setup.scenario.radius != 1 and "radius" not in sweep.varied:
+        axes.append("radius")
+    first, *others = (_departures(point.setup.scenario) for point in points)
+    shared = [name for name in first if all(each.get(name) == first[name] for each in others)]
+    words = [OPTIONS[name].words(first[name]) for name in shared]
+    if "speed_spread" in shared:  # It has no words, since a title writes it beside v.
+        axes.append("speed_spread")
+    return ", ".join(filter(None, [describe_values(setup, axes), *words]))
+
+
+def _departures(scenario: Scenario) -> dict[str, Any]:
+    reach = {"capture_radius": scenario.capture_radius} if scenario.capture_radius else {}
+    return scenario.world_summary | reach
+
+
 def _notes(
     sweep: Sweep, points: Sequence[PointSummary], groups: list[list[list[Cell]]]
 ) -> list[str]:
@@ -121,9 +141,7 @@ def _notes(
     counts = sorted({found.runs for point in points for found in point.means.values()} - {0})
     runs = " to ".join(f"{count:,}" for count in dict.fromkeys(counts[:1] + counts[-1:])) or "no"
     what = f"Mean capture fraction of {runs} runs, ± its 95% interval"
-    fixed = describe_values(
-        points[0].setup, [n for n in shown_axes(sweep) if n not in sweep.varied]
-    )
+    fixed = _setting(sweep, points)
     notes = [
         ("Capture fraction of one run" if runs == "1" else what) + f", at {fixed}" * bool(fixed)
     ]

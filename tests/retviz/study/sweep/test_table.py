@@ -94,3 +94,10 @@ def test_a_bad_name_is_refused_before_any_run():
 def test_runs_with_no_result_still_give_a_table():
     cli("sweep", "--policy=sac", "--policy=sw", "--duration=1", "--jobs=1", "--table=t.md")
     assert "| sw | none |" in Path("t.md").read_text(encoding="utf-8")
+
+
+def test_the_note_names_the_world_that_every_row_shares():
+    world = {"vehicles": 3, "capture_radius": 0.01, "sensing": [0.3, 0.5]}
+    retviz.sweep("nearest", **world, runs=2, duration=5, jobs=1, progress=False).table("t.md")
+    note = Path("t.md").read_text(encoding="utf-8").splitlines()[-1]
+    assert "at λ = 20, v = 0.3, 3 vehicles, capture radius 0.01." in note
