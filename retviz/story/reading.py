@@ -16,6 +16,7 @@ from retviz.render.canvas.sizes import SIZES
 from retviz.render.canvas.text import warn_of_missing_letters
 from retviz.render.look import OPTIONS as LOOK_OPTIONS
 from retviz.render.look import Look, steadied
+from retviz.render.rounds import RESULT_SECONDS
 from retviz.render.timeline import Timeline
 from retviz.sim.policy.shapes import printable
 from retviz.story.easing import Eased
@@ -85,10 +86,11 @@ def _shot(table: Table, panels: list[Table], sources: Sources, before: Shot | No
         runs = [(each, _at_speed_of(run, left)) for each, run in runs]
     spare = list(left)
     cues = [_cue(each, run, spare) for each, run in runs]
+    hold = RESULT_SECONDS * (runs[0][1].has_verdict and any(playback))
     shot = Shot(
         number=before.number + 1 if before else 1,
         notes=table.get("notes", ""),
-        seconds=table.get("seconds") or _whole_length(cues, playback),
+        seconds=table.get("seconds") or _whole_length(cues, playback) + hold,
         loop=table.get("loop", False),
         cues=tuple(cues),
         carries_on=cues == left,
@@ -102,7 +104,8 @@ def _shot(table: Table, panels: list[Table], sources: Sources, before: Shot | No
     for (each, run), cue in zip(runs, shot.cues_at(shot.seconds), strict=True):
         with each.blaming(*filter(each.__contains__, ("start", "seconds", "playback", "duration"))):
             run.check_until(cue.time)
-        if cue.time > run.source.setup.duration * (1 + 1e-9) and any(playback):
+        overruns = cue.time > run.source.setup.duration * (1 + 1e-9)
+        if overruns and any(playback) and not hold:
             log.warning(
                 "%s: The run ends before the shot does, and its last frame holds.", each.where
             )

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from retviz.api.scenes import default_policy, setup_from
 from retviz.errors import InputError
 from retviz.files.replay.archive import read_replay
-from retviz.render.rounds import pace_of
+from retviz.render.rounds import is_decided, pace_of
 from retviz.sim.policy.foresight import check_foreseeable, with_an_end
 from retviz.sim.policy.team import Team
 from retviz.sim.race import Race
@@ -23,6 +23,8 @@ class Checked(NamedTuple):
     panels: int
     earliest: float = 0.0
     """A replay may lack its beginning."""
+    has_verdict: bool = False
+    """Whether it is a round that a person played to its end."""
 
     def check_until(self, time: float) -> None:
         """Refuse a run that could not get so far."""
@@ -64,7 +66,8 @@ class Sources:
             race = Race(read_replay(path).traces)
             setup = replace(race.setup, duration=race.finish)
             source = Source(setup, replay=path, pace=pace_of(race.traces))
-            self._replays[path] = Checked(source, len(race.traces), race.earliest)
+            has_verdict = is_decided(race.traces, race.finish)
+            self._replays[path] = Checked(source, len(race.traces), race.earliest, has_verdict)
         return self._replays[path]
 
     def _setup(self, table: Table) -> Setup:

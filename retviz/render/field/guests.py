@@ -70,9 +70,12 @@ def draw_visitors(
 
 
 def name_visitors(tags: Tags, visitors: Sequence[Visitor]) -> None:
-    for pose in (p for v in visitors if v.colour != tags.pen.theme.muted for p in v.poses):
+    """Those with a colour come first, since a name that finds no room is left out."""
+    grey = tags.pen.theme.muted
+    for pose in (p for v in visitors if v.colour != grey for p in v.poses):
         tags.keep_clear(pose.position, 10)
-    for guest, poses, colour, captured in visitors[:_MOST_NAMED]:
+    named = sorted(visitors, key=lambda visitor: visitor.colour == grey)[:_MOST_NAMED]
+    for guest, poses, colour, captured in named:
         words = f"{guest.name}: {captured:,}" if guest.ghost else guest.name
         for pose in poses[:1]:
             tags.beside(pose.position, words, colour, gap=13, size=19)

@@ -5,9 +5,11 @@ from scenes import SLIDE, Parked, Picture, traces_of
 from stories import story_file
 
 from retviz import InputError, Scenario
+from retviz.files.replay.archive import write_replay
 from retviz.render.canvas.theme import OWNERS, THEMES
 from retviz.render.field.guests import visitors_at
 from retviz.render.look import Guest
+from retviz.render.rounds import RESULT_SECONDS, verdict_at
 from retviz.render.scene import Scene
 from retviz.sim.history.person import Person
 from retviz.story.performance import Performance
@@ -36,6 +38,20 @@ def test_a_policy_keeps_its_colour_wherever_it_ranks_in_a_class(ahead):
     colours = [visitor.colour for visitor in visitors_at(guests_of(traces), 2, 1, DARK)]
     assert colours[ahead] == DARK.vehicles[OWNERS.index("sw")]
     assert sorted(colour for colour in colours if colour != DARK.muted) == sorted(DARK.vehicles)
+
+
+def test_a_policy_that_a_whole_class_beat_is_still_named_on_the_field():
+    guests = guests_of([*players(*(f"P{k}" for k in range(60))), *traces_of(MODERATE, "sac")])
+    assert "sac" in Picture(traces_of(MODERATE), 3, state={"guests": guests}, bare=True).words
+
+
+def test_a_played_round_in_a_story_holds_its_verdict(tmp_path, caplog):
+    write_replay(tmp_path / "r.retviz", [*players("Bo"), *traces_of(MODERATE, "sw")], 3.0)
+    story = read_story(story_file(tmp_path, "replay = 'r.retviz'", top=""))
+    assert story.shots[0].seconds == pytest.approx(3.0 / 0.45 + RESULT_SECONDS)
+    traces, times, _ = Performance(story).picture(0, story.shots[0].seconds - 2)
+    assert verdict_at(traces, times[0]).startswith("Bo loses")
+    assert not caplog.messages
 
 
 def test_a_full_leaderboard_says_how_many_it_leaves_out():
