@@ -169,7 +169,7 @@ class Lookahead(Scripted):
             while view.intercept_time(target) < math.inf:
                 pursuit = view.intercept(target, wake_on_arrival=wake)
                 has_news = yield from self._obey(view, pursuit)
-                if self._patrol and self._has_lost_sight(view, target, pursuit):
+                if self._has_lost_sight(view, target, pursuit):
                     yield pursuit._replace(wake_on_arrival=False)
                     return
                 if has_news:
@@ -177,8 +177,10 @@ class Lookahead(Scripted):
 
     def _has_lost_sight(self, view: View, target: int, pursuit: Command) -> bool:
         """The teammate that saw it has moved on, but a target that goes straight is still due."""
-        is_early = view.time < (pursuit.until or 0.0)
-        return is_early and not self._scenario.evade and view.intercept_time(target) == math.inf
+        # With a capture radius a target also vanishes early by being caught.
+        if not self._patrol or self._scenario.evade or self._scenario.capture_radius:
+            return False
+        return view.time < (pursuit.until or 0.0) and view.intercept_time(target) == math.inf
 
     def _idle(self, view: View) -> Iterator[Command]:
         if self._patrol:

@@ -57,6 +57,8 @@ def bounds(*, flags: ScenarioFlags, json: Json = False) -> None:
         notes = dict.fromkeys(_SAMPLED, "computed from a sample, to about ±0.002")
     if setup.listed:
         notes = dict.fromkeys(list(_NAMES)[2:], "for Poisson arrivals, not for this file")
+    if scenario.vehicles > 1:
+        notes |= dict.fromkeys(("station", "x_star"), "for a lone vehicle")
     notes |= found.caveats
     say(scenario_text(scenario))
     rows = [

@@ -85,7 +85,7 @@ def _value(flag: _Flag, raw: Any, folder: Path) -> Any:
     if not flag.repeats:
         return _one(flag, raw, folder)
     if isinstance(raw, dict) and "=" in flag.metavar:
-        return [f"{name}={_one(flag, value, folder)}" for name, value in raw.items()]
+        return [f"{name}={_one(flag, _typed(value), folder)}" for name, value in raw.items()]
     is_one = not isinstance(raw, list) or ("," in flag.metavar and all(map(_is_number, raw)))
     return [_one(flag, item, folder) for item in ([raw] if is_one else raw)]
 
@@ -113,6 +113,13 @@ def _one(flag: _Flag, raw: Any, folder: Path) -> str | bool:
     if not all(isinstance(part, str) or _is_number(part) for part in parts):
         raise _wrong(flag, raw, f"a text or a number{', or a list of them' * takes_parts}")
     return joint.join(map(str, parts))
+
+
+def _typed(value: Any) -> Any:
+    """A policy's option may be true or false, which a flag gives as a word."""
+    if isinstance(value, list):
+        return [_typed(each) for each in value]
+    return str(value).lower() if isinstance(value, bool) else value
 
 
 def _is_number(value: Any) -> bool:

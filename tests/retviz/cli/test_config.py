@@ -99,3 +99,9 @@ def test_a_mistake_is_named_with_its_file(text, cause):
     refusal = cli("run", *config(text)).refusal
     assert refusal.startswith("retviz: exp.toml")
     assert cause in refusal
+
+
+def test_an_option_to_vary_may_be_true_or_false():
+    file = config("policy = 'nearest'\n[vary]\nreplan = [false, true]")
+    rows = cli("sweep", *file, "--runs", 1, "--duration", 5, "--jobs", 1, "--json").rows
+    assert [row["label"] for row in rows] == ["nearest,replan=false", "nearest,replan=true"]
