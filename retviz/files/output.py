@@ -144,6 +144,22 @@ def stop_signals() -> list[int]:
     return numbers
 
 
+@contextmanager
+def signals_deferred() -> Iterator[None]:
+    """Hold back any of `stop_signals` that Python handles, and deliver it afterwards."""
+    on_main = threading.current_thread() is threading.main_thread()  # No other is interrupted.
+    numbers = [n for n in stop_signals() if on_main and callable(signal.getsignal(n))]
+    caught: list[int] = []
+    handlers = {n: signal.signal(n, lambda number, _: caught.append(number)) for n in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if caught:
+            signal.raise_signal(caught[0])
+
+
 def outlast(work: Future[Any]) -> BaseException | None:
     """Wait for another thread to finish a file. Returns any interrupt, for raising afterwards."""
     interruption = None

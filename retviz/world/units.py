@@ -68,7 +68,9 @@ def numbers(name: str, given: Any) -> tuple[Floats, str]:
             array = _from_objects(array)
         if array.dtype.kind in "mM":
             unit = "s" if array.dtype.kind == "m" else SINCE_FIRST
-            start = np.fmin.reduce(array, axis=None) if unit == SINCE_FIRST else np.timedelta64(0)
+            start = (
+                np.fmin.reduce(array, axis=None) if unit == SINCE_FIRST else np.timedelta64(0, "s")
+            )
             array = (array - start) / np.timedelta64(1, "s")
         if array.dtype.kind not in "bcV":
             array = array.astype(np.float64)

@@ -3,8 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from itertools import chain, repeat
-from os.path import commonprefix
+from itertools import chain, repeat, takewhile
 from typing import NamedTuple
 
 from retviz.render.rounds import YOU
@@ -59,7 +58,8 @@ def captions(policies: Sequence[str]) -> list[str]:
     """Headings for policies shown together. Those that would read alike keep what differs."""
     short = {policy: caption(policy) for policy in policies}
     alike = [policy for policy, text in short.items() if [*short.values()].count(text) > 1]
-    folders = len(re.sub(r"[^\\/]*$", "", commonprefix(alike)))  # noqa: RUF071
+    shared = takewhile(lambda letters: len({*letters}) == 1, zip(*alike, strict=False))
+    folders = len(re.sub(r"[^\\/]*$", "", "".join(letters[0] for letters in shared)))
     return [printable(p[folders:]) if p in alike else short[p] for p in policies]
 
 

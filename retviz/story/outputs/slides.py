@@ -2,13 +2,12 @@
 
 import shutil
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from retviz.errors import InputError
-from retviz.files.output import outlast, replacing, unused_name, write_errors
+from retviz.files.output import replacing, signals_deferred, unused_name, write_errors
 from retviz.story.outputs.shooting import Shooting
 from retviz.story.shots import Shot
 
@@ -66,16 +65,10 @@ def write_slides(path: Path, shooting: Shooting, convert: Converter, *, moving: 
 
 
 def _finish(path: Path, slides: list[Slide], convert: Converter, size: tuple[int, int]) -> None:
-    def write() -> None:
+    with signals_deferred():  # An impatient Ctrl-C must not cost what has been made.
         if made := [slide for slide in slides if slide.clip.exists() or slide.page.exists()]:
             with replacing(path) as scratch:
                 convert(scratch, made, size)
-
-    with ThreadPoolExecutor(max_workers=1) as thread:
-        interruption = outlast(writing := thread.submit(write))
-    writing.result()
-    if interruption is not None:
-        raise interruption
 
 
 @contextmanager

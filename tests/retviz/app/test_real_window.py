@@ -89,7 +89,7 @@ def test_steer_pause_rewind_save_quit_and_replay(opened, tmp_path):
     you = json.loads(out.splitlines()[0])
     assert (you["policy"], you["speed"], you["captured"]) == ("you", 0.01, 1)
     replayed = map(json.loads, cli("replay", file, "--json").out.splitlines())
-    assert [row | {"round": 1} for row in replayed] == list(map(json.loads, out.splitlines()))
+    assert list(replayed) == list(map(json.loads, out.splitlines()))
 
     with opened("replay", file, "--paused", "--hide", "chart") as window:
         assert np.array_equal(screenshot(window, tmp_path), earliest)

@@ -105,13 +105,14 @@ def test_the_version_1_file_still_opens():
     assert (snb.policy, snb.captured, snb.escaped) == ("snb", 26, 165)
     assert [trace.result(40).captured for trace in replay.traces] == [12, 26]
 
-    resting, chasing = (trace.moment(20, 1, 1) for trace in replay.traces)
+    moments = [trace.moment(20, 1, 1) for trace in replay.traces]
+    resting, chasing = (moment.vehicles[0] for moment in moments)
     assert resting.position == pytest.approx((-0.48717253, 0.77631368))
     assert [(s.kind, s.label) for s in resting.shapes] == [("region", "sector"), ("ring", "ring")]
     assert chasing.position == pytest.approx((0.57730433, -0.12634037))
     assert chasing.aim == pytest.approx((0.56890346, -0.12918818))
-    assert chasing.targets[:, 0] == pytest.approx([0.565443, 0.1929195, -0.789734, -0.620901])
-    assert chasing.outcomes[0] == pytest.approx([86, 1, 19.068234, 0.783703, 0.511904])
+    assert moments[1].targets[:, 0] == pytest.approx([0.565443, 0.1929195, -0.789734, -0.620901])
+    assert moments[1].outcomes[0] == pytest.approx([86, 1, 19.068234, 0.783703, 0.511904])
     assert chasing.shapes[0].numbers.tolist() == [[0.095, 0.95]]
     assert chasing.shapes[1].numbers[0] == pytest.approx([0.56890346, -0.12918818, 20.00887])
     assert list(replay.traces[1].tracks[0].legend(40)) == [

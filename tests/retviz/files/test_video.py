@@ -27,7 +27,7 @@ def scene(index, size=SIZE):
     """A green patch, a ramp of 400 shades, and a red square that moves a pixel a frame."""
     frame = np.empty((size[1], size[0], 4), np.uint8)
     frame[..., :3] = BACKGROUND[::-1]
-    frame[..., 3] = index * 37 % 256  # The unused byte must not matter.
+    frame[..., 3] = index * 37 % 256  # Only a PNG keeps the alpha.
     frame[:32, :32, :3] = GREEN[::-1]
     ramp = np.linspace(0, 1, 200)[:, None]
     frame[120:130, :200, :3] = ramp * (250, 240, 230)
@@ -182,7 +182,7 @@ def test_a_png_is_exactly_the_first_frame_and_renders_no_other(tmp_path):
     path = tmp_path / "a.png"
     assert record(path, scenes(1, then=AssertionError)) == 1
     with Image.open(path) as still:
-        assert np.array_equal(still, scene(0)[..., 2::-1])
+        assert np.array_equal(still, scene(0)[..., [2, 1, 0, 3]])
 
 
 @pytest.mark.parametrize("suffix", [".mp4", ".png"])

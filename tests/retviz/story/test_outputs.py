@@ -17,6 +17,7 @@ from pptx import Presentation
 from stories import SMALL, frames_of, story_file
 
 import retviz
+from retviz.files.encoders import Mp4Encoder
 from retviz.sim.history.trace import Trace
 from retviz.story.outputs import webpage
 from retviz.story.reading import PAPERS_TALK
@@ -42,11 +43,19 @@ def filmed(folder, *shots, top=SMALL):
     return frames_of(retviz.talk(story_file(folder, *shots, top=top), folder / "a.mp4", force=True))
 
 
-def test_a_shot_is_what_record_makes_and_carrying_on_leaves_no_cut(tmp_path):
+def test_a_shot_is_what_record_makes_and_carrying_on_leaves_no_cut(tmp_path, monkeypatch):
+    given, write = [], Mp4Encoder.write  # x264 need not encode the same frames alike twice.
+
+    def noted(encoder, frame):
+        given.append(frame.copy())
+        write(encoder, frame)
+
+    monkeypatch.setattr(Mp4Encoder, "write", noted)
     options = {"size": "320x180", "fps": 10, "seconds": 2, "start": 3, "title": "T"}
-    clip = retviz.record(tmp_path / "b.mp4", retviz.Scenario(20, 0.3), "sw", **options)
-    film = filmed(tmp_path, "start = 3", "", top=f"{SMALL}title = 'T'")
-    assert np.array_equal(film, frames_of(clip))
+    retviz.record(tmp_path / "b.mp4", retviz.Scenario(20, 0.3), "sw", **options)
+    filmed(tmp_path, "start = 3", "", top=f"{SMALL}title = 'T'")
+    assert len(given) == 40
+    assert np.array_equal(given[:20], given[20:])
 
 
 def test_a_cut_dissolves(tmp_path):

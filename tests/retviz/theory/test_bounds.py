@@ -76,7 +76,7 @@ def test_only_the_unsound_bounds_are_marked_in_an_ordinary_scenario():
 
 def test_no_bound_covers_a_capture_radius():
     found = bounds(Scenario(100, 0.5, capture_radius=0.01))
-    names = vars(found).keys() - {"x_star", "station", "caveats"} | {"upper_bound"}
+    names = vars(found).keys() - {"x_star", "station", "stations", "caveats"} | {"upper_bound"}
     assert all(found.reliable(name) is None for name in names)
 
 

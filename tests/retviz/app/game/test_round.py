@@ -178,6 +178,6 @@ def test_in_a_team_the_person_steers_one_vehicle_and_the_policy_the_rest(begun):
     arrivals = Arrivals([0.0], [0.4], [math.pi])
     rig = begun(session_of("nearest", kind=Round, scenario=scenario, arrivals=arrivals))
     rig.key(pygame.KEYDOWN, "right")
-    rig.run_to(0.8)
+    rig.run_to(1.6)  # The teammate starts at its own station, which may be across the disk.
     person, teammate = own(rig).vehicles
     assert (person.position[0] > 0.5, person.captured, teammate.captured) == (True, 0, 1)

@@ -17,7 +17,7 @@ from distributed import LocalCluster
 from sweeps import use_inline_workers
 
 import retviz
-from retviz.api.grids import sweep_of
+from retviz.api.grids import recipes_of
 from retviz.study.sweep import cluster, remote
 from retviz.study.sweep.tasks import WorkersLost, run_row
 
@@ -162,7 +162,10 @@ def test_a_worker_that_lacks_the_users_files_is_sent_them(tmp_path, monkeypatch)
         (home / name).write_text(text)
     monkeypatch.chdir(home)
     spec = f"mine/pol.py,weights=w.txt,far={home / 'far.txt'}"
-    plan = sweep_of(spec, preset="drift", arrivals=None, runs=1, seed=0, duration=15)
+    recipes = recipes_of(
+        spec, preset="drift", arrivals=None, runs=1, seed=0, vary=None, duration=15
+    )
+    plan = recipes[0].sweep
     (policy,) = plan.policies
     sent = pickle.dumps(replace(plan, policies=(policy.packed(),)))
     expected = run_row(plan, 0)
