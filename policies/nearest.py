@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from policies.patrol import Patrol
+from policies.patrol import Patrol, must_search
 from policies.places import Point, closest_station, own_station
 from retviz import Caption, Command, Scenario, Scripted, View, bounds, chase
 
@@ -27,7 +27,7 @@ class Nearest(Scripted):
             self._replan = replan
         if scenario.vehicles > 1:
             self._stations = bounds(scenario).stations
-        if not scenario.sees_all:
+        if must_search(scenario):
             self._to_search = scenario
 
     def script(self, view: View) -> Iterator[Command]:

@@ -10,6 +10,11 @@ _PLACES = 400
 _GOLDEN = 0.6180339887
 
 
+def must_search(scenario: Scenario) -> bool:
+    """Whether the sensing range leaves any of the region unseen."""
+    return scenario.sensing is not None and scenario.sensing < 2 * scenario.radius
+
+
 class Patrol:
     """Heads for ground where targets are usually dense, and that the team has not seen lately."""
 

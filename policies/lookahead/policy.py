@@ -12,7 +12,7 @@ from policies.lookahead.forecast import Forecast, as_targets
 from policies.lookahead.legs import Floats
 from policies.lookahead.territory import Territories, announce
 from policies.lookahead.tuning import Tuning, tune, tune_for_a_team
-from policies.patrol import Patrol
+from policies.patrol import Patrol, must_search
 from policies.places import closest_station
 from retviz import Caption, Command, InputError, Marker, Path, Scenario, Scripted, View, bounds
 
@@ -87,7 +87,7 @@ class Lookahead(Scripted):
         unit = self._scenario.radius
         self._vehicle, self._newborns = view.vehicle, None
         self._census = Census(self._scenario, _stated_newborns(self._scenario))
-        self._patrol = None if self._scenario.sees_all else Patrol(self._scenario, view)
+        self._patrol = Patrol(self._scenario, view) if must_search(self._scenario) else None
         self._adapt()
         self._plan = []
         self._may_move_at, self._wait_to_move = 0.0, self._forecast.stay * unit

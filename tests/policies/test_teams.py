@@ -169,3 +169,14 @@ def test_the_bounds_command_gives_a_teams_stations_and_no_formula_for_one_vehicl
     assert row["stations"] == [list(place) for place in expected.stations]
     assert (row["vehicles"], row["team_share"]) == (2, expected.team_share)
     assert row["rho_star"] is row["sac_exact"] is None
+
+
+@pytest.mark.parametrize("policy", ["sac", "nearest", "lookahead"])
+def test_a_vast_range_changes_nothing_even_where_evaders_can_leave_the_disk(policy):
+    scenario = Scenario(3, 0.3, inner_radius=0.25, evade=0.4)
+    blind, seeing = (
+        retviz.run(each, policy, duration=20, seed=1).events
+        for each in (replace(scenario, sensing=1e5), scenario)
+    )
+    assert len(seeing["id"]) > 30
+    assert all(np.array_equal(blind[name], seeing[name]) for name in seeing)
