@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from retviz.world.arrivals import Arrivals
     from retviz.world.scenario import Scenario
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Arrivals",
