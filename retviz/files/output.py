@@ -1,6 +1,5 @@
 """Writing files so that neither a failure nor a second writer costs any finished work."""
 
-import logging
 import os
 import secrets
 import shutil
@@ -17,7 +16,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _REPLACE_PAUSES = (0.05, 0.25)  # A virus scanner or an indexer holds a file only briefly.
@@ -96,7 +95,7 @@ def replacing(path: Path) -> Iterator[Path]:
             claim.written = path
         except OSError as error:
             claim.written = _keep_beside(scratch, destination)
-            logging.getLogger("retviz").warning(
+            log.warning(
                 "Cannot replace %s (%s), which another program may have open. The new one is %s.",
                 *(path, error.strerror or error, claim.written),
             )
@@ -199,7 +198,7 @@ def holding(path: Path) -> Iterator[Claim]:
     except Timeout:
         raise _taken(path) from None
     except (OSError, NotImplementedError):  # Some network disks have no locks.
-        logging.getLogger("retviz").debug("Cannot lock %s.", path, exc_info=True)
+        log.debug("Cannot lock %s.", path, exc_info=True)
     else:
         with suppress(OSError):  # What a killed writer left.
             for litter in destination.parent.glob(f"{_scratch_prefix(destination)}*.part"):

@@ -1,6 +1,5 @@
 """Writing rendered frames as an MP4, a GIF or a PNG still."""
 
-import logging
 import math
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -15,7 +14,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.files.output import holding, outlast, replacing, unused_name
 from retviz.limits import MAX_FRAME_PIXELS, MAX_FRAME_SIDE, MIN_FRAME_SIDE
 from retviz.world.checks import checked
@@ -34,8 +33,6 @@ _MAX_GIF_FPS = 50.0
 _QUEUED_FRAMES = 4
 _MOST_BLOCKS_A_SECOND = 983_040  # H.264 level 5.1, in blocks of 16 by 16 pixels.
 _WINDOWS_WIDTH, _WINDOWS_HEIGHT = 4096, 2304  # Its decoder's largest frame, which fills that level.
-
-_log = logging.getLogger("retviz")
 
 
 @dataclass(frozen=True)
@@ -68,12 +65,12 @@ def video_format(path: Path, size: tuple[int, int], fps: float | None) -> VideoF
 
     if suffix == ".mp4" and (width % 2 or height % 2):
         width, height = width - width % 2, height - height % 2
-        _log.warning("MP4 needs even sides, so %dx%d becomes %dx%d.", *size, width, height)
+        log.warning("MP4 needs even sides, so %dx%d becomes %dx%d.", *size, width, height)
     if suffix == ".mp4":
         _warn_if_windows_cannot_play(width, height, fps)
     if suffix == ".gif" and fps > _MAX_GIF_FPS:
         fps = _MAX_GIF_FPS
-        _log.warning("Players slow down GIFs above %g frames a second, so this has %g.", fps, fps)
+        log.warning("Players slow down GIFs above %g frames a second, so this has %g.", fps, fps)
     return VideoFormat(suffix, (width, height), fps)
 
 
@@ -103,7 +100,7 @@ def _warn_if_windows_cannot_play(width: int, height: int, fps: float) -> None:
         limit = f"level 5.1, which is {int(fastest)} frames a second at this size"
     else:
         return
-    _log.warning(
+    log.warning(
         f"PowerPoint and Media Player may not play {width}x{height} at {fps:.10g} frames a second, "
         f"since Windows' own H.264 decoder stops at {limit}."
     )

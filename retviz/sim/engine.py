@@ -8,7 +8,6 @@ from retviz.sim.history.trace import Trace
 from retviz.sim.policy.contract import PolicyBuilder
 from retviz.sim.policy.foresight import Foresight, check_foreseeable
 from retviz.sim.policy.team import Team
-from retviz.sim.policy.view import View
 from retviz.sim.result import Result, summarise
 from retviz.sim.setup import Setup
 from retviz.sim.tally import Tally
@@ -101,13 +100,6 @@ class Engine:
 
     def positions(self) -> list[Point]:
         return [vehicle.place(self.time) for vehicle in self.vehicles]
-
-    def views(self) -> list[View]:
-        """Each vehicle's view of the present, for a caller that looks between steps."""
-        for vehicle in self.vehicles:
-            if vehicle.time < self.time:
-                vehicle.move_to(self.time)
-        return [vehicle.view for vehicle in self.vehicles]
 
     def close(self) -> None:
         for vehicle in self.vehicles:

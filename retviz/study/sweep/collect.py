@@ -1,12 +1,12 @@
 """Gathering a sweep's outcomes: into its file, its estimates, and reports of what failed."""
 
-import logging
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, nullcontext
 from itertools import islice
 
 import numpy as np
 
+from retviz.errors import log
 from retviz.sim.result import cautions, point_capture_text
 from retviz.study.sweep.ledger import Ledger
 from retviz.study.sweep.progress import RunCounter
@@ -77,7 +77,7 @@ class Collector:
     def warn_of_misleading_runs(self) -> None:
         """Give the cautions that `retviz run` would, once for each policy and point."""
         for message in islice(self._cautions(), _MOST_REPORTS):
-            logging.getLogger("retviz").warning(message)
+            log.warning(message)
 
     def _cautions(self) -> Iterator[str]:
         sweep = self._sweep

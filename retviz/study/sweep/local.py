@@ -8,6 +8,7 @@ import time
 from collections import deque
 from collections.abc import Generator, Iterable
 
+from retviz.errors import log
 from retviz.study.sweep.process import Inbox, Worker
 from retviz.study.sweep.tasks import Backlog, Outcome, Plan, WorkersLost
 from retviz.study.sweep.values import spelled
@@ -32,7 +33,7 @@ def run_locally(plan: Plan, rows: Iterable[int], jobs: int) -> Generator[Outcome
     try:
         for _ in range(min(jobs, len(backlog))):  # All start up while the first is sent its plan.
             in_hand[Worker(inbox)] = deque()
-        verbose = logging.getLogger("retviz").isEnabledFor(logging.INFO)
+        verbose = log.isEnabledFor(logging.INFO)
         for number, worker in enumerate(in_hand):
             worker.send({"plan": pickled, "announce": verbose and number == 0})
         chunks: dict[Worker, tuple[int, float]] = {}  # Each one's size, and when it was sent.

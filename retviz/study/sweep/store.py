@@ -1,7 +1,6 @@
 """The CSV file of a sweep. docs/sweeps.md describes the format, which every release must open."""
 
 import codecs
-import logging
 import shutil
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -13,7 +12,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from retviz import __version__
-from retviz.errors import InputError
+from retviz.errors import InputError, log
 from retviz.files.output import (
     force_option,
     holding,
@@ -79,7 +78,7 @@ class SweepFile:
 
     def warn_of_other_releases(self) -> None:
         if others := sorted(self._versions - {__version__.encode()}):
-            logging.getLogger("retviz").warning(
+            log.warning(
                 f"{self.path} has rows from retviz {others[0].decode(errors='replace')}, whose "
                 "policies may differ from this release's: see its version column."
             )
@@ -167,7 +166,7 @@ class SweepFile:
     def _continue_in_a_copy(self, error: OSError) -> None:
         held, self.path = self.path, unused_name(self.path, "new")
         shutil.copyfile(held, self.path)
-        logging.getLogger("retviz").warning(
+        log.warning(
             f"Cannot write {held} ({error.strerror or error}), which another program may have "
             f"open. The sweep goes on in {self.path}."
         )

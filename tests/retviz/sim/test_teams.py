@@ -102,7 +102,7 @@ def test_nothing_depends_on_the_tick_or_on_looking_between_steps(scenario, seed,
     engine = Engine(setup, "Greedy", Greedy, on_outcomes=rows.append)
     while engine.time < 5:
         engine.step()
-        assert [tuple(view.position) for view in engine.views()] == engine.positions()
+        assert all(scenario.admits(*place) for place in engine.positions())
     assert engine.result() == usual.result
     assert np.array_equal(np.concatenate(rows), usual.outcomes)
 
