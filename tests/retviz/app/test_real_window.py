@@ -82,7 +82,6 @@ def test_steer_pause_rewind_save_quit_and_replay(opened, tmp_path):
         assert np.array_equal(screenshot(window, tmp_path), latest), "It should be paused."
         window.do("key", "Home", "sleep", 0.3)
         wait_for(lambda: not np.array_equal(screenshot(window, tmp_path), latest))
-        earliest = screenshot(window, tmp_path)
         window.do("key", "ctrl+q")
         status, out, err = window.ended()
     assert status == 0, err
@@ -91,7 +90,18 @@ def test_steer_pause_rewind_save_quit_and_replay(opened, tmp_path):
     replayed = map(json.loads, cli("replay", file, "--json").out.splitlines())
     assert list(replayed) == list(map(json.loads, out.splitlines()))
 
-    with opened("replay", file, "--paused", "--hide", "chart") as window:
+
+def test_a_replay_looks_exactly_as_the_run_did(opened, tmp_path):
+    with opened("watch", "--duration", 2, "--paused", "--save", "run.retviz") as window:
+        earliest = screenshot(window, tmp_path)
+        window.do("key", "space")
+        wait_for(lambda: saved(window, tmp_path)[0].duration == 2)
+        latest = screenshot(window, tmp_path)
+        window.do("key", "q")
+        assert window.ended()[0] == 0
+    assert not np.array_equal(earliest, latest)
+
+    with opened("replay", "run.retviz", "--paused") as window:
         assert np.array_equal(screenshot(window, tmp_path), earliest)
         window.do("key", "End")
         wait_for(lambda: np.array_equal(screenshot(window, tmp_path), latest))
