@@ -34,7 +34,8 @@ class StayAtCenter(Scripted):
 
     def script(self, view: View) -> Iterator[Command]:
         if self._scenario.vehicles > 1:
-            self.start = own_station(view, self.start, bounds(self._scenario).stations)
+            self._stations = bounds(self._scenario).stations
+            self.start = own_station(view, self.start, self._stations)
             self._step = "returning"
             yield from take_up(view, self.start)
         self._step = "waiting at the station"
@@ -70,7 +71,7 @@ class StayAtCenter(Scripted):
             return True
         (place,), (velocity,) = view.locate([target])
         exit_point = place + velocity * (view.deadlines_of([target])[0] - view.time)
-        later = view.teammates[view.vehicle :], bounds(self._scenario).stations[view.vehicle + 1 :]
+        later = view.teammates[view.vehicle :], self._stations[view.vehicle + 1 :]
         return any(
             math.dist(teammate, station) < 1e-6 * self._scenario.radius
             and math.dist(teammate, exit_point) < math.dist(view.position, exit_point)
