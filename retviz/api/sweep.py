@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from retviz.api.grids import recipes_of
 from retviz.errors import InputError
-from retviz.files.output import claiming, prepare_output
+from retviz.files.output import check_distinct, claiming, prepare_output
 from retviz.plugins.loading import PolicyLike
 from retviz.plugins.shipping.portable import PortablePolicy
 from retviz.study.sweep import report
@@ -171,8 +171,8 @@ def carry_out(
         job_count(jobs), scheduler, **files, extend=extend, force=force, progress=progress
     )
     outputs = [path for path in files.values() if path]
-    files |= {name: options[name] for name in ("arrivals", "boundary")}
-    _check_distinct(files)
+    inputs = {spelled(name): options[name] for name in ("arrivals", "boundary")}
+    check_distinct({spelled(name): path for name, path in files.items()}, inputs)
     return job.run(recipes_of(outputs=outputs, **options), keep_lines=keep_lines)
 
 
@@ -180,17 +180,6 @@ def _path(name: str, given: object) -> Path | None:
     if given is not None and not isinstance(given, str | os.PathLike):
         raise InputError(f"{name} must be a file's path, not {given!r}.")
     return None if given is None else Path(given)
-
-
-def _check_distinct(files: Mapping[str, object]) -> None:
-    owners: dict[Path, str] = {}
-    for name, file in files.items():
-        if isinstance(file, str | os.PathLike):
-            first = owners.setdefault(Path(file).resolve(), name)
-            if first != name and first in ("out", "plot", "table"):
-                raise InputError(
-                    f"{spelled(first)} and {spelled(name)} must each name a different file."
-                )
 
 
 def _html_row(tag: str, cells: Sequence[str]) -> str:

@@ -6,13 +6,13 @@ import math
 import os
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import field, fields, is_dataclass, make_dataclass
-from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 from retviz.errors import InputError, log
+from retviz.files.output import check_distinct
 from retviz.world.kinds import File, Option
 from retviz.world.options import OPTIONS
 from retviz.world.presets import DEFAULT_PRESET, PRESETS, Preset
@@ -86,13 +86,9 @@ class ScenarioFlags(option_flags()):  # type: ignore[misc]
         return [load_policy(spec) for spec in specs]
 
     def check_outputs(self, outputs: dict[str, Path | None]) -> None:
-        """Not even --force lets an output, given by its flag, replace an input or another."""
+        """`outputs` are given by their flags."""
         inputs = {o.flag: getattr(self, o.name) for o in OPTIONS.values() if isinstance(o, File)}
-        files = outputs | inputs
-        places = [(name, path.resolve()) for name, path in files.items() if path]
-        for (first, one), (second, other) in combinations(places, 2):
-            if first in outputs and one == other:
-                raise InputError(f"{first} and {second} must each name a different file.")
+        check_distinct(outputs, inputs)
 
     @functools.cached_property
     def _endless(self) -> "Setup":

@@ -13,6 +13,7 @@ from retviz.cli.report import print_results, say
 from retviz.cli.rounds import round_from
 from retviz.cli.windows import WindowFlags, open_window
 from retviz.errors import InputError, log
+from retviz.files.output import check_distinct
 
 if TYPE_CHECKING:
     from retviz.sim.result import Result
@@ -49,9 +50,8 @@ def play(
         make = partial(Round, *round_from(flags, policy))
     elif policy or flags != ScenarioFlags():
         raise InputError("A page fixes its own scenario and opponents: leave those flags out.")
-    elif save and save.resolve() == page.resolve():
-        raise InputError("--save and the round must each name a different file.")
     else:
+        check_distinct({"--save": save}, {"the round": page})
         make = partial(PageRound, read_round(page))
     start = partial(make, name=name, report=partial(_print_rounds, as_json=json))
     open_window(start, look, window, hidden=("chart",), save=save, force=force)

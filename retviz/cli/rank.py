@@ -3,7 +3,6 @@ import os
 import sys
 import unicodedata
 from contextlib import ExitStack
-from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +12,7 @@ from retviz.cli.flags import Force, Json, changed, flag, warn_unused
 from retviz.cli.look import LookFlags
 from retviz.cli.report import print_table, progress_bar, say, scenario_text, tell
 from retviz.errors import InputError
+from retviz.files.output import check_distinct
 from retviz.limits import MAX_RESULT_FILE_BYTES
 
 if TYPE_CHECKING:
@@ -106,10 +106,8 @@ def _check_files(outputs: dict[str, Path], inputs: list[Path]) -> None:
     """Not even --force lets an output replace an input or another output."""
     if "--out" in outputs and outputs["--out"].suffix.lower() != ".csv":
         raise InputError("--out writes a .csv file. For a picture or a clip, use --picture.")
+    check_distinct(outputs, {})
     places = {name: os.path.realpath(path) for name, path in outputs.items()}
-    for first, second in combinations(places, 2):
-        if places[first] == places[second]:
-            raise InputError(f"{first} and {second} must each name a different file.")
     read = set(map(os.path.realpath, inputs))
     for name, place in places.items():
         if place in read:

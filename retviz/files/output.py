@@ -7,12 +7,12 @@ import signal
 import threading
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import combinations, count
 from pathlib import Path
 from typing import Any
 
@@ -68,6 +68,15 @@ def prepare_output(path: Path, *, force: bool) -> None:
         probe = _scratch(path.with_name("probe"))
         probe.touch()
         probe.unlink()
+
+
+def check_distinct(outputs: Mapping[str, object], inputs: Mapping[str, object]) -> None:
+    """Not even force lets an output replace an input or another output. Only paths count."""
+    files = {**outputs, **inputs}.items()
+    places = [(name, os.path.realpath(f)) for name, f in files if isinstance(f, str | os.PathLike)]
+    for (first, one), (second, other) in combinations(places, 2):
+        if first in outputs and one == other:
+            raise InputError(f"{first} and {second} must each name a different file.")
 
 
 @contextmanager
